@@ -1,0 +1,194 @@
+"""Choose each day's estimate from the methods that offer one, fill short gaps, and add up.
+
+Equation numbers are those of the ADF&G operational plan for the Chena and Salcha rivers (2019).
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from enum import StrEnum
+from itertools import groupby
+from statistics import fmean
+
+from estimation.methods.expansion import Expansion
+
+
+class Method(StrEnum):
+    """Where a day's estimate comes from, in order of preference."""
+
+    TOWER = "tower"
+    TOWER_ONE_SHIFT = "tower_one_shift"
+    SONAR_MIXTURE = "sonar_mixture"
+    SONAR_THRESHOLD = "sonar_threshold"
+    MOVING_AVERAGE = "moving_average"
+    RUN_TIMING = "run_timing"
+    MANUAL = "manual"
+    NONE = "none"
+
+
+OBSERVED = (Method.TOWER, Method.TOWER_ONE_SHIFT, Method.SONAR_MIXTURE, Method.SONAR_THRESHOLD)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One method's estimate for one day. Without a variance, it gets that of eq. 13."""
+
+    estimate: float
+    variance: float | None = None
+
+
+Candidates = Mapping[Method, Mapping[date, Candidate]]
+
+
+@dataclass(frozen=True)
+class Override:
+    """A biologist's choice for a day: a method, or `MANUAL` with a value."""
+
+    method: Method
+    value: Candidate | None = None
+
+
+@dataclass(frozen=True)
+class Day:
+    date: date
+    method: Method
+    estimate: float | None = None
+    variance: float | None = None
+    cumulative: float = 0.0
+    cumulative_variance: float | None = 0.0
+    overridden: bool = False
+    averaged: tuple[date, ...] = ()
+
+
+@dataclass(frozen=True)
+class Series:
+    days: list[Day]
+    mean_cv: float | None
+
+
+def tower_candidates(
+    dates: list[date], expansion: Expansion, *, expand_one_shift: bool = True
+) -> Candidates:
+    """Sort a tower's expanded days into those with their own variance and one-shift days."""
+    full: dict[date, Candidate] = {}
+    one_shift: dict[date, Candidate] = {}
+    estimates, variances = expansion.estimate.tolist(), expansion.variance.tolist()
+    for day, estimate, variance in zip(dates, estimates, variances, strict=True):
+        if not math.isnan(variance):
+            full[day] = Candidate(estimate, variance)
+        elif expand_one_shift and not math.isnan(estimate):
+            one_shift[day] = Candidate(estimate)
+    return {Method.TOWER: full, Method.TOWER_ONE_SHIFT: one_shift}
+
+
+def variance_from_cv(estimate: float, mean_cv: float | None) -> float | None:
+    """Eq. 13. With no mean CV yet it is unknown, except that any CV gives zero for zero fish."""
+    if mean_cv is None:
+        return 0.0 if estimate == 0 else None
+    return (mean_cv * estimate) ** 2
+
+
+def daily_series(
+    dates: list[date],
+    candidates: Candidates,
+    *,
+    max_gap_days: int = 3,
+    overrides: Mapping[date, Override] | None = None,
+) -> Series:
+    """Give each of the consecutive `dates` its best estimate, with running totals (eq. 9–10).
+
+    An override that names an observation which the day lacks is ignored. One that names any other
+    method sets the day's observations aside, so that they feed no average and no mean CV.
+    """
+    overrides = overrides or {}
+    observed = {
+        day: found for day in dates if (found := _observe(day, candidates, overrides.get(day)))
+    }
+    mean_cv = _mean_cv(observed)
+    averages = _moving_averages(dates, observed, max_gap_days)
+
+    days = []
+    total: float = 0.0
+    total_variance: float | None = 0.0
+    for when in dates:
+        override = overrides.get(when)
+        day = observed.get(when) or _fill(when, averages, candidates, override)
+        variance = day.variance
+        if day.estimate is not None:
+            if variance is None:
+                variance = variance_from_cv(day.estimate, mean_cv)
+            total += day.estimate
+            if variance is None or total_variance is None:
+                total_variance = None
+            else:
+                total_variance += variance
+        days.append(
+            replace(
+                day,
+                variance=variance,
+                cumulative=total,
+                cumulative_variance=total_variance,
+                overridden=override is not None and override.method == day.method,
+            )
+        )
+    return Series(days, mean_cv)
+
+
+def _offer(day: date, method: Method, candidates: Candidates) -> Day | None:
+    found = candidates.get(method, {}).get(day)
+    return Day(day, method, found.estimate, found.variance) if found else None
+
+
+def _observe(day: date, candidates: Candidates, override: Override | None) -> Day | None:
+    if override and override.method not in OBSERVED:
+        return None
+    for method in (override.method, *OBSERVED) if override else OBSERVED:
+        if found := _offer(day, method, candidates):
+            return found
+    return None
+
+
+def _fill(
+    day: date, averages: Mapping[date, Day], candidates: Candidates, override: Override | None
+) -> Day:
+    gap = Day(day, Method.NONE)
+    modelled = _offer(day, Method.RUN_TIMING, candidates)
+    if override and override.method == Method.MANUAL and override.value:
+        return Day(day, Method.MANUAL, override.value.estimate, override.value.variance)
+    if override and override.method == Method.NONE:
+        return gap
+    if override and override.method == Method.RUN_TIMING and modelled:
+        return modelled
+    return averages.get(day) or modelled or gap
+
+
+def _mean_cv(observed: Mapping[date, Day]) -> float | None:
+    """Eq. 11–12. A day with no net upstream passage has no meaningful CV."""
+    cvs = [
+        math.sqrt(day.variance) / day.estimate
+        for day in observed.values()
+        if day.method == Method.TOWER
+        and day.variance is not None
+        and day.estimate is not None
+        and day.estimate > 0
+    ]
+    return fmean(cvs) if cvs else None
+
+
+def _moving_averages(
+    dates: list[date], observed: Mapping[date, Day], max_gap_days: int
+) -> dict[date, Day]:
+    """Eq. 14, for gaps with an observed day on each side. Filled days never feed each other."""
+    filled = {}
+    for is_observed, run in groupby(dates, key=observed.__contains__):
+        gap = list(run)
+        k = len(gap)
+        if is_observed or k > max_gap_days or gap[0] == dates[0] or gap[-1] == dates[-1]:
+            continue
+        for day in gap:
+            window = (day + timedelta(offset) for offset in range(-k, k + 1))
+            near = tuple(other for other in window if other in observed)
+            mean = fmean(observed[other].estimate or 0.0 for other in near)
+            filled[day] = Day(day, Method.MOVING_AVERAGE, mean, averaged=near)
+    return filled

@@ -1,0 +1,99 @@
+"""A season's span, its total with its precision, and the rule that ends counting."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from statistics import NormalDist
+
+from estimation.methods.daily import OBSERVED, Day
+
+# One or two days this far from all other counting are taken for mistyped dates.
+STRAY_DISTANCE = timedelta(days=60)
+STRAY_DAYS = 2
+# How far a mistyped first or last day can stretch the table beyond the counts.
+LONGEST_REACH = timedelta(days=366)
+
+
+@dataclass(frozen=True)
+class Span:
+    """The consecutive days to estimate, and the counted days that fall outside them."""
+
+    dates: list[date]
+    left_out: list[date]
+
+
+def season_span(
+    counted: Iterable[date],
+    *,
+    today: date,
+    first_day: date | None = None,
+    last_day: date | None = None,
+) -> Span:
+    """From `first_day` to `last_day`, by default the first and last day counted.
+
+    Days still to come are not gaps, so the span stops at today or at the last count.
+    """
+    every = sorted(set(counted))
+    inside = [day for day in every if (first_day or day) <= day <= (last_day or day)]
+    body = _without_strays(inside)
+    if not body:
+        return Span([], every)
+    first = max(first_day, inside[0] - LONGEST_REACH) if first_day else body[0]
+    last = body[-1]
+    if last_day:
+        last = min(last_day, max(today, inside[-1]), inside[-1] + LONGEST_REACH)
+    dates = [first + timedelta(offset) for offset in range((last - first).days + 1)]
+    return Span(dates, [day for day in every if not first <= day <= last])
+
+
+def _without_strays(days: list[date]) -> list[date]:
+    spells: list[list[date]] = []
+    for day in days:
+        if spells and day - spells[-1][-1] <= STRAY_DISTANCE:
+            spells[-1].append(day)
+        else:
+            spells.append([day])
+    body = [day for spell in spells if len(spell) > STRAY_DAYS for day in spell]
+    # With no long spell, nothing tells which date is the wrong one.
+    if body or not days or days[-1] - days[0] <= LONGEST_REACH:
+        return body or days
+    return max(spells, key=len)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its normal interval. All but the estimate are None without a variance."""
+
+    estimate: float
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    relative_precision: float | None = None
+
+
+def normal_interval(estimate: float, variance: float | None, confidence: float = 0.95) -> Interval:
+    """Relative precision is the half-width as a share of the estimate: 0.15 means ±15%."""
+    if variance is None:
+        return Interval(estimate)
+    se = math.sqrt(variance)
+    half = NormalDist().inv_cdf(0.5 + confidence / 2) * se
+    precision = half / estimate if estimate > 0 else None
+    return Interval(estimate, se, estimate - half, estimate + half, precision)
+
+
+def quiet_days(days: list[Day], *, today: date) -> int:
+    """The latest run of finished, observed days with no net upstream passage.
+
+    Counting ends when it reaches three (ADF&G 2019). Days before the first fish do not count, and
+    a day that nobody observed breaks the run.
+    """
+    finished = [day for day in days if day.date < today]
+    if not any(day.cumulative > 0 for day in finished):
+        return 0
+    run = 0
+    for day in reversed(finished):
+        if day.method not in OBSERVED or (day.estimate or 0) > 0:
+            break
+        run += 1
+    return run

@@ -1,0 +1,72 @@
+"""The Celery application: Redis when `CELERY_BROKER_URL` is set, else the embedded broker.
+
+A Django setting named `CELERY_*` overrides the matching value here.
+"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from celery import Celery, signals
+from django.conf import settings
+
+FAST_QUEUE = "fast"
+SLOW_QUEUE = "slow"
+SWEEP_TASK = "estimation.sweep"
+SWEEP_SECONDS = 30
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+
+
+def _broker() -> dict[str, Any]:
+    if url := os.environ.get("CELERY_BROKER_URL"):
+        return {
+            "broker_url": url,
+            "broker_transport_options": {
+                "global_keyprefix": os.environ.get("UPRIVER_BROKER_PREFIX", ""),
+                # A save waits for its message to be sent, so a dead broker must refuse at once.
+                "max_retries": 0,
+                "socket_connect_timeout": 0.5,
+                "socket_timeout": 2,
+            },
+        }
+    return {
+        "broker_url": "embedded://",
+        "broker_transport": "config.broker:Transport",
+        "broker_transport_options": {"folder": str(Path(settings.UPRIVER_HOME) / "queue")},
+    }
+
+
+def _configuration() -> dict[str, Any]:
+    return _broker() | {
+        "task_default_queue": FAST_QUEUE,
+        # Results are rows in the database, and the sweep stands in for a retry.
+        "task_ignore_result": True,
+        "task_publish_retry": False,
+        "broker_connection_retry_on_startup": True,
+        "broker_connection_max_retries": None,
+        "worker_prefetch_multiplier": 1,
+        "worker_enable_remote_control": False,
+        "worker_hijack_root_logger": False,
+        "beat_schedule": {
+            "sweep": {
+                "task": SWEEP_TASK,
+                "schedule": SWEEP_SECONDS,
+                "options": {"queue": FAST_QUEUE},
+            },
+        },
+    }
+
+
+app = Celery("upriver")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.add_defaults(_configuration)
+app.autodiscover_tasks()
+# The current app is otherwise per thread, and web requests run in threads.
+app.set_default()
+
+
+@signals.worker_ready.connect
+def sweep_at_start(**kwargs: Any) -> None:
+    """Repair whatever was lost while no worker ran, or was in hand when one died."""
+    app.send_task(SWEEP_TASK, queue=FAST_QUEUE)

@@ -1,0 +1,137 @@
+"""Start the web server and the workers, keep them running, and stop them."""
+
+import logging
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from celery.beat import Scheduler
+from django.core.management import CommandError
+from kombu.exceptions import ChannelError, OperationalError
+
+from config.celery import FAST_QUEUE, SLOW_QUEUE, app
+from config.serving.network import LOOPBACK
+
+logger = logging.getLogger(__name__)
+
+PACKAGE_ROOT = Path(__file__).resolve().parents[2]
+TICK_SECONDS = 0.5
+STOP_SECONDS = 5
+LONGEST_RESTART_DELAY = 30
+
+
+class Child:
+    """A process that lives only while the pipe to its standard input is open (see `child`)."""
+
+    def __init__(self, name: str, *arguments: str) -> None:
+        self.name = name
+        self._command = [sys.executable, "-P", "-m", "config.serving.child", *arguments]
+        self._process: subprocess.Popen[bytes] | None = None
+        self._started_at = 0.0
+        self._restart_at = 0.0
+        self._restart_delay = 0.0
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def keep_running(self) -> None:
+        if self._process is not None and not self.running:
+            self._note_death(self._process.returncode)
+        if self._process is None and time.monotonic() >= self._restart_at:
+            self._start()
+
+    def ask_to_stop(self) -> None:
+        if self._process is not None and self._process.stdin is not None:
+            self._process.stdin.close()
+
+    def wait_or_kill(self) -> None:
+        if self._process is not None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(STOP_SECONDS)
+            self._process.kill()
+            self._process.wait()
+
+    def _start(self) -> None:
+        search_path = filter(None, [str(PACKAGE_ROOT), os.environ.get("PYTHONPATH")])
+        self._started_at = time.monotonic()
+        self._process = subprocess.Popen(
+            self._command,
+            stdin=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
+            # Ctrl-C goes to the supervisor alone, which then stops its children in order.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+    def _note_death(self, exit_code: int) -> None:
+        """Restart at once, unless it keeps dying: then wait longer each time."""
+        now = time.monotonic()
+        if now - self._started_at > LONGEST_RESTART_DELAY:
+            self._restart_delay = 0
+        logger.warning("The %s ended with code %s; starting it again.", self.name, exit_code)
+        self.ask_to_stop()
+        self._process = None
+        self._restart_at = now + self._restart_delay
+        self._restart_delay = min(self._restart_delay * 2 + 1, LONGEST_RESTART_DELAY)
+
+
+class Supervisor:
+    def __init__(self, *, port: int, lan: bool) -> None:
+        self._port = port
+        self._web = Child("web server", "web", str(port), *(["--lan"] if lan else []))
+        self._children = [self._web, Child("fast worker", "worker", FAST_QUEUE)]
+        # Not started until there is slow work, so that a laptop without any is spared its memory.
+        self._unstarted_slow_worker: Child | None = Child("slow worker", "worker", SLOW_QUEUE)
+
+    def __enter__(self) -> Self:
+        self._keep_children_running()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop_signal, signal.SIG_IGN)
+        for child in self._children:
+            child.ask_to_stop()
+        for child in self._children:
+            child.wait_or_kill()
+
+    def wait_until_serving(self) -> None:
+        while self._web.running:
+            with suppress(OSError), socket.create_connection((LOOPBACK, self._port), timeout=1):
+                return
+            time.sleep(0.05)
+        raise CommandError("the web server could not start; the reason is above.")
+
+    def run_forever(self) -> None:
+        timers = Scheduler(app)
+        while True:
+            self._keep_children_running()
+            # While the broker is down the fast worker says so; the pages carry on.
+            with suppress(OperationalError, OSError):
+                timers.tick()
+            if self._unstarted_slow_worker and _has_messages(SLOW_QUEUE):
+                self._children.append(self._unstarted_slow_worker)
+                self._unstarted_slow_worker = None
+                continue
+            time.sleep(TICK_SECONDS)
+
+    def _keep_children_running(self) -> None:
+        for child in self._children:
+            child.keep_running()
+
+
+def _has_messages(queue: str) -> bool:
+    with app.pool.acquire(block=True) as connection:
+        try:
+            return bool(connection.default_channel.queue_declare(queue, passive=True).message_count)
+        except ChannelError:
+            return False  # Redis has no such thing as an empty queue.
+        except (OperationalError, *connection.connection_errors):
+            return False

@@ -1,0 +1,19 @@
+import datetime
+from collections.abc import Iterator
+
+from fieldforms.checks.engine import Finding, about, record_rule
+from fieldforms.models import Season
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.services.changes import Entry
+
+
+@record_rule("outside_season", "Date outside the season")
+def outside_season(entry: Entry, season: Season) -> Iterator[Finding]:
+    if not entry.form.on_tablet or not entry.values.get("date"):
+        return
+    day = datetime.date.fromisoformat(entry.values["date"])
+    settings = SeasonSettings.of(season)
+    first = settings.first_day or datetime.date(season.year, 1, 1)
+    last = settings.last_day or datetime.date(season.year, 12, 31)
+    if not first <= day <= last:
+        yield about(entry, f"{day} is outside the season, {first} to {last}.", field="date")

@@ -1,0 +1,142 @@
+"""Runs the rules that a write concerns, and keeps the season's flags in step with them."""
+
+import logging
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django.utils import timezone
+
+from fieldforms.definitions import FORMS, Values
+from fieldforms.models import Flag, Season
+from fieldforms.services.changes import Entry, Touch
+from fieldforms.services.entries import read_entries, season_records
+
+logger = logging.getLogger(__name__)
+# Past this many, reading all of a season's flags is cheaper than listing the scopes.
+MOST_SCOPES_TO_LIST = 500
+
+
+@dataclass(frozen=True)
+class Finding:
+    scope: str
+    form: str
+    message: str
+    record_id: UUID | None = None
+    date: str | None = None
+    field: str = ""
+    suggestion: Values | None = None
+    # Tells apart several findings of one rule about one field, such as one for each species.
+    detail: str = ""
+
+    @property
+    def key(self) -> str:
+        return f"{self.record_id or ''}|{self.field}|{self.detail}"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`scopes` names what an entry bears on (itself, its day, its tag); `find` examines those.
+
+    `find` is also given the entries just written, which spares a rule about one record a query.
+    """
+
+    name: str
+    title: str
+    forms: Collection[str] | None
+    scopes: Callable[[Entry], Iterable[str]]
+    find: Callable[[Season, set[str], Sequence[Entry]], Iterable[Finding]]
+
+
+RULES: dict[str, Rule] = {}
+RecordCheck = Callable[[Entry, Season], Iterable[Finding]]
+
+
+def add_rule(rule: Rule) -> None:
+    RULES[rule.name] = rule
+
+
+def about(entry: Entry, message: str, scope: str | None = None, **details: Any) -> Finding:
+    """A finding about one record."""
+    date = entry.values.get("date")
+    return Finding(scope or str(entry.id), entry.form.name, message, entry.id, date, **details)
+
+
+def record_rule(
+    name: str, title: str, forms: Collection[str] | None = None
+) -> Callable[[RecordCheck], RecordCheck]:
+    """Register a rule that looks at one counting record at a time; None means every form."""
+
+    def register(check: RecordCheck) -> RecordCheck:
+        def find(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterable[Finding]:
+            return (found for entry in written if entry.counts for found in check(entry, season))
+
+        add_rule(Rule(name, title, forms, lambda entry: [str(entry.id)], find))
+        return check
+
+    return register
+
+
+def run_checks(season: Season, touches: Sequence[Touch]) -> None:
+    examined: dict[str, set[str]] = {}
+    findings: dict[tuple[str, str, str], Finding] = {}
+    for rule in RULES.values():
+        relevant = [t for t in touches if rule.forms is None or t.after.form.name in rule.forms]
+        entries = [entry for t in relevant for entry in (t.before, t.after) if entry]
+        written = list({touch.after.id: touch.after for touch in relevant}.values())
+        try:
+            scopes = {scope for entry in entries for scope in rule.scopes(entry)}
+            found = list(rule.find(season, scopes, written)) if scopes else []
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            # A fault in a rule must not cost the crew their entry.
+            logger.exception("The rule %s failed on %s", rule.name, season)
+            continue
+        examined[rule.name] = scopes
+        findings |= {(rule.name, f.scope, f.key): f for f in found if f.scope in scopes}
+    _reconcile(season, examined, findings)
+
+
+def recheck_season(season: Season) -> None:
+    """Check every record again, as after a change of settings."""
+    forms = [form for form in FORMS.values() if form.name in season.input_revisions]
+    entries = (e for form in forms for e in read_entries(form, season_records(form, season)))
+    run_checks(season, [Touch(None, entry) for entry in entries])
+
+
+def _reconcile(
+    season: Season, examined: dict[str, set[str]], findings: dict[tuple[str, str, str], Finding]
+) -> None:
+    scopes = set().union(*examined.values())
+    standing = Flag.objects.filter(season=season, cleared_at=None).order_by()
+    if len(scopes) <= MOST_SCOPES_TO_LIST:
+        standing = standing.filter(scope__in=scopes)
+    now, cleared = timezone.now(), []
+    for flag in standing:
+        if flag.scope not in examined.get(flag.rule, ()):
+            continue
+        identity = (flag.rule, flag.scope, flag.key)
+        # An acceptance covers the values that were seen: a new message needs a new look.
+        if identity in findings and findings[identity].message == flag.message:
+            del findings[identity]
+        else:
+            cleared.append(flag.pk)
+    for start in range(0, len(cleared), MOST_SCOPES_TO_LIST):
+        some = cleared[start : start + MOST_SCOPES_TO_LIST]
+        Flag.objects.filter(pk__in=some).update(cleared_at=now)
+    Flag.objects.bulk_create(
+        Flag(
+            season=season,
+            rule=rule,
+            scope=scope,
+            key=key,
+            form=finding.form,
+            record_id=finding.record_id,
+            date=finding.date,
+            field=finding.field,
+            message=finding.message,
+            suggestion=finding.suggestion,
+            raised_at=now,
+        )
+        for (rule, scope, key), finding in findings.items()
+    )

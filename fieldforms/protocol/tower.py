@@ -1,0 +1,64 @@
+"""The counting design. Defaults follow Matter and Tyers (2019)."""
+
+from dataclasses import dataclass
+
+from fieldforms.kinds import Choice, Real, Whole
+from fieldforms.protocol.groups import Group, setting
+
+
+@dataclass(frozen=True)
+class TowerSettings(Group):
+    title = "Tower counts"
+    order = 10
+
+    period_minutes: int = setting(
+        "Counting period", Whole(1, 60), 20, unit="minutes", help="Counted once every hour."
+    )
+    shift_hours: int = setting(
+        "Shift length", Whole(2, 12), 8, unit="hours", help="The first shift starts at midnight."
+    )
+    min_periods: int = setting(
+        "Periods for a complete shift",
+        Whole(2, 12),
+        4,
+        help="A shift with fewer counted periods is left out.",
+    )
+    max_clarity: int = setting(
+        "Worst usable clarity", Whole(1, 5), 3, help="A count made in worse water is no count."
+    )
+    one_shift_days: str = setting(
+        "Days with one complete shift",
+        Choice({"expand": "Expand the shift", "missing": "Treat as a gap"}),
+        "expand",
+    )
+    max_gap_days: int = setting(
+        "Longest gap to average over",
+        Whole(0, 30),
+        3,
+        unit="days",
+        help="Filled by a moving average. The 2014 plan used 2.",
+    )
+    end_of_run_days: int = setting(
+        "Days without passage that end the season",
+        Whole(1, 30),
+        3,
+        unit="days",
+        help="Counting may stop after this many days in a row with no net upstream passage.",
+    )
+    precision_objective: float = setting(
+        "Precision objective",
+        Real(0.01, 1),
+        0.15,
+        help="Half the 95% interval, as a share of the total: 0.15 is ±15%.",
+    )
+
+    @property
+    def shifts_per_day(self) -> int:
+        return 24 // self.shift_hours
+
+    def contradictions(self) -> dict[str, str]:
+        if 24 % self.shift_hours:
+            return {"shift_hours": f"Shifts of {self.shift_hours} hours do not fill a day evenly."}
+        if self.min_periods > self.shift_hours:
+            return {"min_periods": f"A shift has only {self.shift_hours} periods."}
+        return {}

@@ -1,0 +1,162 @@
+"""A write's working copy of a season: reads in bulk, decides in memory, stores in bulk."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q
+from django.utils import timezone
+
+from fieldforms.definitions import Form, Values
+from fieldforms.models import Conflict, Receipt, Season, Version
+from fieldforms.services.changes import Actor, Change, Entry, Touch
+from fieldforms.services.cleaning import Cleaner
+from fieldforms.services.entries import as_record, entry_at, read_entries, season_records
+
+Key = tuple[Form, UUID]
+
+
+class Ledger:
+    """Use it only while the season is locked."""
+
+    def __init__(self, season: Season, actor: Actor, cleaner: Cleaner) -> None:
+        self.season = season
+        self.actor = actor
+        self.cleaner = cleaner
+        self.now = timezone.now()
+        self.entries: dict[Key, Entry] = {}
+        self.receipts: dict[UUID, Receipt] = {}
+        self.foreign_ids: set[UUID] = set()
+        self.touches: dict[Key, Touch] = {}
+        self._holders: dict[tuple[Form, str], UUID | None] = {}
+        self._versions: dict[tuple[Key, int], Version] = {}
+        self._conflicts: list[Conflict] = []
+        self._new_receipts: list[Receipt] = []
+        self._ended_rivalries: list[UUID] = []
+
+    def load(self, changes: Sequence[Change]) -> None:
+        operation_ids = [change.operation_id for change in changes if change.operation_id]
+        self.receipts = Receipt.objects.in_bulk(operation_ids) if operation_ids else {}
+        record_ids = defaultdict(list)
+        for change in changes:
+            record_ids[change.form].append(change.record_id)
+        for form, ids in record_ids.items():
+            stored = form.model._default_manager.filter(pk__in=ids).values_list("pk", "season_id")
+            seasons = dict(stored)
+            self.foreign_ids |= {pk for pk, season in seasons.items() if season != self.season.pk}
+            if seasons:
+                records = season_records(form, self.season).filter(pk__in=seasons)
+                self.entries |= {(form, entry.id): entry for entry in read_entries(form, records)}
+
+    def load_slots(self, slots: Iterable[tuple[Form, str]]) -> None:
+        wanted = defaultdict(set)
+        for form, slot in slots:
+            if (form, slot) not in self._holders:
+                wanted[form].add(slot)
+        for form, names in wanted.items():
+            held = season_records(form, self.season).filter(slot__in=names)
+            holders = dict(held.values_list("slot", "pk"))
+            self._holders |= {(form, slot): holders.get(slot) for slot in names}
+
+    def holder(self, form: Form, slot: str) -> UUID | None:
+        self.load_slots([(form, slot)])
+        return self._holders[form, slot]
+
+    def past(self, entry: Entry, number: int) -> Entry | None:
+        if number == entry.version:
+            return entry
+        if not 0 < number < entry.version:
+            return None
+        unsaved = self._versions.get(((entry.form, entry.id), number))
+        stored = Version.objects.filter(record_id=entry.id, form=entry.form.name, number=number)
+        version = unsaved or stored.first()
+        return entry_at(version) if version else None
+
+    def append(
+        self, change: Change, values: Values, state: str, action: str, offered: Values | None = None
+    ) -> Entry:
+        """Give a record its next version."""
+        key = (change.form, change.record_id)
+        before = self.entries.get(key)
+        self.season.revision += 1
+        number = before.version + 1 if before else 1
+        entry = Entry(change.form, change.record_id, values, state, number, self.season.revision)
+        if before and before.slot:
+            self._holders[change.form, before.slot] = None
+        if entry.slot:
+            self._holders[change.form, entry.slot] = entry.id
+        self.entries[key] = entry
+        self.touches[key] = Touch(
+            self.touches[key].before if key in self.touches else before, entry
+        )
+        self._versions[key, number] = Version(
+            season_id=self.season.pk,
+            revision=entry.revision,
+            form=change.form.name,
+            record_id=entry.id,
+            number=number,
+            action=action,
+            state=state,
+            values=values,
+            offered=offered,
+            at=self.now,
+            entered_at=change.entered_at,
+            reason=change.reason,
+            batch=self.actor.batch,
+            **self.actor.signature(),
+        )
+        return entry
+
+    def open_conflict(self, form: Form, **details: Any) -> UUID:
+        conflict = Conflict(
+            season_id=self.season.pk,
+            form=form.name,
+            author=self.actor.author,
+            device=self.actor.device[:255],
+            at=self.now,
+            **details,
+        )
+        self._conflicts.append(conflict)
+        return conflict.id
+
+    def end_rivalry(self, rival_id: UUID) -> None:
+        """Close the slot conflict of a record that was voided or moved away."""
+        self._ended_rivalries.append(rival_id)
+        for conflict in self._conflicts:
+            if conflict.rival_id == rival_id:
+                conflict.settled_at, conflict.settled_by = self.now, self.actor.author
+
+    def add_receipt(self, operation_id: UUID, record_id: UUID, conflict_id: UUID | None) -> None:
+        receipt = Receipt(operation_id, self.season.pk, record_id, conflict_id)
+        self.receipts[operation_id] = receipt
+        self._new_receipts.append(receipt)
+
+    def store(self) -> None:
+        by_form = defaultdict(list)
+        for touch in self.touches.values():
+            by_form[touch.after.form].append(touch)
+        for form, touches in by_form.items():
+            self._store_records(form, touches)
+        Version.objects.bulk_create(self._versions.values())
+        if self._ended_rivalries:
+            ended = Q(season=self.season, rival_id__in=self._ended_rivalries, settled_at=None)
+            Conflict.objects.filter(ended).update(settled_at=self.now, settled_by=self.actor.author)
+        Conflict.objects.bulk_create(self._conflicts)
+        Receipt.objects.bulk_create(self._new_receipts)
+
+    def _store_records(self, form: Form, touches: list[Touch]) -> None:
+        table = form.model._default_manager
+        # Free the slots first: two records that swap hours would collide half-way.
+        moved = [t.after.id for t in touches if t.before and t.before.slot != t.after.slot]
+        if moved:
+            table.filter(pk__in=moved).update(slot=None)
+        new, changed = [], []
+        for touch in touches:
+            record = as_record(touch.after, self.season, self.cleaner.sites, self.now)
+            (changed if touch.before else new).append(record)
+        table.bulk_create(new)
+        columns = ["state", "version", "revision", "updated_at", "slot", *form.fields]
+        table.bulk_create(
+            changed, update_conflicts=True, update_fields=columns, unique_fields=["id"]
+        )

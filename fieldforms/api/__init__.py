@@ -1,0 +1,1 @@
+"""The REST API. Each module declares `urlpatterns`, or `season_urls` below a season."""

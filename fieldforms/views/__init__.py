@@ -1,0 +1,1 @@
+"""Pages. Each module declares `urlpatterns`, or `season_urls` below a season."""

@@ -1,0 +1,116 @@
+"""Signing in, the first administrator, and an administrator's list of accounts."""
+
+from functools import partial
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth import views as auth_views
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.cache import never_cache
+
+from fieldforms.access import administrator_page
+from fieldforms.models import Station
+from fieldforms.roles import Role
+from fieldforms.services import accounts
+from fieldforms.services.stations import set_role
+from fieldforms.views.submission import bind, submitted
+
+
+class FirstAccountForm(forms.Form):
+    username = forms.CharField(max_length=150, initial="admin")
+    password = forms.CharField(
+        max_length=200,
+        strip=False,
+        help_text="At least 8 characters.",
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+    )
+
+
+class NewAccountForm(forms.Form):
+    username = forms.CharField(max_length=150, help_text="Shown beside each entry that they make.")
+    station = forms.ModelChoiceField(Station.objects.all(), required=False, empty_label="None yet")
+    role = forms.ChoiceField(choices=Role.choices, label="Role at that station")
+    administrator = forms.BooleanField(
+        label="Administrator: can create stations and accounts", required=False
+    )
+
+
+@login_not_required
+def welcome(request: HttpRequest, key: str) -> HttpResponse:
+    if not constant_time_compare(key, accounts.first_run_key()) or not accounts.first_run_link():
+        raise Http404
+    form = bind(request, FirstAccountForm)
+    if submitted(form, partial(accounts.create_account, administrator=True)):
+        user = accounts.find_account(form.cleaned_data["username"])
+        login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+        messages.success(request, "You are the administrator. Now describe your first station.")
+        return redirect("station-new")
+    context = {
+        "title": "Welcome to Upriver",
+        "lead": "Choose the administrator's login. This link stops working once you have.",
+        "button": "Create account",
+    }
+    return render(request, "setup/form.html", {"form": form, **context})
+
+
+def _accounts_page(request: HttpRequest, **context: object) -> HttpResponse:
+    users = User.objects.order_by("username").prefetch_related("memberships__station")
+    return render(request, "setup/accounts.html", {"accounts": users, **context})
+
+
+@administrator_page
+def account_list(request: HttpRequest) -> HttpResponse:
+    return _accounts_page(request)
+
+
+@administrator_page
+@never_cache
+def new_account(request: HttpRequest) -> HttpResponse:
+    form = bind(request, NewAccountForm, initial=request.GET.dict())
+    password = accounts.generate_password()
+
+    @transaction.atomic
+    def create(username: str, station: Station | None, role: str, administrator: bool) -> None:
+        user = accounts.create_account(
+            username=username, password=password, administrator=administrator
+        )
+        if station:
+            set_role(station=station, user=user, role=role)
+
+    if submitted(form, create):
+        return _accounts_page(request, username=form.cleaned_data["username"], password=password)
+    context = {"title": "New account", "form": form, "button": "Create account"}
+    return render(request, "setup/form.html", context)
+
+
+@administrator_page
+@never_cache
+def change_account(request: HttpRequest, id: int) -> HttpResponse:
+    # Not one's own: an administrator could otherwise lock everybody out.
+    user = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=id)
+    action = request.POST.get("action")
+    if action == "reset":
+        password = accounts.generate_password()
+        accounts.set_password(user=user, password=password)
+        return _accounts_page(request, username=user.username, password=password)
+    if action in ("close", "reopen"):
+        user.is_active = action == "reopen"
+        user.save(update_fields=["is_active"])
+    return redirect("accounts")
+
+
+urlpatterns = [
+    path("login/", auth_views.LoginView.as_view(), name="login"),
+    path("logout/", auth_views.LogoutView.as_view(), name="logout"),
+    path("welcome/<str:key>/", welcome, name="welcome"),
+    path("setup/accounts/", account_list, name="accounts"),
+    path("setup/accounts/new/", new_account, name="account-new"),
+    path("setup/accounts/<int:id>/", change_account, name="account-change"),
+]

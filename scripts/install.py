@@ -26,8 +26,9 @@ def install(*, dev: bool) -> None:
     print("Installing into .venv. The first time, this takes a minute or two...", file=sys.stderr)
     if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    # Most of the modules are never imported, so compiling them all would be time wasted.
-    options = "--quiet --disable-pip-version-check --no-compile --constraint constraints.txt"
+    options = "--quiet --disable-pip-version-check --constraint constraints.txt"
+    if not sys.dont_write_bytecode:
+        options += " --no-compile"  # Python will compile the few modules that are imported.
     target = ".[dev]" if dev else "."
     command = [str(PYTHON), "-m", "pip", "install", *options.split(), "--editable", target]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:

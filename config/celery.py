@@ -31,7 +31,7 @@ def _broker() -> dict[str, Any]:
             },
         }
     return {
-        "broker_url": "embedded://",
+        "broker_url": "embedded://localhost",
         "broker_transport": "config.broker:Transport",
         "broker_transport_options": {"folder": str(Path(settings.UPRIVER_HOME) / "queue")},
     }

@@ -1,6 +1,5 @@
 """The cast that most tests share: one station, its season, and a user in each role."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -14,6 +13,8 @@ from fieldforms.services.accounts import issue_token
 from fieldforms.services.changes import Actor
 from fieldforms.services.writing import save_record
 
+pytest_plugins = ["tests.support.browser", "tests.support.servers", "tests.support.skips"]
+
 PASSWORD = "gravel-bar-at-dawn"
 
 
@@ -22,8 +23,7 @@ def shared_data():
     """The folder of real public data that lies beside the project."""
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("The real data are not at ../shared/data.")
+        pytest.skip("The real data are not at ../shared/data.")
     return folder
 
 

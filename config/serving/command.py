@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import os
 import signal
 import socket
 import sys
@@ -27,9 +26,6 @@ def main(arguments: list[str]) -> None:
     port = _claim_port(network.listen_address(lan=options.lan), options.port)
     if options.demo:
         switch_to_demo_home()
-    if options.lan:
-        allowed = [os.environ.get("UPRIVER_ALLOWED_HOSTS", ""), *network.own_hosts()]
-        os.environ["UPRIVER_ALLOWED_HOSTS"] = ",".join(filter(None, allowed))
     try:
         _serve(port=port, demo=options.demo, lan=options.lan)
     except KeyboardInterrupt:
@@ -104,4 +100,7 @@ def _tablet_help(port: int) -> list[str]:
 
 
 def _first_run_help(address: str) -> list[str]:
-    return []
+    from fieldforms.services.accounts import first_run_link
+
+    link = first_run_link()
+    return [f"There is no administrator yet. Create one at {address}{link}"] if link else []

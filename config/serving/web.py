@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -38,6 +39,11 @@ class Connection(HTTPConnection):
             except OSError:
                 return False  # Most often a tablet that does not trust the certificate yet.
         return bool(super().communicate())
+
+    def close(self) -> None:
+        # A failed handshake has closed the socket already, which Cheroot would take as fatal.
+        with suppress(OSError):
+            super().close()
 
     def _start_tls(self, context: ssl.SSLContext) -> None:
         self.socket = context.wrap_socket(self.socket, server_side=True)
@@ -77,7 +83,9 @@ def build_server(port: int, *, lan: bool) -> Server:
         from config.serving.certificates import Authority
         from config.serving.trust import with_trust_page
 
+        hosts = network.own_hosts()
+        settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *hosts]
         authority = Authority(settings.UPRIVER_HOME / "tls")
-        server.tls = authority.server_context(network.own_hosts())
+        server.tls = authority.server_context(hosts)
         server.wsgi_app = with_trust_page(application, authority)
     return server

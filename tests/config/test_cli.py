@@ -1,0 +1,30 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.support.installation import free_port
+
+COUNT_USERS = ("shell", "-v0", "-c", "print(User.objects.count())")
+
+
+def test_commands_that_start_together_create_the_database_once(installation):
+    with ThreadPoolExecutor() as pool:
+        runs = list(pool.map(lambda _: installation.run(*COUNT_USERS), range(2)))
+    assert [run.stdout for run in runs] == ["0\n", "0\n"]
+    assert sorted(run.stderr for run in runs) == ["", "Creating the database...\n"]
+
+
+@pytest.mark.one_stack
+def test_help_lists_our_own_commands_and_creates_no_database(installation):
+    listed = installation.run("--help").stdout
+    assert "\n  serve " in listed
+    assert "makemigrations" not in listed
+    assert not list(installation.home.glob("*.sqlite3"))
+
+
+@pytest.mark.one_stack
+def test_a_database_that_is_down_is_an_error_without_a_traceback(installation):
+    installation.env["DATABASE_URL"] = f"postgresql://127.0.0.1:{free_port()}/upriver"
+    run = installation.run(*COUNT_USERS, check=False)
+    assert (run.returncode, run.stdout) == (1, "")
+    assert run.stderr.startswith("upriver: cannot use the database")

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from rest_framework.generics import GenericAPIView
 from rest_framework.permissions import SAFE_METHODS
@@ -23,6 +23,11 @@ class SeasonAPIView(GenericAPIView[Any]):
         user, token = signed_in_user(request), token_of(request)
         self.access = open_season(user, kwargs["station"], kwargs["year"], token)
         self.access.require(self.read_need if request.method in SAFE_METHODS else self.write_need)
+
+    @property
+    def body(self) -> dict[str, Any]:
+        # The parser lets only objects through.
+        return cast(dict[str, Any], self.request.data)
 
     @property
     def actor(self) -> Actor:

@@ -70,7 +70,7 @@ class RecordList(RecordView):
         return self.get_paginated_response([record_json(e, self.access.season) for e in entries])
 
     def post(self, request: Request, **_: Any) -> Response:
-        return self.write(request.data, take(request.data, "id", as_uuid) or uuid4(), 0)
+        return self.write(self.body, take(self.body, "id", as_uuid) or uuid4(), 0)
 
 
 class RecordDetail(RecordView):
@@ -79,10 +79,10 @@ class RecordDetail(RecordView):
 
     def patch(self, request: Request, id: UUID, **_: Any) -> Response:
         """Change the fields given. With `base_version`, an edit made meanwhile is not lost."""
-        base_version = take(request.data, "base_version", as_version)
+        base_version = take(self.body, "base_version", as_version)
         if base_version is None:
-            base_version = take(request.data, "version", as_version)
-        return self.write(request.data, self.entry(id).id, base_version)
+            base_version = take(self.body, "version", as_version)
+        return self.write(self.body, self.entry(id).id, base_version)
 
     def delete(self, request: Request, id: UUID, **_: Any) -> Response:
         """Void the record. `PATCH {"voided": false}` brings it back."""

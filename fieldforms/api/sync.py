@@ -99,7 +99,7 @@ class Sync(SeasonAPIView):
     @extend_schema(request=PushSerializer, responses=PushedSerializer)
     def post(self, request: Request, **_: Any) -> Response:
         """Apply a batch of operations. Each gets its own answer, in the order sent."""
-        operations = request.data.get("operations")
+        operations = self.body.get("operations")
         if not isinstance(operations, list) or len(operations) > MOST_OPERATIONS:
             raise Refused({"operations": f"Send a list of at most {MOST_OPERATIONS} operations."})
         read = [_read_operation(operation, self.access) for operation in operations]

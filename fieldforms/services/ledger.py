@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from fieldforms.definitions import Form, Values
-from fieldforms.models import Conflict, Receipt, Season, Version
+from fieldforms.models import Conflict, Receipt, Record, Season, Version
 from fieldforms.services.changes import Actor, Change, Entry, Touch
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import as_record, entry_at, read_entries, season_records
@@ -128,7 +128,12 @@ class Ledger:
                 conflict.settled_at, conflict.settled_by = self.now, self.actor.author
 
     def add_receipt(self, operation_id: UUID, record_id: UUID, conflict_id: UUID | None) -> None:
-        receipt = Receipt(operation_id, self.season.pk, record_id, conflict_id)
+        receipt = Receipt(
+            operation_id=operation_id,
+            season_id=self.season.pk,
+            record_id=record_id,
+            conflict_id=conflict_id,
+        )
         self.receipts[operation_id] = receipt
         self._new_receipts.append(receipt)
 
@@ -151,7 +156,8 @@ class Ledger:
         moved = [t.after.id for t in touches if t.before and t.before.slot != t.after.slot]
         if moved:
             table.filter(pk__in=moved).update(slot=None)
-        new, changed = [], []
+        new: list[Record] = []
+        changed: list[Record] = []
         for touch in touches:
             record = as_record(touch.after, self.season, self.cleaner.sites, self.now)
             (changed if touch.before else new).append(record)

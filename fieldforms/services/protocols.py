@@ -72,7 +72,7 @@ def _clean(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _check_whole(protocol: Mapping[str, Any], year: int) -> None:
-    causes = {}
+    causes: dict[str, str] = {}
     for group in all_groups():
         causes |= group.read(protocol).contradictions()
     dates = SeasonSettings.read(protocol)

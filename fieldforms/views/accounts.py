@@ -15,7 +15,7 @@ from django.urls import path
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 
-from fieldforms.access import administrator_page
+from fieldforms.access import administrator_page, signed_in_user
 from fieldforms.models import Station
 from fieldforms.roles import Role
 from fieldforms.services import accounts
@@ -94,7 +94,7 @@ def new_account(request: HttpRequest) -> HttpResponse:
 @never_cache
 def change_account(request: HttpRequest, id: int) -> HttpResponse:
     # Not one's own: an administrator could otherwise lock everybody out.
-    user = get_object_or_404(User.objects.exclude(pk=request.user.pk), pk=id)
+    user = get_object_or_404(User.objects.exclude(pk=signed_in_user(request).pk), pk=id)
     action = request.POST.get("action")
     if action == "reset":
         password = accounts.generate_password()

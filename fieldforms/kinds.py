@@ -272,12 +272,12 @@ class BySpecies(Kind[dict[str, int]]):
     """A count for each species. A species left out is blank, which is not zero."""
 
     name = "by_species"
-    count: Whole
+    count: Whole | Real
 
-    def clean(self, raw: object) -> dict[str, int | None]:
+    def clean(self, raw: object) -> dict[str, float | None]:
         if not isinstance(raw, Mapping):
             raise ValueError('Give a count for each species, such as {"coho": 3}.')
-        counts: dict[str, int | None] = {}
+        counts: dict[str, float | None] = {}
         for key, count in raw.items():
             species = Species().clean(key)
             if species in counts:

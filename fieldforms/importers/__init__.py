@@ -1,0 +1,1 @@
+"""Brings files in: one table reader, and one small module for each layout."""

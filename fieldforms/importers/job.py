@@ -1,0 +1,127 @@
+"""What a layout works with: its files and options, the report, and the places records go."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from fieldforms.errors import Refused
+from fieldforms.importers.files import Upload
+from fieldforms.importers.layout import READING_OPTIONS
+from fieldforms.importers.reader import Shape, read_table
+from fieldforms.importers.report import Report
+from fieldforms.importers.table import BadRow, Hints, Row, Table
+from fieldforms.kinds import shown
+from fieldforms.models import Membership, Season, Site, SiteKind, Station
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.roles import Role
+from fieldforms.services import stations
+from fieldforms.services.changes import Actor
+from fieldforms.services.protocols import add_species, change_protocol
+
+T = TypeVar("T")
+SET_UP = "Set up for this import"
+
+
+class Job:
+    """An actor with a user reaches only the stations where that user is a biologist."""
+
+    def __init__(
+        self, files: Mapping[str, Sequence[Upload]], options: Mapping[str, Any], actor: Actor
+    ) -> None:
+        self.files = files
+        self.options = options
+        self.actor = actor
+        self.report = Report()
+        self.seasons: dict[tuple[str, int], Season] = {}
+        self.new_seasons: set[Season] = set()
+        self._stations: dict[str, Station] = {}
+        self._sites: dict[tuple[int, str, str | None], str] = {}
+        self._create = bool(options.get("create"))
+
+    def table(self, upload: Upload, shape: Shape) -> Table:
+        """Read a file. The report accounts for each of its rows."""
+        hints = Hints(**{option.name: self.options.get(option.name) for option in READING_OPTIONS})
+        table = read_table(upload, shape, hints)
+        if not (table.rows or table.broken):
+            raise Refused(f"{table.name} has headings but no rows of data.")
+        self.report.add_table(table)
+        return table
+
+    def each(self, table: Table, read: Callable[[Row], T | None]) -> Iterator[T]:
+        """What `read` makes of each row. A row for which it raises BadRow is reported."""
+        for row in table.rows:
+            try:
+                result = read(row)
+            except BadRow as problem:
+                self.report.reject([row], str(problem))
+            else:
+                if result is not None:
+                    yield result
+
+    def station(self, code: str | None = None) -> Station:
+        """The station with this code, or else the one that the user named."""
+        code = (code or self.options["station"]).lower()
+        if code not in self._stations:
+            station, user = Station.objects.filter(code=code).first(), self.actor.user
+            biologists = Membership.objects.filter(station=station, role=Role.BIOLOGIST)
+            if user and not biologists.filter(user=user).exists():
+                raise Refused(f"You are not a biologist at a station {shown(code)}.")
+            if station is None:
+                self._may_create(f"There is no station {shown(code)}.")
+                station = stations.create_station(code=code)
+                self.report.note(SET_UP, f"The station {code}, with no members yet")
+            self._stations[code] = station
+        return self._stations[code]
+
+    def season(self, year: int | None = None, station: str | None = None) -> Season:
+        """A season; what is not given is what the user named."""
+        found, year = self.station(station), self.options["year"] if year is None else year
+        if (found.code, year) not in self.seasons:
+            season = found.seasons.filter(year=year).first()
+            if season is None:
+                self._may_create(f"{found} has no {year} season.")
+                season = stations.create_season(station=found, year=year)
+                self.new_seasons.add(season)
+                self.report.note(SET_UP, f"The season {season}")
+            self.seasons[found.code, year] = season
+        return self.seasons[found.code, year]
+
+    def site(self, season: Season, kind: SiteKind, name: str | None = None) -> str:
+        """The code of the site with this code or name, or of the only site of its kind."""
+        key = (season.station_id, kind, name)
+        if key not in self._sites:
+            self._sites[key] = self._find_site(season.station, kind, name).code
+        return self._sites[key]
+
+    def list_species(self, season: Season, species: Iterable[str]) -> None:
+        """See that the season lists these. A new station's season lists these alone."""
+        wanted, listed = list(species), SeasonSettings.of(season).species
+        unlisted = [code for code in wanted if code not in listed]
+        if wanted and season in self.new_seasons and not season.protocol.keys() & _SPECIES_CHOSEN:
+            change_protocol(season=season, actor=self.actor, settings={"species": wanted})
+        elif unlisted:
+            names = ", ".join(listed)
+            self._may_create(f"{shown(unlisted[0])} is not a species of {season} ({names}).")
+            add_species(season=season, actor=self.actor, species=unlisted)
+            self.report.note(SET_UP, f"The species {', '.join(unlisted)} in {season}")
+
+    def _find_site(self, station: Station, kind: SiteKind, name: str | None) -> Site:
+        sites, label = list(station.sites.filter(kind=kind)), kind.label.lower()
+        if name:
+            sites = [site for site in sites if name.lower() in (site.code, site.name.lower())]
+        if len(sites) > 1:
+            codes = ", ".join(site.code for site in sites)
+            raise Refused(f"{station} has more than one {label} ({codes}). Name one with --site.")
+        if sites:
+            return sites[0]
+        self._may_create(f"{station} has no {label}{f' {shown(name)}' if name else ''}.")
+        site = stations.create_site(station=station, kind=kind, name=name or kind.label)
+        self.report.note(SET_UP, f"The site {site.code} at {station}")
+        return site
+
+    def _may_create(self, lack: str) -> None:
+        if not self._create:
+            how = "Tick “Set up what is missing”" if self.actor.user else "Add --create"
+            raise Refused(f"{lack} {how} to make it.")
+
+
+_SPECIES_CHOSEN = {"species", "goals"}

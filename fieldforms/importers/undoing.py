@@ -1,0 +1,81 @@
+"""Takes an import back. Like any change, this adds versions and deletes nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from uuid import UUID
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from fieldforms.errors import Refused
+from fieldforms.importers.matching import describe
+from fieldforms.importers.report import MOST_LISTED
+from fieldforms.models import Season, Source, State, Version
+from fieldforms.models.imports import Import
+from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Status
+from fieldforms.services.entries import entry_at
+from fieldforms.services.merging import difference, merge
+from fieldforms.services.revisions import locked
+from fieldforms.services.writing import apply_changes
+
+
+@transaction.atomic
+def undo_import(*, import_id: UUID, user: User | None = None) -> Import:
+    """Void what the import added and restore what it changed, except where a person has since."""
+    done = Import.objects.select_for_update().filter(pk=import_id).first()
+    if done is None:
+        raise Refused(f"There is no import {import_id}.")
+    if done.undone_at:
+        raise Refused("This import has already been undone.")
+    if user and not done.is_open_to(user):
+        raise Refused("Undoing this import needs the biologist role at each of its stations.")
+    actor = Actor(Source.IMPORT, user, device=done.file_names)
+    reverted, left = 0, []
+    for season in done.seasons.order_by("pk"):
+        with locked(season):
+            changes = []
+            for change, entry in _reversals(done, season):
+                if change:
+                    changes.append(change)
+                else:
+                    left.append(describe(entry.form, entry.values))
+            for outcome in apply_changes(season=season, actor=actor, changes=changes):
+                if outcome.status == Status.INVALID and outcome.entry:
+                    left.append(describe(outcome.entry.form, outcome.entry.values))
+                reverted += outcome.wrote
+    done.undone_at, done.undone_by = timezone.now(), actor.author
+    done.undo_report = {"reverted": reverted, "left": len(left), "items": left[:MOST_LISTED]}
+    done.save()
+    return done
+
+
+def _reversals(done: Import, season: Season) -> Iterator[tuple[Change | None, Entry]]:
+    versions = Version.objects.filter(season=season)
+    written = versions.filter(batch=done.id).values("record_id")
+    histories: dict[UUID, list[Version]] = defaultdict(list)
+    for version in versions.filter(record_id__in=written).order_by("revision").iterator(2000):
+        histories[version.record_id].append(version)
+    standing = {other.id: other for other in season.imports.filter(undone_at=None).defer("report")}
+    for history in histories.values():
+        index = next(i for i, version in enumerate(history) if version.batch == done.id)
+        for later in history[index + 1 :]:
+            if later.batch and later.batch in standing:
+                names = standing[later.batch].file_names
+                raise Refused(f"A later import ({names}) built on this one. Undo that first.")
+        current = entry_at(history[-1])
+        before = entry_at(history[index - 1]) if index else None
+        if current.state != State.VOIDED:
+            yield _reversal(before, entry_at(history[index]), current), current
+
+
+def _reversal(before: Entry | None, after: Entry, current: Entry) -> Change | None:
+    if before is None or before.state == State.VOIDED:
+        if current.values != after.values:
+            return None
+        edit = {VOIDED: True}
+    else:
+        edit = difference(after.editable(), before.editable())
+        if merge(base=after.editable(), current=current.editable(), edit=edit).disputed:
+            return None
+    return Change(current.form, edit, current.id, reason="The import was undone")

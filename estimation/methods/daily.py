@@ -67,9 +67,7 @@ class Series:
     mean_cv: float | None
 
 
-def tower_candidates(
-    dates: list[date], expansion: Expansion, *, expand_one_shift: bool = True
-) -> Candidates:
+def tower_candidates(dates: list[date], expansion: Expansion) -> Candidates:
     """Sort a tower's expanded days into those with their own variance and one-shift days."""
     full: dict[date, Candidate] = {}
     one_shift: dict[date, Candidate] = {}
@@ -77,7 +75,7 @@ def tower_candidates(
     for day, estimate, variance in zip(dates, estimates, variances, strict=True):
         if not math.isnan(variance):
             full[day] = Candidate(estimate, variance)
-        elif expand_one_shift and not math.isnan(estimate):
+        elif not math.isnan(estimate):
             one_shift[day] = Candidate(estimate)
     return {Method.TOWER: full, Method.TOWER_ONE_SHIFT: one_shift}
 

@@ -28,12 +28,12 @@ def sheet(name):
     return dates, np.array(cells).reshape(-1, 24)
 
 
-def real_series(river, species, **options):
+def real_series(river, species):
     dates, counts = sheet(river + species)
     _, clarity = sheet(river + "Clarity")
     counts[np.isnan(counts) & (clarity >= 1) & (clarity <= 3)] = 0
     counts[(clarity < 1) | (clarity > 3)] = NAN
-    found = tower_candidates(dates, expand(counts, Design()), **options)
+    found = tower_candidates(dates, expand(counts, Design()))
     return daily_series(dates, found)
 
 
@@ -78,11 +78,6 @@ def test_salcha_chinook_one_shift_days_gap_and_mean_cv():
     assert days[7, 31].method == Method.MOVING_AVERAGE
     assert days[7, 31].estimate == pytest.approx(68.16, abs=5e-3)
     assert quiet_days([d for d in series.days if d.date <= date(2025, 8, 15)], today=LATER) == 3
-
-
-def test_one_shift_days_can_be_treated_as_gaps():
-    days = {d.date: d for d in real_series("Salcha", "King", expand_one_shift=False).days}
-    assert days[date(2025, 8, 3)].method == Method.MOVING_AVERAGE
 
 
 def test_ten_minute_counts_in_two_shifts_by_hand():

@@ -1,0 +1,154 @@
+"""Expands each day's tower counts, and offers the days to the `daily` analysis."""
+
+import datetime
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from estimation.methods.daily import tower_candidates
+from estimation.methods.expansion import HOURS, Design, Expansion, Floats, combine_sites, expand
+from estimation.offers import offers
+from estimation.registry import Analysis, Context, Output
+from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.models import Season
+from fieldforms.models.counts import TowerCount, net_passage
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.protocol.tower import TowerSettings
+
+# An hour's state, besides its clarity rating 1 to 5. At several towers the highest stands.
+NOT_ENTERED, UNRATED, MISSED = -1, 0, 6
+
+TOWER_DAYS = Table(
+    "tower-days",
+    "Tower expansion by day",
+    "Every day with a tower entry, expanded, whether or not the season's total uses it.",
+    (
+        DATE,
+        SPECIES,
+        Column("count", "integer", "Counted", "Up minus down in all counted periods.", "fish"),
+        Column("periods", "integer", "Periods", "Periods counted in usable water."),
+        Column("complete_shifts", "integer", "Complete shifts", "Shifts with enough periods."),
+        Column("estimate", "number", "Estimate", "The complete shifts, expanded.", "fish"),
+        Column("between_shifts", "number", "Between shifts", "Variance's first term.", "fish²"),
+        Column("within_shifts", "number", "Within shifts", "Variance's second term.", "fish²"),
+        Column("variance", "number", "Variance", "Empty under two complete shifts.", "fish²"),
+    ),
+)
+SHIFTS = Table(
+    "shift-estimates",
+    "Tower expansion by shift",
+    "The shifts behind each day's expansion.",
+    (
+        DATE,
+        SPECIES,
+        Column("shift", "integer", "Shift", "Shift 1 starts at midnight.", filter=True),
+        Column("count", "integer", "Counted", "Up minus down in the counted periods.", "fish"),
+        Column("periods", "integer", "Periods", "Periods counted in usable water."),
+        Column("complete", "boolean", "Complete", "Whether the shift is used.", filter=True),
+        Column("estimate", "number", "Estimate", "The count, expanded to the shift.", "fish"),
+        Column("s2", "number", "s²", "Successive-difference variance of its periods.", "fish²"),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Sheets:
+    """A season's counts as arrays. Only dates with an entry have a row."""
+
+    dates: list[datetime.date]
+    # Site × day × hour for each species, NaN where there is no usable count.
+    counts: dict[str, Floats]
+    states: list[list[int]]
+
+
+def read_sheets(season: Season) -> Sheets:
+    columns = ("site_id", "date", "hour", "up", "down", "net", "clarity", "missed")
+    records = list(TowerCount.counting(season).values_list(*columns))
+    sites = {site: index for index, site in enumerate(sorted({record[0] for record in records}))}
+    days = {day: index for index, day in enumerate(sorted({record[1] for record in records}))}
+    shape = (len(sites), len(days), HOURS)
+    counts = {species: np.full(shape, np.nan) for species in SeasonSettings.of(season).species}
+    states = [[NOT_ENTERED] * HOURS for _ in days]
+    max_clarity = TowerSettings.of(season).max_clarity
+    for site, day, hour, up, down, net, clarity, missed in records:
+        murky = clarity is not None and clarity > max_clarity
+        state = MISSED if missed and not murky else clarity or UNRATED
+        states[days[day]][hour] = max(states[days[day]][hour], state)
+        if not (missed or murky):
+            for species, fish in net_passage({"up": up, "down": down, "net": net}).items():
+                if species in counts:
+                    counts[species][sites[site], days[day], hour] = fish
+    return Sheets(list(days), counts, states)
+
+
+def design_of(season: Season) -> Design:
+    settings = TowerSettings.of(season)
+    return Design(settings.period_minutes, settings.shift_hours, settings.min_periods)
+
+
+def compute(context: Context) -> Output:
+    sheets, design = read_sheets(context.season), design_of(context.season)
+    keys = [day.isoformat() for day in sheets.dates]
+    days: list[Row] = []
+    shifts: list[Row] = []
+    details: dict[str, Any] = {
+        "offers": [],
+        "states": dict(zip(keys, sheets.states, strict=True)),
+        "counts": {},
+        "unmatched": {},
+    }
+    counted = np.zeros(len(keys), dtype=bool)
+    for species, by_site in sheets.counts.items():
+        counts = combine_sites(by_site)
+        expansion = expand(counts, design)
+        days += _day_rows(species, keys, expansion)
+        shifts += _shift_rows(species, keys, expansion)
+        counted |= np.isfinite(counts).any(axis=1)
+        details["offers"] += offers(species, tower_candidates(sheets.dates, expansion))
+        details["counts"][species] = {
+            key: [None if math.isnan(fish) else int(fish) for fish in hours]
+            for key, hours in zip(keys, counts.tolist(), strict=True)
+        }
+        unmatched = np.isfinite(by_site).any(axis=0) & np.isnan(counts)
+        details["unmatched"][species] = int(unmatched.sum())
+    details["counted"] = [key for key, any_count in zip(keys, counted, strict=True) if any_count]
+    return Output({TOWER_DAYS.name: days, SHIFTS.name: shifts}, details)
+
+
+def _day_rows(species: str, dates: list[str], expansion: Expansion) -> Iterator[Row]:
+    periods = expansion.shift_periods.sum(axis=1)
+    count = expansion.shift_count.sum(axis=1)
+    for d, day in enumerate(dates):
+        yield {
+            "date": day,
+            "species": species,
+            "count": count[d] if periods[d] else None,
+            "periods": periods[d],
+            "complete_shifts": expansion.complete_shifts[d],
+            "estimate": expansion.estimate[d],
+            "between_shifts": expansion.between_shifts[d],
+            "within_shifts": expansion.within_shifts[d],
+            "variance": expansion.variance[d],
+        }
+
+
+def _shift_rows(species: str, dates: list[str], expansion: Expansion) -> Iterator[Row]:
+    for (d, i), periods in np.ndenumerate(expansion.shift_periods):
+        yield {
+            "date": dates[d],
+            "species": species,
+            "shift": i + 1,
+            "count": expansion.shift_count[d, i] if periods else None,
+            "periods": periods,
+            "complete": expansion.shift_complete[d, i],
+            "estimate": expansion.shift_estimate[d, i],
+            "s2": expansion.shift_s2[d, i],
+        }
+
+
+ANALYSIS = Analysis(
+    "tower", compute, (TOWER_DAYS, SHIFTS), inputs=("tower_count",), feeds=("daily",), order=10
+)

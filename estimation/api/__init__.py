@@ -1,0 +1,1 @@
+"""API routes. Each module has `season_urls` or `urlpatterns`."""

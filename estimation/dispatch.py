@@ -1,0 +1,39 @@
+"""Tells the workers that a season changed, without making the save wait for the broker."""
+
+import logging
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from estimation.tasks import recompute
+
+logger = logging.getLogger(__name__)
+
+# Python joins this thread at exit, so a short command's message still goes out.
+_sender = ThreadPoolExecutor(max_workers=1, thread_name_prefix="recompute")
+_unsent: set[int] = set()
+_lock = threading.Lock()
+
+
+def on_season_changed(*, season_id: int, **kwargs: Any) -> None:
+    request_recompute(season_id)
+
+
+def request_recompute(season_id: int) -> None:
+    if recompute.app.conf.task_always_eager:
+        recompute.delay(season_id)
+        return
+    with _lock:
+        if season_id not in _unsent:
+            _unsent.add(season_id)
+            _sender.submit(_send, season_id)
+
+
+def _send(season_id: int) -> None:
+    # Cleared before sending: a save that commits from here on needs a message of its own.
+    with _lock:
+        _unsent.discard(season_id)
+    try:
+        recompute.delay(season_id)
+    except Exception as error:
+        logger.warning("The broker is unreachable (%s); estimates will follow later.", error)

@@ -1,0 +1,46 @@
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management.base import CommandError
+from django.db import transaction
+
+from estimation import engine
+from estimation.demo import ROLES, SIMULATED, Demo
+from fieldforms.discovery import import_modules
+from fieldforms.management.base import UpriverCommand
+from fieldforms.models import Season, Station
+from fieldforms.services.accounts import create_account, generate_password, set_password
+
+
+class Command(UpriverCommand):
+    help = "Add the simulated stations, or bring them up to now, and print new logins."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        simulated = Station.objects.filter(name__endswith=SIMULATED)
+        if not simulated.exists():
+            if User.objects.filter(username__in=ROLES).exists():
+                raise CommandError(
+                    "This database has real accounts with the demo's names. "
+                    "Use `upriver serve --demo`, which keeps the demo apart."
+                )
+            self.say("Simulating the demo's seasons…")
+        passwords = {name: generate_password() for name in ROLES}
+        modules = import_modules("estimation.demo")
+        with transaction.atomic():
+            demo = Demo({name: _account(name, secret) for name, secret in passwords.items()})
+            for module in sorted(modules, key=lambda module: getattr(module, "ORDER", 50)):
+                module.build(demo)
+        for season in Season.objects.filter(station__in=simulated):
+            engine.recompute(season.pk)
+        self.stdout.write("The demo's data are simulated. Sign in as:")
+        for name, password in passwords.items():
+            self.stdout.write(f"  {name:<10} {password}")
+
+
+def _account(name: str, password: str) -> User:
+    user = User.objects.filter(username=name).first()
+    if user is None:
+        return create_account(username=name, password=password, administrator=name == "admin")
+    user.is_active = True
+    set_password(user=user, password=password)
+    return user

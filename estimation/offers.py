@@ -1,0 +1,28 @@
+"""How an analysis that feeds `daily` hands it candidate estimates, as `details["offers"]`."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from estimation.methods.daily import Candidate, Candidates, Method
+from estimation.registry import Output
+
+
+def offers(species: str, candidates: Candidates) -> list[list[Any]]:
+    return [
+        [species, method.value, day.isoformat(), candidate.estimate, candidate.variance]
+        for method, days in candidates.items()
+        for day, candidate in days.items()
+    ]
+
+
+def offered(
+    species: str, outputs: Iterable[Output]
+) -> dict[Method, dict[datetime.date, Candidate]]:
+    candidates: dict[Method, dict[datetime.date, Candidate]] = defaultdict(dict)
+    for output in outputs:
+        for of, method, day, *value in output.details.get("offers", ()):
+            if of == species:
+                candidates[Method(method)][datetime.date.fromisoformat(day)] = Candidate(*value)
+    return candidates

@@ -1,0 +1,32 @@
+import datetime
+
+from django import template
+
+from estimation import drawing, pages, standing, wording
+
+register = template.Library()
+register.filter("number", wording.number)
+register.filter("short_date", wording.short_date)
+register.filter("is_overdue", pages.is_overdue)
+register.filter("has_gone_quiet", standing.has_gone_quiet)
+register.simple_tag(drawing.bundle_version, name="bundle_version")
+
+
+@register.filter
+def method_label(method: str) -> str:
+    return wording.METHODS[method][0]
+
+
+@register.filter
+def method_colour(method: str) -> str:
+    return wording.METHODS[method][1]
+
+
+@register.filter
+def weekday(day: str) -> str:
+    return f"{datetime.date.fromisoformat(day):%a}"
+
+
+@register.filter
+def percent(share: float | None, places: int = 0) -> str:
+    return "–" if share is None else f"{share:.{places}%}"

@@ -1,0 +1,1 @@
+"""Pages. Each module has `season_urls` or `urlpatterns`."""

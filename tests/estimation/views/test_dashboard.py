@@ -1,0 +1,130 @@
+import datetime
+import re
+
+import altair
+import pytest
+from django.utils import timezone
+from django.utils.html import strip_tags
+
+from estimation import engine
+from estimation.drawing import charts
+from estimation.models import Result
+from estimation.registry import Headline
+from estimation.standing import Standing
+from fieldforms.models import Season
+from fieldforms.protocol.season import Goal
+
+HOME = "/stations/alder/2025/"
+
+
+def words(response):
+    assert response.status_code == 200
+    return " ".join(strip_tags(response.text).split())
+
+
+@pytest.fixture
+def run(season, count_day, configure):
+    """Two full days, with one averaged between them; then a long gap, and a one-shift day."""
+    configure(goals="chinook:2800-5700")
+    count_day("2025-07-01", [1, 3] * 12)
+    count_day("2025-07-02", [7] * 24, clarity=5)
+    count_day("2025-07-03", [2, 6] * 8)
+    count_day("2025-07-08", [1] * 8, comment="<b>log</b>")
+    engine.recompute(season.pk)
+
+
+def test_the_dashboard_says_where_the_run_stands(client, manager, run):
+    client.force_login(manager)
+    page = words(client.get(HOME))
+    assert "At least 720 Chinook came upriver. That is 2,080 short of the goal" in page
+    assert "it has nothing for 4 days (Jul 4, Jul 5, Jul 6 and Jul 7)" in page
+    assert "Meets the ±15% objective" in page
+    assert "End-of-season rule Not met" in page
+    assert "at least 720" in words(client.get("/"))
+
+
+def test_the_overview_shows_only_the_users_stations(client, outsider, run):
+    client.force_login(outsider)
+    page = words(client.get("/"))
+    assert "Birch Creek" in page
+    assert "Alder" not in page
+
+
+def test_a_request_never_computes_and_says_when_results_are_stale(client, manager, count_day):
+    client.force_login(manager)
+    count_day("2025-07-01", [1] * 24)
+    assert "Updating…" in words(client.get(HOME))
+    Season.objects.update(changed_at=timezone.now() - datetime.timedelta(minutes=1))
+    assert "These estimates are stale" in words(client.get(HOME))
+    assert not Result.objects.exists()
+
+
+def test_a_poll_is_empty_until_something_changes(client, manager, run, count_day, monkeypatch):
+    now = timezone.now()
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    client.force_login(manager)
+    seen = {"X-Live-State": re.search(r'data-live="(\w+)"', client.get(HOME).text)[1]}
+    assert client.get(HOME, headers=seen).status_code == 204
+    count_day("2025-07-09", [1])
+    assert client.get(HOME, headers=seen).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"),
+    [
+        ("03", "(96 + 96) ÷ 2 complete × 3 shifts in a day= 288"),
+        ("03", "3/2 × [(1 − 8/24) × 24² × 8.0000 ÷ 8 + (1 − 8/24) × 24² × 8.0000 ÷ 8]= 1,152"),
+        ("02", "(144 on Jul 1 + 288 on Jul 3) ÷ 2= 216"),
+        ("02", "Too murky 7"),
+        ("05", "filled only if it lasts at most 3 days"),
+        ("08", "&lt;b&gt;log&lt;/b&gt;"),
+        ("30", "not in the season"),
+    ],
+)
+def test_a_day_shows_its_periods_and_arithmetic(client, manager, run, day, expected):
+    client.force_login(manager)
+    assert expected in words(client.get(f"{HOME}days/2025-07-{day}/"))
+
+
+@pytest.mark.parametrize("page", ["days/2025-02-30/", "?species=trout", "charts/pie.json"])
+def test_what_does_not_exist_is_not_found(client, manager, season, page):
+    client.force_login(manager)
+    assert client.get(HOME + page).status_code == 404
+
+
+def test_a_biologist_overrides_a_day_with_a_reason(client, biologist, crew, run, computed):
+    address, ruling = f"{HOME}days/2025-07-01/", {"method": "value", "estimate": "100"}
+    client.force_login(crew)
+    assert client.post(address, ruling | {"reason": "Mine"}).status_code == 403
+    client.force_login(biologist)
+    assert list(client.post(address, ruling).context["form"].errors) == ["reason"]
+    client.post(address, ruling | {"reason": "Panels adrift"})
+    assert computed("daily")[0]["estimate"] == 100
+    assert "Override: Panels adrift" in words(client.get(address))
+    client.post(address, {"withdraw": ""})
+    assert computed("daily")[0]["estimate"] == 144
+
+
+@pytest.mark.parametrize("name", ["cumulative", "daily", "effort"])
+def test_charts_are_valid_with_and_without_data(client, manager, run, name):
+    altair.LayerChart.validate(charts()[name].template)
+    client.force_login(manager)
+    assert "Jul 3" in client.get(f"{HOME}charts/{name}.svg").text
+    Result.objects.all().delete()
+    assert client.get(f"{HOME}charts/{name}.png").content.startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("fish", "label", "remark"),
+    [
+        (500, "Below the goal", "500 short of the goal of 1,000 to 2,000 (50% of its lower end)."),
+        (950, "Below the goal", "so it may be met."),
+        (1050, "Goal met", "the interval reaches below it."),
+        (1500, "Goal met", "the whole interval is above its lower end."),
+        (2050, "Above the goal range", "reaches down into the goal range."),
+    ],
+)
+def test_the_verdict_owns_up_to_its_uncertainty(fish, label, remark):
+    standing = Standing(Headline("coho", fish, "", fish - 100, fish + 100), Goal(1000, 2000))
+    assert standing.label == label
+    assert standing.sentence.endswith(remark)

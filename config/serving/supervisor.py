@@ -9,11 +9,11 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from celery.beat import Scheduler
 from django.core.management import CommandError
-from kombu.exceptions import ChannelError, OperationalError
+from kombu.exceptions import OperationalError
 
 from config.celery import FAST_QUEUE, SLOW_QUEUE, app
 from config.serving.network import LOOPBACK
@@ -110,13 +110,13 @@ class Supervisor:
         raise CommandError("the web server could not start; the reason is above.")
 
     def run_forever(self) -> None:
-        timers = Scheduler(app)
+        timers, broker = Scheduler(app), app.connection_for_write()
         while True:
             self._keep_children_running()
             # While the broker is down the fast worker says so; the pages carry on.
             with suppress(OperationalError, OSError):
                 timers.tick()
-            if self._unstarted_slow_worker and _has_messages(SLOW_QUEUE):
+            if self._unstarted_slow_worker and _has_messages(broker, SLOW_QUEUE):
                 self._children.append(self._unstarted_slow_worker)
                 self._unstarted_slow_worker = None
                 continue
@@ -127,11 +127,9 @@ class Supervisor:
             child.keep_running()
 
 
-def _has_messages(queue: str) -> bool:
-    with app.pool.acquire(block=True) as connection:
-        try:
-            return bool(connection.default_channel.queue_declare(queue, passive=True).message_count)
-        except ChannelError:
-            return False  # Redis has no such thing as an empty queue.
-        except (OperationalError, *connection.connection_errors):
-            return False
+def _has_messages(broker: Any, queue: str) -> bool:
+    try:
+        declared = broker.default_channel.queue_declare(queue, durable=True, auto_delete=False)
+    except (OperationalError, *broker.connection_errors, *broker.channel_errors):
+        return False
+    return bool(declared.message_count)

@@ -38,7 +38,7 @@ class Connection(HTTPConnection):
                     self._start_tls(self.server.tls)
             except OSError:
                 return False  # Most often a tablet that does not trust the certificate yet.
-        return bool(super().communicate())
+        return bool(super().communicate())  # type: ignore[no-untyped-call]
 
     def close(self) -> None:
         # A failed handshake has closed the socket already, which Cheroot would take as fatal.

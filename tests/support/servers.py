@@ -4,7 +4,6 @@ import os
 
 import pytest
 from django.conf import settings
-from django.core.management import CommandError, call_command
 from django.db import OperationalError, connection
 
 from config import celery_app
@@ -34,7 +33,11 @@ def shared_server(django_db_setup):
         for queue in (FAST_QUEUE, SLOW_QUEUE):
             broker.default_channel.queue_purge(queue)
     installation = Installation(settings.UPRIVER_HOME, environment)
-    yield installation
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            connection.ops, "execute_sql_flush", _retrying(connection.ops.execute_sql_flush)
+        )
+        yield installation
     installation.stop()
 
 
@@ -49,17 +52,19 @@ def server(shared_server, transactional_db):
         shared_server.start()
     yield shared_server
     print(shared_server.output[earlier:])  # shown if the test failed
-    if connection.vendor == "postgresql":
-        wait_for(_emptied, "the worker to let go of the tables")
 
 
-def _emptied():
+def _retrying(flush):
     """A task that is still running can deadlock with the TRUNCATE that follows each test."""
-    try:
-        call_command("flush", interactive=False, verbosity=0, inhibit_post_migrate=True)
-    except (OperationalError, CommandError):
-        return False
-    return True
+
+    def flushed(statements):
+        try:
+            flush(statements)
+        except OperationalError:
+            return False
+        return True
+
+    return lambda statements: wait_for(lambda: flushed(statements), "the tables to be emptied")
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+import re
 import signal
 import socket
 import ssl
@@ -90,3 +91,42 @@ def test_a_tablet_that_trusts_the_certificate_gets_https(server):
             assert secure in page.read().decode()
     finally:
         server.stop()
+
+
+def estimated(season):
+    season.refresh_from_db()
+    return season.results.filter(analysis="daily", revision=season.revision, error="").exists()
+
+
+def test_a_save_made_while_the_server_is_dead_is_estimated_when_it_returns(server, season, enter):
+    count = {"site": "tower", "date": "2025-07-01", "clarity": 1, "up": {"chinook": 4}}
+    enter("tower_count", hour=0, **count)
+    wait_for(lambda: estimated(season), "the first estimate")
+    server.kill()
+    enter("tower_count", hour=1, **count)
+    assert not estimated(season)
+    server.start()
+    wait_for(lambda: estimated(season), "the second estimate")
+
+
+@pytest.mark.one_stack
+def test_a_first_start_says_how_to_get_an_administrator(installation):
+    installation.start()
+    link = re.search(r"no administrator yet.* (http\S+)", installation.output)[1]
+    assert 'type="password"' in requests.get(link, timeout=60).text
+
+
+@pytest.mark.one_stack
+def test_the_demo_prints_logins_that_work_and_keeps_clear_of_real_data(installation):
+    installation.env["DATABASE_URL"] = f"sqlite:///{installation.home}/real.sqlite3"
+    installation.start("--demo")
+    assert [path.parent.name for path in installation.home.rglob("*.sqlite3")] == ["demo"]
+    with requests.Session() as browser:
+        login = browser.get(installation.url, timeout=60)
+        form = {
+            "username": "manager",
+            "password": re.search(r"manager +(\S+)", installation.output)[1],
+            "csrfmiddlewaretoken": browser.cookies["csrftoken"],
+        }
+        assert "(simulated)" in browser.post(login.url, form, timeout=60).text
+    assert "Traceback" not in installation.output

@@ -1,0 +1,1 @@
+"""Speed, measured on real processes. docs/benchmarks.md has the commands and the figures."""

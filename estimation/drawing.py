@@ -46,14 +46,17 @@ THEME: Spec = {
         "symbolType": "square",
         "symbolSize": 150,
         "offset": 10,
-        "columns": {"expr": "max(2, floor(width / 125))"},
+        "columns": 6,
     },
 }
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`build` names its datasets but holds no data, so Altair runs once in a process's life."""
+    """`build` names its datasets but holds no data, so Altair runs once in a process's life.
+
+    The `kind`s of a dataset named `legend` are offered to expressions as `legend_entries`.
+    """
 
     name: str
     build: Callable[[], Any]
@@ -67,8 +70,11 @@ class Chart:
     def spec(self, results: Results, species: str, *, width: int = 900) -> Spec:
         datasets = self.data(results, species)
         spec = self.template | {"width": width, "datasets": datasets}
+        if "legend" in datasets:
+            entries = {"name": "legend_entries", "value": [r["kind"] for r in datasets["legend"]]}
+            spec["params"] = [*spec.get("params", ()), entries]
         # Vega gives a legend with no entries an infinite height.
-        if not any(rows for name, rows in datasets.items() if name != "frame"):
+        if not any(datasets.values()) or datasets.get("legend") == []:
             spec["config"] = THEME | {"legend": {"disable": True}}
         return spec
 

@@ -29,11 +29,18 @@ class Standing:
         return "above" if self.goal.upper is not None and fish > self.goal.upper else "met"
 
     @property
+    def _may_be_short(self) -> bool:
+        lower = self.headline.lower
+        return self.goal is not None and lower is not None and lower < self.goal.lower
+
+    @property
     def label(self) -> str:
         if self._place == "below" and self.headline.running:
             return "Goal not yet reached"
         if self._place == "below" and self.headline.minimum:
             return "Minimum is below the goal"
+        if self._place == "met" and self._may_be_short:
+            return "Goal probably met"
         labels = {"below": "Below the goal", "met": "Goal met", "above": "Above the goal range"}
         return labels.get(self._place, "No goal set")
 
@@ -68,7 +75,7 @@ class Standing:
             return text + (" The interval reaches down into the goal range." * open_ended)
         if run.lower is None:
             return f"That meets {goal}."
-        if run.lower < lower:
+        if self._may_be_short:
             return f"That meets {goal}, but not for certain: the interval reaches below it."
         return f"That meets {goal}, and the whole interval is above its lower end."
 

@@ -205,7 +205,7 @@ def _headline(total: Row, running: bool) -> Headline:
     return Headline(
         total["species"],
         total["estimate"],
-        "Daily passage",
+        "Sum of daily estimates",
         total["lower"],
         total["upper"],
         minimum=total["minimum"],

@@ -1,6 +1,7 @@
 """The run so far: cumulative passage, daily passage, and the counting behind them."""
 
 import datetime
+from collections.abc import Iterable
 from typing import Any
 
 import altair as alt
@@ -43,13 +44,19 @@ def _x(field: str) -> Any:
 
 
 def _y(field: str) -> Any:
-    return alt.Y(f"{field}:Q", title=None, axis=alt.Axis(tickCount=5, tickMinStep=1, format=",d"))
+    axis = alt.Axis(tickCount=5, tickMinStep=1, format=",d")
+    return alt.Y(f"{field}:Q", title=None, scale=alt.Scale(nice=False), axis=axis)
 
 
-def _colour() -> Any:
-    """Rows carry their own colours, so that the legend lists only what is drawn."""
-    scale = alt.Scale(range=alt.FieldRange(field="colour"))
-    return alt.Color("kind:N", scale=scale, sort=None)
+def _colour(palette: Iterable[tuple[str, str]]) -> Any:
+    """Colours never change, but the legend lists only what the `legend` dataset holds."""
+    labels, colours = zip(*palette, strict=True)
+    legend = alt.Legend(values=alt.ExprRef(expr="legend_entries"), symbolOpacity=1)
+    return alt.Color("kind:N", scale=alt.Scale(domain=labels, range=colours), legend=legend)
+
+
+def _legend_rows(rows: list[Row]) -> list[Row]:
+    return [{"kind": kind} for kind in dict.fromkeys(row["kind"] for row in rows)]
 
 
 def _tips(*fields: str) -> list[Any]:
@@ -88,8 +95,8 @@ def cumulative_chart() -> Any:
         goal.mark_rect(color=GOAL, opacity=0.11).encode(_y("lower"), y2="top:Q"),
         goal.mark_rule(color=GOAL, strokeDash=[5, 4]).encode(_y("lower")),
         goal.mark_text(
-            align="left", baseline="bottom", dx=8, dy=-5, color="#276236", fontSize=13, x=0
-        ).encode(_y("lower"), text="label:N"),
+            align="left", baseline="top", dx=8, dy=7, color="#276236", fontSize=13, x=0
+        ).encode(_y("top"), text="label:N"),
         past.mark_line(color=PAST, strokeWidth=1.3).encode(_x("at"), _y("fish"), detail="year:N"),
         _layer("past_ends")
         .mark_text(align="right", dy=-7, color=MUTED, fontSize=11)
@@ -183,7 +190,7 @@ def daily_chart() -> Any:
         .encode(
             _x("start"),
             _y("fish"),
-            _colour(),
+            _colour(METHODS.values()),
             x2="end:T",
             y2=alt.datum(0),
             opacity=alt.Opacity("opacity:Q", scale=None),
@@ -202,7 +209,7 @@ def daily_data(results: Results, species: str) -> Datasets:
     tallest = max([5, *((row["estimate"] or 0) + (row["se"] or 0) for row in rows)])
     days = []
     for row in sorted(rows, key=lambda row: list(METHODS).index(row["method"])):
-        label, colour = METHODS[row["method"]]
+        label, _ = METHODS[row["method"]]
         missing = row["estimate"] is None
         if missing and row["provisional"]:
             continue
@@ -213,7 +220,6 @@ def daily_data(results: Results, species: str) -> Datasets:
                 "end": instant(row["date"], 0.41),
                 "fish": tallest if missing else row["estimate"],
                 "kind": label,
-                "colour": colour,
                 "opacity": 0.5 if missing or row["provisional"] else 1,
                 "method": f"{label} (provisional)" if row["provisional"] else label,
                 "estimate": number(row["estimate"]),
@@ -229,7 +235,8 @@ def daily_data(results: Results, species: str) -> Datasets:
         for row in rows
         if row["se"]
     ]
-    return {"frame": _frame_rows(_entered_dates(results, rows)), "days": days, "errors": errors}
+    frame = _frame_rows(_entered_dates(results, rows))
+    return {"frame": frame, "days": days, "errors": errors, "legend": _legend_rows(days)}
 
 
 def _entered_dates(results: Results, rows: list[Row]) -> list[str]:
@@ -261,7 +268,7 @@ def effort_chart() -> Any:
         .encode(
             _x("start"),
             hours,
-            _colour(),
+            _colour(STATES.values()),
             x2="end:T",
             y2="to:Q",
             href="link:N",
@@ -279,15 +286,16 @@ def effort_data(results: Results, species: str) -> Datasets:
         column = _day(results, species, day)
         column |= {"start": instant(day, -0.46), "end": instant(day, 0.46)}
         for hour, state in enumerate(details.get("states", {}).get(day, [NOT_ENTERED] * 24)):
-            label, colour = STATES[state]
+            label, _ = STATES[state]
             fish = counts[day][hour] if day in counts else None
             cells[state].append(
                 column
-                | {"from": hour + 0.05, "to": hour + 0.95, "kind": label, "colour": colour}
+                | {"from": hour + 0.05, "to": hour + 0.95, "kind": label}
                 | {"hour": f"{hour:02}:00", "water": label}
                 | {"count": "no count" if fish is None else number(fish)}
             )
-    return {"frame": _frame_rows(dates), "hours": [c for group in cells.values() for c in group]}
+    hours = [cell for group in cells.values() for cell in group]
+    return {"frame": _frame_rows(dates), "hours": hours, "legend": _legend_rows(hours)}
 
 
 CHARTS = [

@@ -33,7 +33,7 @@ class Year:
 
 # This year first, then the years before it.
 YEARS = (
-    Year({"chinook": (4700, 21), "chum": (6200, 30)}, ((9, 10, 60), (18, 1, 24))),
+    Year({"chinook": (4500, 22), "chum": (6200, 30)}, ((12, 10, 60), (20, 1, 24))),
     Year({"chinook": (3300, 23), "chum": (4100, 31)}, ((27, 4, 46),)),
     Year({"chinook": (5900, 20), "chum": (7800, 28)}, ((12, 20, 50),)),
     Year({"chinook": (2100, 24), "chum": (5200, 32)}, ((30, 9, 130),)),
@@ -112,7 +112,7 @@ def _entries(season: Season, year: Year, now: datetime.datetime) -> Iterator[Cha
 def _passage(size: int, peak: int, rng: np.random.Generator) -> np.ndarray:
     """Fish seen in each hour's 20 minutes: a skewed run, in daily pulses and small schools."""
     days = (np.arange(SEASON_DAYS * 24) + 0.5) / 24
-    rate = np.exp(-(np.log(days / peak) ** 2) / (2 * 0.3**2))
+    rate = np.exp(-(np.log((days + 14) / (peak + 14)) ** 2) / (2 * 0.25**2))
     rate *= np.repeat(rng.gamma(16, size=SEASON_DAYS), 24) * rng.gamma(2.5, size=len(days))
     return rng.poisson(size / 3 * rate / rate.sum())
 

@@ -44,8 +44,13 @@ def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> li
     if filled:
         fish = number(sum(row["estimate"] for row in filled))
         cautions.append(
-            f"{fish} of these fish are filled in for {days(len(filled))} without enough counts "
+            f"{fish} fish in the total are filled in for {days(len(filled))} without enough counts "
             f"({_list([row['date'] for row in filled])})."
+        )
+    if unfinished := [r["estimate"] for r in rows if r["provisional"] and r["estimate"]]:
+        cautions.append(
+            f"The total includes {number(sum(unfinished))} for the day in progress, "
+            "which will change as its counts come in."
         )
     if overridden := [row["date"] for row in rows if row["override_reason"]]:
         cautions.append(f"A biologist chose the estimate for {_list(overridden)}.")

@@ -3,6 +3,8 @@
 /** @typedef {{ finalize: () => void }} Drawing */
 /** @typedef {{ text: string, width: number, turn: number, drawing?: Drawing }} State */
 
+const LEGEND_ENTRY_WIDTH = 115;
+
 /** @type {WeakMap<HTMLElement, State>} */
 const states = new WeakMap();
 
@@ -42,10 +44,12 @@ async function draw(box) {
   const turn = ++state.turn;
   state.width = box.clientWidth;
   const canvas = document.createElement("div");
+  const spec = { ...JSON.parse(state.text), width: state.width };
+  spec.config.legend.columns = Math.max(2, Math.floor((state.width - 50) / LEGEND_ENTRY_WIDTH));
   /** @type {Drawing} */
   const drawing = await Reflect.get(window, "vegaEmbed")(
     canvas,
-    { ...JSON.parse(state.text), width: state.width },
+    spec,
     // `ast` interprets expressions, since the content security policy forbids compiling them.
     { ast: true, actions: false, renderer: "svg", defaultStyle: false },
   );

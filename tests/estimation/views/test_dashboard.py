@@ -114,12 +114,20 @@ def test_charts_are_valid_with_and_without_data(client, manager, run, name):
     assert client.get(f"{HOME}charts/{name}.png").content.startswith(b"\x89PNG")
 
 
+def test_bars_have_their_methods_colour_and_the_legend_lists_only_those(client, manager, run):
+    client.force_login(manager)
+    picture = client.get(f"{HOME}charts/daily.svg").text
+    assert re.search(r'<path aria-label="[^"]*Moving average[^>]*fill="#e8a33d"', picture)
+    assert ">Moving average</text>" in picture
+    assert ">Run-timing model</text>" not in picture
+
+
 @pytest.mark.parametrize(
     ("fish", "label", "remark"),
     [
         (500, "Below the goal", "500 short of the goal of 1,000 to 2,000 (50% of its lower end)."),
         (950, "Below the goal", "so it may be met."),
-        (1050, "Goal met", "the interval reaches below it."),
+        (1050, "Goal probably met", "the interval reaches below it."),
         (1500, "Goal met", "the whole interval is above its lower end."),
         (2050, "Above the goal range", "reaches down into the goal range."),
     ],

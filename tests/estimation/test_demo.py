@@ -1,0 +1,51 @@
+import datetime
+import io
+
+import pytest
+from django.contrib.auth import authenticate
+from django.core.management import CommandError, call_command
+from django.utils import timezone
+
+from estimation import engine
+from estimation.analyses.daily import DAILY
+from estimation.demo import tower
+from estimation.management.commands import demo
+from fieldforms.models import Season
+from fieldforms.models.counts import TowerCount
+from fieldforms.services.changes import COMMAND_LINE
+from fieldforms.services.writing import save_record
+
+
+def run_demo(monkeypatch, *moment):
+    """Build the tower river at a UTC moment, and give the logins that were printed."""
+    monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(*moment, tzinfo=datetime.UTC))
+    monkeypatch.setattr(demo, "import_modules", lambda package: [tower])
+    monkeypatch.setattr(tower, "YEARS", tower.YEARS[:2])
+    out = io.StringIO()
+    call_command("demo", stdout=out)
+    return dict(line.split() for line in out.getvalue().splitlines()[1:])
+
+
+def test_the_demo_is_mid_season_across_new_year_and_keeps_entries(db, monkeypatch):
+    first = run_demo(monkeypatch, 2030, 12, 31, 21)
+    season = Season.objects.get(year=2030)
+    results = engine.load(season.pk)
+    days = results.rows(DAILY, species="chinook")
+    assert {"tower", "tower_one_shift", "moving_average"} <= {day["method"] for day in days}
+    assert (days[-1]["date"], days[-1]["provisional"]) == ("2030-12-31", True)
+    assert results.headlines()["chinook"].running
+    assert "simulated" in season.station.name
+
+    this_hour = {"site": "tower", "date": "2030-12-31", "hour": 12, "up": {"chinook": 41}}
+    mine = save_record(season=season, actor=COMMAND_LINE, form=TowerCount.form, values=this_hour)
+    second = run_demo(monkeypatch, 2031, 1, 2, 21)
+    assert TowerCount.counting(season).get(date="2030-12-31", hour=12).pk == mine.id
+    assert TowerCount.objects.filter(season=season).count() == (tower.TODAY + 2) * 24 + 12
+    assert not season.conflicts.exists()
+    assert authenticate(username="crew", password=second["crew"])
+    assert not authenticate(username="crew", password=first["crew"])
+
+
+def test_the_demo_leaves_real_accounts_alone(crew):
+    with pytest.raises(CommandError, match="real accounts"):
+        call_command("demo")

@@ -1,0 +1,150 @@
+"""Checks on hourly counts, from the tower and from sonar."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+from uuid import UUID
+
+from fieldforms.checks.engine import Finding, Rule, about, add_rule, record_rule
+from fieldforms.models import Season
+from fieldforms.models.counts import TowerCount, net_passage
+from fieldforms.models.sonar import SonarCount
+from fieldforms.protocol.checks import CheckSettings
+from fieldforms.protocol.tower import TowerSettings
+from fieldforms.services.changes import Entry
+from fieldforms.species import species_name
+
+NEIGHBOUR_HOURS = 3
+# Small counts often match the clarity by chance, so only a long run of matches is a sign.
+MATCHES_IN_A_ROW = 5
+ONE_DAY = datetime.timedelta(days=1)
+
+
+@record_rule("count_in_poor_water", "Count beside poor clarity", ["tower_count"])
+def count_in_poor_water(entry: Entry, season: Season) -> Iterator[Finding]:
+    values = entry.values
+    if not any(count for name in ("up", "down", "net") for count in values[name].values()):
+        return
+    if values["missed"]:
+        message = "Fish are entered for a period marked “could not count”, so they are left out."
+        yield about(entry, message, field="missed")
+    elif (values["clarity"] or 0) > TowerSettings.of(season).max_clarity:
+        message = f"Fish are entered beside clarity {values['clarity']}, so they are left out."
+        yield about(entry, message, field="clarity")
+
+
+@dataclass(frozen=True)
+class Period:
+    id: UUID
+    form: str
+    site: str
+    date: datetime.date
+    hour: int
+    # Net fish by species; sonar has one count, under the empty name.
+    passage: dict[str, int]
+    clarity: int | None = None
+
+    @property
+    def scope(self) -> str:
+        return f"{self.form}|{self.site}|{self.date}"
+
+    @property
+    def clock(self) -> int:
+        return self.date.toordinal() * 24 + self.hour
+
+    def finding(self, message: str, species: str) -> Finding:
+        return Finding(self.scope, self.form, message, self.id, str(self.date), detail=species)
+
+
+def _own_day(entry: Entry) -> list[str]:
+    return [f"{entry.form.name}|{entry.values['site']}|{entry.values['date']}"]
+
+
+def _days_within_reach(entry: Entry) -> set[str]:
+    start = datetime.datetime.fromisoformat(entry.values["date"]).replace(hour=entry.values["hour"])
+    reach = datetime.timedelta(hours=NEIGHBOUR_HOURS)
+    place = f"{entry.form.name}|{entry.values['site']}"
+    return {f"{place}|{moment.date()}" for moment in (start - reach, start + reach)}
+
+
+def _counted_periods(
+    season: Season, scopes: Iterable[str], margin: datetime.timedelta
+) -> list[Period]:
+    """The usable periods on and around the days named, by place and then time."""
+    days = defaultdict(list)
+    for form, _, day in (scope.split("|") for scope in scopes):
+        days[form].append(datetime.date.fromisoformat(day))
+
+    def rows(model: type[TowerCount | SonarCount], *columns: str) -> Iterable[tuple[Any, ...]]:
+        if not (dates := days.get(model.form.name)):
+            return []
+        span = (min(dates) - margin, max(dates) + margin)
+        counted = model.counting(season).filter(date__range=span, missed=False)
+        return counted.values_list("id", "site__code", "date", "hour", *columns)
+
+    worst = TowerSettings.of(season).max_clarity
+    periods = [
+        Period(
+            pk,
+            "tower_count",
+            site,
+            date,
+            hour,
+            net_passage({"up": up, "down": down, "net": net}),
+            clarity,
+        )
+        for pk, site, date, hour, up, down, net, clarity in rows(
+            TowerCount, "up", "down", "net", "clarity"
+        )
+        if (clarity or 0) <= worst
+    ] + [
+        Period(pk, "sonar_count", site, date, hour, {"": (up or 0) - (down or 0)})
+        for pk, site, date, hour, up, down in rows(SonarCount, "up", "down")
+    ]
+    return sorted(periods, key=lambda period: (period.form, period.site, period.clock))
+
+
+def _spikes(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
+    settings = CheckSettings.of(season)
+    periods = {(p.form, p.site, p.clock): p for p in _counted_periods(season, scopes, ONE_DAY)}
+    steps = [step for step in range(-NEIGHBOUR_HOURS, NEIGHBOUR_HOURS + 1) if step]
+    for (form, site, clock), period in periods.items():
+        for species, count in period.passage.items():
+            if abs(count) < settings.spike_fish:
+                continue
+            near = (periods.get((form, site, clock + step)) for step in steps)
+            others = [abs(p.passage[species]) for p in near if p and species in p.passage]
+            if len(others) >= 2 and abs(count) > settings.spike_ratio * max(others):
+                fish = species_name(species) or "fish"
+                message = (
+                    f"{count} {fish} at {period.hour:02}:00 is far beyond the hours around it."
+                )
+                yield period.finding(message, species)
+
+
+def _copied_clarity(
+    season: Season, scopes: set[str], written: Sequence[Entry]
+) -> Iterator[Finding]:
+    periods = _counted_periods(season, scopes, datetime.timedelta(0))
+    for _, grouped in groupby(periods, lambda period: period.scope):
+        day = list(grouped)
+        for species in {species for period in day for species in period.passage}:
+            matches = {p.id: bool(p.clarity) and p.passage.get(species) == p.clarity for p in day}
+            for matched, stretch in groupby(matches, matches.__getitem__):
+                ids = set(stretch)
+                if matched and len(ids) >= MATCHES_IN_A_ROW:
+                    first, *_, last = (period for period in day if period.id in ids)
+                    message = (
+                        f"The {species_name(species)} counts from {first.hour:02}:00 to "
+                        f"{last.hour:02}:00 equal the clarity ratings. Was the wrong column copied?"
+                    )
+                    yield first.finding(message, species)
+
+
+add_rule(Rule("spike", "Spike", ["tower_count", "sonar_count"], _days_within_reach, _spikes))
+add_rule(
+    Rule("copied_clarity", "Counts repeat the clarity", ["tower_count"], _own_day, _copied_clarity)
+)

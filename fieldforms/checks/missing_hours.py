@@ -1,0 +1,71 @@
+"""Hours that nobody entered, between a site's first entry and its latest."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from django.db.models import F, Sum, Value
+
+from fieldforms.checks.engine import Finding, Rule, add_rule
+from fieldforms.models import Season
+from fieldforms.models.counts import TowerCount
+from fieldforms.models.sonar import SonarCount
+from fieldforms.services.changes import Entry
+
+HOURLY: dict[str, type[TowerCount | SonarCount]] = {
+    "tower_count": TowerCount,
+    "sonar_count": SonarCount,
+}
+ONE_DAY = datetime.timedelta(days=1)
+
+
+def _spans(hours: list[int]) -> str:
+    runs = [
+        [hour for _, hour in run] for _, run in groupby(enumerate(hours), lambda p: p[1] - p[0])
+    ]
+    return ", ".join(
+        f"{run[0]:02}:00" + (f" to {run[-1]:02}:00" if run[1:] else "") for run in runs
+    )
+
+
+def _gaps(
+    days: list[tuple[datetime.date, int]], continuous: bool
+) -> Iterator[tuple[datetime.date, str]]:
+    """`days` pairs each date with a bit for every hour entered."""
+    for position, (day, bits) in enumerate(days):
+        entered = [hour for hour in range(24) if bits >> hour & 1]
+        first = 0 if continuous and position > 0 else entered[0]
+        last = 23 if continuous and position < len(days) - 1 else entered[-1]
+        if missing := [hour for hour in range(first, last + 1) if hour not in entered]:
+            yield day, f"No entry for {_spans(missing)}"
+        if continuous and position > 0 and (start := days[position - 1][0] + ONE_DAY) < day:
+            through = f" through {day - ONE_DAY}" if start < day - ONE_DAY else ""
+            yield start, f"No entries on {start}{through}"
+
+
+def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
+    for form_name in scopes:
+        # A slot holds one record, so the sum has each hour's bit at most once.
+        days = (
+            HOURLY[form_name]
+            .counting(season)
+            .values_list("site__code", "site__name", "date")
+            .annotate(hours=Sum(Value(1).bitleftshift(F("hour"))))
+            .order_by("site__code", "date")
+        )
+        for (code, name), rows in groupby(days, lambda row: row[:2]):
+            # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
+            for day, gap in _gaps([row[2:] for row in rows], continuous=form_name == "tower_count"):
+                message = f"{gap} at {name}."
+                yield Finding(form_name, form_name, message, date=str(day), detail=f"{code}|{day}")
+
+
+add_rule(
+    Rule(
+        "missing_hours",
+        "Missing hours",
+        HOURLY,
+        lambda entry: [entry.form.name],
+        _missing_hours,
+    )
+)

@@ -12,10 +12,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fieldforms.api.base import SeasonAPIView
-from fieldforms.api.envelope import as_reason, as_uuid, as_version, take
 from fieldforms.api.filters import record_filters
 from fieldforms.api.schemas import record_serializer
 from fieldforms.definitions import FORMS, Form
+from fieldforms.envelope import as_reason, as_uuid, as_version, take
 from fieldforms.models import Season, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry, Status
 from fieldforms.services.entries import find_entry, in_field_order, read_entries, season_records

@@ -9,8 +9,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fieldforms import envelope
 from fieldforms.access import Access
-from fieldforms.api import envelope
 from fieldforms.api.base import SeasonAPIView
 from fieldforms.api.errors import by_field
 from fieldforms.api.review import ConflictSerializer, FlagSerializer

@@ -1,9 +1,11 @@
 """What every page with a form does with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest
 
 from fieldforms.errors import Refused
@@ -29,3 +31,12 @@ def submitted(form: forms.BaseForm, act: Callable[..., object]) -> bool:
             form.add_error(name if name in form.fields else None, cause)
         return False
     return True
+
+
+@contextmanager
+def attempt(request: HttpRequest) -> Iterator[None]:
+    """For a button with no form of its own: a refusal becomes a message on the next page."""
+    try:
+        yield
+    except Refused as refusal:
+        messages.error(request, " ".join(refusal.causes.values()))

@@ -13,6 +13,10 @@ document.addEventListener("change", (event) => {
 document.addEventListener("click", (event) => {
   const target = /** @type {HTMLElement} */ (event.target);
   if (target.closest("[data-print]")) print();
+  const boxes = target.closest("[data-tick-all]")?.closest("form")?.querySelectorAll("input");
+  for (const box of boxes ?? []) {
+    if (box.type === "checkbox" && !box.hasAttribute("data-by-hand")) box.checked = true;
+  }
   for (const menu of document.querySelectorAll("details.menu[open]")) {
     if (!menu.contains(target)) menu.removeAttribute("open");
   }

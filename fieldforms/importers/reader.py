@@ -185,7 +185,7 @@ def _match(name: str, headings: list[str], shape: Shape) -> dict[str, int]:
             letters = " and ".join(map(column_letter, found))
             heading = shown(headings[found[0]])
             raise Refused(
-                f"{name}: columns {letters} are all headed {heading}. Rename all but one."
+                f"{name}: columns {letters} share the heading {heading}. Rename all but one."
             )
         if found:
             matched[column.name] = found[0]

@@ -1,0 +1,79 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from playwright.sync_api import expect
+
+from fieldforms.importers import files
+from fieldforms.models.counts import TowerCount
+from fieldforms.models.imports import Draft
+from tests.support.browser import assert_accessible
+
+IMPORTS = "/stations/alder/2025/imports/"
+SHEET = "Day,Shift,Period 1,2,3,4,5,6,7,8\n14-Jul,2,3,0,1,,,,,\n"
+
+
+@pytest.fixture
+def upload(client, season, biologist):
+    client.force_login(biologist)
+
+    def upload(text):
+        sheet = SimpleUploadedFile("king.csv", text.encode())
+        return client.post(f"{IMPORTS}new/tower/", {"counts-chinook": sheet}, follow=True)
+
+    return upload
+
+
+def confirm(client, **choices):
+    return client.post(f"{IMPORTS}preview/{Draft.objects.get().id}/confirm/", choices, follow=True)
+
+
+def test_bad_rows_are_skipped_only_by_choice_and_shown_as_text(client, upload):
+    assert "“&lt;b&gt;” is not a number" in upload(SHEET + "15-Jul,1,<b>").text
+    assert "Nothing was imported" in confirm(client).text
+    assert not TowerCount.objects.exists()
+    confirm(client, skip_bad_rows="on")
+    assert (TowerCount.objects.count(), Draft.objects.count()) == (3, 0)
+
+
+def test_an_entry_made_since_the_preview_brings_a_new_preview(client, upload, enter):
+    upload(SHEET)
+    enter("tower_count", date="2025-07-14", hour=8, up={"chinook": 9})
+    page = confirm(client).text
+    assert "changed since the preview" in page
+    assert "chinook 9 stored, 3 in the file" in page
+    assert TowerCount.objects.count() == 1
+
+
+def test_an_oversized_upload_is_refused_and_not_kept(upload, monkeypatch):
+    monkeypatch.setattr(files, "MOST_BYTES", 10)
+    assert "king.csv is over the limit" in upload(SHEET).text
+    assert not Draft.objects.exists()
+
+
+def test_crew_cannot_import(client, season, crew):
+    client.force_login(crew)
+    assert client.get(IMPORTS).status_code == 403
+
+
+def test_a_biologist_uploads_settles_the_dates_imports_and_undoes(browsers, season, biologist):
+    page = browsers.open(biologist)
+    page.goto(IMPORTS)
+    page.get_by_role("link", name="Tower sheets").click()
+    content = SHEET.replace("14-Jul", "7/8/25").encode()
+    sheet = {"name": "king.csv", "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("Chinook counts").set_input_files(sheet)
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("alert")).to_contain_text("could have the month or the day first")
+    page.get_by_label("Date order").select_option("mdy")
+    page.get_by_role("button", name="Preview again").click()
+    expect(page.get_by_text("To add")).to_be_visible()
+    assert_accessible(page)
+    assert not TowerCount.objects.exists()
+
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_role("button", name="Undo this import")).to_be_visible()
+    assert TowerCount.counting(season).filter(date="2025-07-08").count() == 3
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Undo this import").click()
+    expect(page.get_by_text("3 records taken back")).to_be_visible()
+    assert not TowerCount.counting(season).exists()

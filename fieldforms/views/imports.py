@@ -37,8 +37,8 @@ def imports(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 @season_page(Need.MANAGE)
-def upload(request: HttpRequest, access: Access, name: str) -> HttpResponse:
-    layout = all_layouts().get(name)
+def upload(request: HttpRequest, access: Access, layout_name: str) -> HttpResponse:
+    layout = all_layouts().get(layout_name)
     if layout is None:
         raise Http404("There is no such layout.")
     form = bind(request, UploadForm, layout=layout, season=access.season)
@@ -111,7 +111,7 @@ def report(request: HttpRequest, access: Access, import_id: UUID) -> HttpRespons
 
 season_urls = [
     path("imports/", imports, name="imports"),
-    path("imports/new/<slug:name>/", upload, name="import-upload"),
+    path("imports/new/<slug:layout_name>/", upload, name="import-upload"),
     path("imports/preview/<uuid:draft_id>/", preview, name="import-preview"),
     path("imports/preview/<uuid:draft_id>/confirm/", confirm, name="import-confirm"),
     path("imports/<uuid:import_id>/", report, name="import-report"),

@@ -13,6 +13,7 @@ from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import INFO, WARNING
+from fieldforms.importers.spellings import POINT, number_readings
 from fieldforms.importers.table import BadRow, Row, Table, heading_key
 from fieldforms.kinds import Text, Whole, shown
 from fieldforms.models import Season, SiteKind
@@ -113,7 +114,10 @@ def _period_columns(table: Table) -> list[int]:
     """The columns headed 1, 2, 3… or Period 1, Period 2…"""
     numbered: dict[int, int] = {}
     for index, heading in enumerate(table.headings):
-        key = heading_key(heading.removesuffix(".0"))
+        number = number_readings(heading).get(POINT)
+        if number is not None and not number.is_integer():
+            continue
+        key = heading_key(heading if number is None else f"{number:.0f}")
         found = re.fullmatch(r"(?:period|p|x)?(\d{1,2})", key)
         if found and numbered.setdefault(int(found[1]), index) != index:
             raise Refused(f"{table.name} has two columns for period {found[1]}.")

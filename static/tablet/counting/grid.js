@@ -1,0 +1,208 @@
+// The day grid: the paper form's layout, for transcribing and correcting. A cell is saved on leaving it.
+
+import { addDays, dayName, hourName, isDate } from "../data/time.js";
+import { edited } from "../data/values.js";
+import { fill, go, h, href, icon, notice } from "../ui/dom.js";
+import { badge } from "../ui/entries.js";
+import { parse } from "../ui/fields.js";
+import { cellEdit, cellOf, dayEntries, dayTotals, groupsOf, passage, signature, siteChoice } from "./design.js";
+import { shiftButton, shiftOf } from "./shift.js";
+
+/** @typedef {import("./design.js").Design} Design */
+/** @typedef {{field: Field, group: import("./design.js").Group | null, label: string}} Column */
+/** @typedef {{hour: number, column: Column, key: string, input: HTMLInputElement}} Cell */
+
+const COUNTS = ["up", "down", "net"];
+
+/** Arrows and Enter move between the inputs of `rows`, as in a spreadsheet.
+ * @param {KeyboardEvent} event @param {HTMLInputElement[][]} rows */
+export function moveByKey(event, rows) {
+  const input = /** @type {HTMLInputElement} */ (event.target);
+  const row = rows.findIndex((inputs) => inputs.includes(input));
+  if (row < 0 || event.altKey || event.ctrlKey || event.metaKey || event.isComposing) return;
+  const column = rows[row].indexOf(input);
+  const isStop = (/** @type {HTMLInputElement} */ each) => !each.readOnly;
+  const isBox = input.type === "checkbox";
+  const targets = {
+    Enter: rows[row + (event.shiftKey ? -1 : 1)]?.[column] ?? input,
+    ArrowDown: rows[row + 1]?.[column],
+    ArrowUp: rows[row - 1]?.[column],
+    ArrowLeft: (isBox || input.selectionStart === 0) && rows[row].slice(0, column).findLast(isStop),
+    ArrowRight: (isBox || input.selectionEnd === input.value.length) && rows[row].slice(column + 1).find(isStop),
+  };
+  const target = targets[/** @type {keyof targets} */ (event.key)];
+  if (!target) return;
+  event.preventDefault();
+  input.blur();
+  target.focus();
+}
+
+/** Today, or for another year's season its last day with a count. @param {App} app @param {Design} design */
+function usualDate(app, design) {
+  const today = app.now().date;
+  if (today.startsWith(String(app.setup.year))) return today;
+  return app.records.list(design.form).map((entry) => entry.values.date).filter(isDate).sort().at(-1) ?? today;
+}
+
+/** @param {App} app @param {Design} design @param {Record<string, string>} params @returns {View} */
+export function gridView(app, design, params) {
+  const { form } = design;
+  const date = isDate(params.date) ? params.date : usualDate(app, design);
+  const { site, element: siteButtons } = siteChoice(app, design, params.site, design.grid, () => ({ date }));
+  const fieldsNamed = (/** @type {string[]} */ names) => names.flatMap((name) => app.field(form, name) ?? []);
+  let entries = dayEntries(app, design, site, date);
+  const groups = groupsOf(app, design, entries);
+  const [counts, others] = [fieldsNamed(COUNTS), fieldsNamed(["clarity", "missed", "comment"])];
+  /** @type {Column[]} */
+  const columns = [
+    ...groups.flatMap((each) => counts.map((field) => ({ field, group: each, label: `${each.name} ${field.name}` }))),
+    ...others.map((field) => ({ field, group: null, label: field.label })),
+  ];
+
+  const draft = `grid:${form}:${site}:${date}`;
+  const resume = { label: `Cells of the grid for ${dayName(date)}`, href: href(design.grid, { site, date }) };
+  /** @type {Record<string, {text: string, was: unknown}>} Cells typed and not saved, with what they replaced. */
+  const typed = { ...app.drafts.get(draft)?.typed };
+  const keepDraft = () => (Object.keys(typed).length ? app.drafts.set(draft, { typed, resume }) : app.drafts.drop(draft));
+  /** @type {Map<Cell, string>} */
+  const faults = new Map();
+  // One at a time, so that a row's second cell edits the record that its first made.
+  let saves = Promise.resolve();
+
+  /** @param {Cell} cell */
+  function noteTyping({ hour, column, key, input }) {
+    const was = key in typed ? typed[key].was : cellOf(entries[hour]?.values, column.field.name, column.group);
+    typed[key] = { text: input.type === "checkbox" ? String(input.checked) : input.value, was };
+    keepDraft();
+  }
+
+  /** @param {Cell} cell */
+  async function saveCell(cell) {
+    const { hour, key, column: { field, group } } = cell;
+    const entered = typed[key];
+    if (!entered) return;
+    let value;
+    try {
+      value = field.kind === "yes_no" ? entered.text === "true" : parse(field, entered.text);
+    } catch (error) {
+      faults.set(cell, /** @type {Error} */ (error).message);
+      return update();
+    }
+    const entry = app.records.find(form, { site, date, hour });
+    // If the cell changed elsewhere while it was being typed, the server must see both edits.
+    const seen = entry && { ...entry, values: edited(entry.values, cellEdit(field.name, group, entered.was ?? (group ? null : field.default))) };
+    const replacesNet = value !== null && ["up", "down"].includes(field.name) && cellOf(entry?.values, "net", group) !== null;
+    const edit = { ...(!entry && signature(app, design)), site, date, hour, ...cellEdit(field.name, group, value), ...(replacesNet && cellEdit("net", group, null)) };
+    const nothing = !entry && (value === null || value === false);
+    if (nothing || (await app.save(form, edit, { seen }))) {
+      faults.delete(cell);
+      if (typed[key] === entered) delete typed[key];
+      else if (typed[key]) typed[key].was = value;
+      keepDraft();
+    } else faults.set(cell, "Not saved.");
+    update();
+  }
+
+  /** @param {Cell} cell */
+  const queueSave = (cell) => (saves = saves.then(() => saveCell(cell)));
+
+  /** @param {number} hour @param {Column} column @returns {Cell} */
+  function makeCell(hour, column) {
+    const { field } = column;
+    const input = h("input", {
+      "aria-label": `${hourName(hour)} ${column.label}`,
+      type: field.kind === "yes_no" ? "checkbox" : "text",
+      inputmode: Number(field.min) >= 0 ? "numeric" : null,
+      autocomplete: "off",
+      enterkeyhint: "next",
+      onfocus: () => input.select(),
+      oninput: () => {
+        noteTyping(cell);
+        if (input.type === "checkbox") queueSave(cell);
+      },
+      onblur: () => queueSave(cell),
+    });
+    const cell = { hour, column, input, key: `${hour}:${field.name}:${column.group?.species ?? column.group?.prefix ?? ""}` };
+    return cell;
+  }
+
+  /** @param {Cell} cell */
+  function showCell(cell) {
+    const { hour, key, input, column: { field, group } } = cell;
+    const values = entries[hour]?.values;
+    const value = field.name === "net" ? passage(values, group) : cellOf(values, field.name, group);
+    const text = typed[key]?.text ?? String(value ?? "");
+    if (field.name === "net") {
+      input.readOnly = !typed[key] && (cellOf(values, "up", group) !== null || cellOf(values, "down", group) !== null);
+      input.tabIndex = input.readOnly || value === null ? -1 : 0;
+    }
+    if (input.type === "checkbox") input.checked = text === "true";
+    else if (input.value !== text) {
+      input.value = text;
+      if (document.activeElement === input) input.select();
+    }
+    input.setAttribute("aria-invalid", String(faults.has(cell)));
+  }
+
+  const rows = entries.map((_, hour) => {
+    const cells = columns.map((column) => makeCell(hour, column));
+    const standing = h("td.standing");
+    const element = h("tr",
+      h("th", { scope: "row" }, h("a", { href: href(design.tally, { site, date, hour }), tabindex: -1 }, hourName(hour))),
+      cells.map(({ column, input }) => h(`td.${column.field.name}`, input)), standing);
+    return { cells, standing, element };
+  });
+  const shifts = design.shiftForm ? [...new Set(rows.map((_, hour) => shiftOf(app, hour)))] : [];
+  const shiftCells = shifts.map(() => h("td", { colspan: columns.length + 2 }));
+  const bodies = shifts.map((shift, at) =>
+    h("tbody", h("tr.shift-row", shiftCells[at]), rows.filter((_, hour) => shiftOf(app, hour) === shift).map((row) => row.element)));
+  const [totals, notices] = [h("div"), h("div.notices")];
+
+  function update() {
+    entries = dayEntries(app, design, site, date);
+    const now = app.now();
+    rows.forEach(({ cells, standing, element }, hour) => {
+      const entry = entries[hour];
+      cells.forEach(showCell);
+      element.classList.toggle("unused", Boolean(entry?.values.missed) || entry?.values.clarity > app.setup.protocol.max_clarity);
+      element.classList.toggle("now", now.date === date && now.hour === hour);
+      fill(standing, entry && h("a", { href: href("record", { id: entry.id }), tabindex: -1 }, badge(app, entry)));
+    });
+    shifts.forEach((shift, at) => fill(shiftCells[at], shiftButton(app, String(design.shiftForm), { site, date, shift })));
+    fill(totals, dayTotals(app, design, entries));
+    fill(notices, [...faults].map(([{ hour, column }, cause]) => notice("bad", `${hourName(hour)} ${column.label}: ${cause}`)));
+  }
+
+  const open = (/** @type {string} */ day) => isDate(day) && day !== date && go(design.grid, { site, date: day });
+  // A date being typed passes through other dates, so it is opened only when done.
+  let typingDate = false;
+  const picker = h("input", {
+    type: "date", value: date, "aria-label": "Date",
+    onkeydown: (/** @type {KeyboardEvent} */ event) => (event.key === "Enter" ? picker.blur() : (typingDate = true)),
+    onchange: () => typingDate || open(picker.value),
+    onblur: () => typingDate && open(picker.value),
+  });
+  const inputs = rows.map((row) => row.cells.map((cell) => cell.input));
+  const element = h("div.grid",
+    h("div.grid-top",
+      h("div.period",
+        h("button", { "aria-label": "Day before", onclick: () => open(addDays(date, -1)) }, icon("back")),
+        picker,
+        h("button", { "aria-label": "Day after", onclick: () => open(addDays(date, 1)) }, icon("next")),
+        h("a.button", { href: href(design.tally, { site }), "aria-label": "Tally" }, icon("timer"), h("span.roomy", "Tally"))),
+      siteButtons, totals),
+    notices,
+    h("div.sheet", h("table", { onkeydown: (/** @type {KeyboardEvent} */ event) => moveByKey(event, inputs) },
+      h("caption.unseen", `${app.setup.forms[form].plural}, ${dayName(date)}`),
+      h("thead",
+        h("tr", h("th", { rowspan: 2, scope: "col" }, "Hour"),
+          groups.map((each) => h("th.up", { colspan: counts.length, scope: "colgroup" }, each.name)),
+          others.map((field) => h(`th.${field.name}`, { rowspan: 2, scope: "col" }, field.label)),
+          h("th", { rowspan: 2, scope: "col" }, "Status")),
+        h("tr", groups.map(() => counts.map(({ name }) => h(`th.${name}`, { scope: "col" }, name[0].toUpperCase() + name.slice(1)))))),
+      shifts.length ? bodies : h("tbody", rows.map((row) => row.element)))),
+    h("p.hint", "A cell is saved when you leave it. Enter moves down, Tab moves right. Blank is not zero."));
+
+  for (const row of rows) for (const cell of row.cells) if (cell.key in typed) queueSave(cell);
+  return { element, update };
+}

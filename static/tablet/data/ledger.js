@@ -1,0 +1,93 @@
+// What the server's replies do to the stores. Each function is the whole of one transaction.
+
+import { uuid, without } from "./values.js";
+
+/** @param {Transaction} tx @param {string} season @returns {Promise<SeasonRow>} */
+export async function seasonRow(tx, season) {
+  return (await tx.get("seasons", season)) ?? { season, since: 0, conflicts: [], flags: [], stamp: 0 };
+}
+
+/** @param {Transaction} tx @param {string} season @param {ServerRecord[]} records */
+async function keepNewer(tx, season, records) {
+  const latest = [...new Map(records.map((record) => [record.id, record])).values()];
+  const held = await Promise.all(latest.map(({ id }) => tx.get("records", [season, id])));
+  latest.forEach((record, index) => {
+    if (!(held[index]?.revision >= record.revision)) tx.put("records", { ...record, season });
+  });
+}
+
+/** @param {Transaction} tx @param {string} season @param {Answer[]} answers */
+export async function storeAnswers(tx, season, answers) {
+  const row = await seasonRow(tx, season);
+  /** @type {Queued[]} */
+  const queue = await tx.all("queue", season);
+  const answered = new Map(answers.map((answer) => [answer.operation_id, answer]));
+  /** @type {Map<string, Queued[]>} */
+  const refused = new Map();
+  for (const queued of queue) {
+    const { operation } = queued;
+    const answer = answered.get(operation.operation_id);
+    const earlier = refused.get(operation.record_id) ?? [];
+    if (answer && answer.status !== "invalid") {
+      const { errors: _, ...sent } = queued;
+      tx.delete("queue", Number(queued.order));
+      tx.put("sent", sent);
+      row.last_operation = operation.operation_id;
+      refused.set(operation.record_id, earlier.flatMap((each) => supersede(tx, each, operation)));
+    } else if (answer || queued.errors) {
+      const marked = { ...queued, errors: answer?.errors ?? queued.errors };
+      if (answer) tx.put("queue", marked);
+      refused.set(operation.record_id, [...earlier, marked]);
+    }
+  }
+  await keepNewer(tx, season, answers.flatMap((answer) => answer.record ?? []));
+  tx.put("seasons", { ...row, stamp: row.stamp + 1 });
+}
+
+/**
+ * Takes out of a refused edit what a later one has stored. The rest is tried again, under a new id.
+ * @param {Transaction} tx @param {Queued} refused @param {Operation} later @returns {Queued[]}
+ */
+function supersede(tx, refused, later) {
+  const values = without(refused.operation.values, later.values);
+  if (JSON.stringify(values) === JSON.stringify(refused.operation.values)) return [refused];
+  if (!Object.keys(values).length) {
+    tx.delete("queue", Number(refused.order));
+    return [];
+  }
+  const { errors: _, ...rest } = { ...refused, operation: { ...refused.operation, operation_id: uuid(), values } };
+  tx.put("queue", rest);
+  return [rest];
+}
+
+/** @param {Transaction} tx @param {string} season @param {Pulled} pulled */
+export async function storePull(tx, season, pulled) {
+  const row = await seasonRow(tx, season);
+  if (pulled.restored) {
+    // The server has lost work: forget its copies, and send again all that it was ever sent.
+    for (const { id } of await tx.all("records", season)) tx.delete("records", [season, id]);
+    for (const sent of await tx.all("sent", season)) {
+      tx.delete("sent", sent.order);
+      tx.put("queue", sent);
+    }
+    delete row.last_operation;
+  }
+  await keepNewer(tx, season, pulled.records);
+  if (pulled.setup || pulled.records.length) {
+    // A site or species that was missing, or the record that an edit was for, may now be there.
+    const arrived = new Set(pulled.records.map((record) => record.id));
+    for (const { errors, ...queued } of await tx.all("queue", season)) {
+      const found = errors?.record_id && arrived.has(queued.operation.record_id);
+      if (errors && (pulled.setup || found)) tx.put("queue", queued);
+    }
+  }
+  tx.put("seasons", {
+    ...row,
+    since: pulled.revision,
+    epoch: pulled.epoch,
+    setup: pulled.setup ?? row.setup,
+    conflicts: pulled.conflicts ?? row.conflicts,
+    flags: pulled.flags ?? row.flags,
+    stamp: row.stamp + Number(pulled.restored || pulled.records.length > 0),
+  });
+}

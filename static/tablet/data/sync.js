@@ -1,0 +1,122 @@
+// When to sync: after a save, on a timer with back-off, and when the signal or the app comes back.
+// It runs in the foreground, because iPads have no Background Sync.
+
+import { isFull } from "./database.js";
+import { exchange, LARGEST_BATCH, Unanswered } from "./exchange.js";
+import { callApi } from "./http.js";
+
+const IDLE_MS = 30_000;
+const FIRST_RETRY_MS = 2_000;
+const LONGEST_RETRY_MS = 120_000;
+
+export const PROBLEMS = {
+  offline: "The server cannot be reached.",
+  timeout: "The server did not answer in time.",
+  portal: "Something other than Upriver answered. This Wi-Fi may need a sign-in.",
+  server: "The server had a fault.",
+  revoked: "This tablet is no longer enrolled.",
+  forbidden: "This tablet’s account may no longer enter data at a station that it has entries for.",
+  full: "This tablet’s storage is full.",
+  storage: "This tablet’s storage could not be used.",
+};
+
+export class Sync {
+  /** @type {keyof PROBLEMS | null} Why the last attempt failed. */
+  problem = null;
+  /** Operations answered in the attempt under way. */
+  sent = 0;
+  running = false;
+  /** @type {number | null} How far the tablet's clock is ahead of the server's, in milliseconds. */
+  clockError = null;
+  #app;
+  #failures = 0;
+  #batch = LARGEST_BATCH;
+  #again = false;
+  #timer = 0;
+
+  /** @param {App} app */
+  constructor(app) {
+    this.#app = app;
+  }
+
+  start() {
+    addEventListener("online", () => this.now());
+    addEventListener("offline", () => this.now());
+    document.addEventListener("visibilitychange", () => document.hidden || this.now());
+    this.now();
+  }
+
+  /** Syncs at once, or straight after the attempt under way. */
+  async now() {
+    this.#again = this.running;
+    if (this.running || !this.#app.settings.device) return;
+    clearTimeout(this.#timer);
+    this.running = true;
+    this.sent = 0;
+    this.#app.announce();
+    // Two tabs that sent at once would do no harm, but would do the work twice.
+    const attempt = () => this.#attempt();
+    this.problem = await (navigator.locks?.request("upriver-sync", attempt) ?? attempt()).catch(reasonOf);
+    this.running = false;
+    this.#failures = this.problem ? this.#failures + 1 : 0;
+    const backOff = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (this.#failures - 1));
+    const delay = this.problem ? backOff * (0.75 + Math.random() / 2) : IDLE_MS;
+    this.#timer = setTimeout(() => this.now(), this.#again ? 0 : delay);
+    this.#app.announce();
+  }
+
+  async #attempt() {
+    const app = this.#app;
+    await app.refresh();
+    const seasons = new Set([app.records.season, ...app.records.queue.map((queued) => queued.season)]);
+    /** @type {"forbidden" | null} */
+    let problem = null;
+    for (const season of [...seasons].filter(Boolean)) {
+      try {
+        await exchange(this.link(), season);
+      } catch (error) {
+        if (reasonOf(error) !== "forbidden") throw error;
+        problem = "forbidden";
+      }
+    }
+    if (!problem && this.clockError !== null) await app.set("synced_at", Date.now() - this.clockError);
+    return problem;
+  }
+
+  /** @returns {import("./exchange.js").Link} */
+  link() {
+    return {
+      database: this.#app.database,
+      request: (path, body) => this.#request(path, body),
+      batchSize: () => this.#batch,
+      stored: async (sent) => {
+        this.sent += sent;
+        this.problem = null;
+        await this.#app.refresh();
+        this.#app.tellOtherTabs();
+      },
+    };
+  }
+
+  /** @param {string} path @param {object} [body] */
+  async #request(path, body) {
+    const asked = Date.now();
+    try {
+      const reply = await callApi(this.#app.settings.device.token, path, body);
+      // The server read its clock at some moment between asking and now.
+      const server = Date.parse(reply.server_time);
+      if (server) this.clockError = Math.max(asked - server, Math.min(0, Date.now() - server));
+      if (body) this.#batch = Math.min(LARGEST_BATCH, this.#batch * 2);
+      return reply;
+    } catch (error) {
+      // A weak link may still carry a smaller batch.
+      if (body) this.#batch = Math.ceil(this.#batch / 4);
+      throw error;
+    }
+  }
+}
+
+/** @param {unknown} error @returns {keyof PROBLEMS} */
+export function reasonOf(error) {
+  return error instanceof Unanswered ? error.reason : isFull(error) ? "full" : "storage";
+}

@@ -142,7 +142,10 @@ class Matcher:
         stored = _cells(self.restate(entry.values))
         wanted = {cell: v for cell, v in _cells(values).items() if stored.get(cell) != v}
         history = self.histories.get(entry.id, []) if wanted else []
-        disputed = wanted.keys() & self._entered_by_people(history)
+        entered = self._entered_by_people(history)
+        # Whoever tallied a species up and down has also spoken for its net count.
+        tallied = {species for _, species in entered if species}
+        disputed = {cell for cell in wanted if cell in entered or cell[1] in tallied}
         if disputed:
             self._keep(proposal, self._compare(entry, stored, wanted, disputed))
             # Half of a sheet's hour beside half of a crew's would be neither's count.

@@ -34,7 +34,9 @@ class UploadsField(forms.Field):
         self.input, self.key = file.name, key
 
     def to_python(self, value: Any) -> list[Upload]:
-        given: list[UploadedFile] = value if isinstance(value, list) else [value] if value else []
+        given: list[UploadedFile[bytes]] = (
+            value if isinstance(value, list) else [value] if value else []
+        )
         try:
             for file in given:
                 check_size(file.name or "", file.size or 0)

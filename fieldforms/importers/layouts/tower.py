@@ -64,7 +64,7 @@ class Sheet:
         return (self.species or "clarity") in map(species_code, words)
 
     def _add(self, row: Row) -> Row:
-        if not any(row.text(column) for column in ("day", "shift", *self.periods)):
+        if not (row.text("day") or row.text("shift") or any(map(row.text, self.periods))):
             return row
         previous, self._previous = self._previous, None
         shift = self._previous = self._shift(row, previous)

@@ -105,6 +105,13 @@ def test_a_revised_sheet_replaces_imported_values_but_not_corrections(season, ru
     assert "was voided after it was imported" in said
 
 
+def test_an_imported_hour_that_a_person_split_into_up_and_down_is_theirs(season, run, enter):
+    run(chinook=CHINOOK)
+    correct(enter, 8, up={"chinook": 4}, down={"chinook": 1}, net=None)
+    assert "1 kept" in run(chinook=CHINOOK.replace("Jul,2,3", "Jul,2,9"))
+    assert hours()[8][0] == {"chinook": 3}
+
+
 def test_a_crews_hour_is_neither_doubled_nor_overwritten(season, run, enter):
     enter(
         "tower_count", date="2025-07-14", hour=8, up={"chinook": 4}, down={"chinook": 1}, clarity=1

@@ -69,7 +69,7 @@ class Chart:
 
     def spec(self, results: Results, species: str, *, width: int = 900) -> Spec:
         datasets = self.data(results, species)
-        spec = self.template | {"width": width, "datasets": datasets}
+        spec: Spec = self.template | {"width": width, "datasets": datasets}
         if "legend" in datasets:
             entries = {"name": "legend_entries", "value": [r["kind"] for r in datasets["legend"]]}
             spec["params"] = [*spec.get("params", ()), entries]

@@ -2,6 +2,7 @@
 
 import datetime
 import logging
+from collections.abc import Mapping
 from dataclasses import asdict
 
 from django.db import transaction
@@ -101,7 +102,7 @@ def _as_stored(analysis: Analysis, output: Output) -> Output:
 
 
 def _store(
-    season: Season, analysis: Analysis, started: datetime.datetime, values: dict[str, object]
+    season: Season, analysis: Analysis, started: datetime.datetime, values: Mapping[str, object]
 ) -> None:
     # The test is part of the UPDATE, so a slow worker cannot overwrite a quicker one's newer work.
     older = Q(revision__lt=season.revision) | Q(revision=season.revision, computed_at__lte=started)

@@ -27,7 +27,10 @@ def chosen_species(request: HttpRequest, season: Season) -> str:
 
 
 def is_overdue(results: Results) -> bool:
-    return results.stale and timezone.now() - results.season.changed_at > OVERDUE
+    now = results.season.station.now()
+    # At midnight results go stale without a save, and wait for the next sweep.
+    just_turned = (now.hour, now.minute) == (0, 0)
+    return results.stale and not just_turned and now - results.season.changed_at > OVERDUE
 
 
 def render_live(

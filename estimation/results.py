@@ -93,7 +93,9 @@ class Results:
 
     @property
     def stale(self) -> bool:
-        """Whether any fast analysis is behind the records."""
+        """Whether any fast analysis is behind the records. A new season has none to be behind."""
+        if self.season.revision == 0:
+            return False
         fast = (each for each in registry.analyses().values() if each.queue == "fast")
         return any(self.inputs_changed(analysis) for analysis in fast)
 

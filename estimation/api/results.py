@@ -76,7 +76,7 @@ class ResultRows(SeasonAPIView):
         results = Results(self.access.season)
         columns = [column for column in self.table.columns if column.filter]
         rows: Any = [
-            row
+            {name: row.get(name) for name in self.table.names}
             for row in results.rows(self.table)
             if all(_matches(row, column, asked.validated_data) for column in columns)
         ]

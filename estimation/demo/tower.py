@@ -114,7 +114,7 @@ def _passage(size: int, peak: int, rng: np.random.Generator) -> np.ndarray:
     days = (np.arange(SEASON_DAYS * 24) + 0.5) / 24
     rate = np.exp(-(np.log((days + 14) / (peak + 14)) ** 2) / (2 * 0.25**2))
     rate *= np.repeat(rng.gamma(16, size=SEASON_DAYS), 24) * rng.gamma(2.5, size=len(days))
-    return rng.poisson(size / 3 * rate / rate.sum())
+    return np.asarray(rng.poisson(size / 3 * rate / rate.sum()))
 
 
 def _clarity(year: Year, rng: np.random.Generator) -> np.ndarray:

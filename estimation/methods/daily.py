@@ -3,6 +3,7 @@
 Equation numbers are those of the ADF&G operational plan for the Chena and Salcha rivers (2019).
 """
 
+import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -51,14 +52,14 @@ class Override:
 
 @dataclass(frozen=True)
 class Day:
-    date: date
+    date: datetime.date
     method: Method
     estimate: float | None = None
     variance: float | None = None
     cumulative: float = 0.0
     cumulative_variance: float | None = 0.0
     overridden: bool = False
-    averaged: tuple[date, ...] = ()
+    averaged: tuple[datetime.date, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from django.core.management.base import CommandError
 from django.db import transaction
 
 from estimation import engine
-from estimation.demo import ROLES, SIMULATED, Demo
+from estimation.demo import DEVICE, ROLES, Demo
 from fieldforms.discovery import import_modules
 from fieldforms.management.base import UpriverCommand
-from fieldforms.models import Season, Station
+from fieldforms.models import Season, Source, Version
 from fieldforms.services.accounts import create_account, generate_password, set_password
 
 
@@ -16,8 +16,7 @@ class Command(UpriverCommand):
     help = "Add the simulated stations, or bring them up to now, and print new logins."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        simulated = Station.objects.filter(name__endswith=SIMULATED)
-        if not simulated.exists():
+        if not Version.objects.filter(source=Source.COMMAND, device=DEVICE).exists():
             if User.objects.filter(username__in=ROLES).exists():
                 raise CommandError(
                     "This database has real accounts with the demo's names. "
@@ -30,7 +29,7 @@ class Command(UpriverCommand):
             demo = Demo({name: _account(name, secret) for name, secret in passwords.items()})
             for module in sorted(modules, key=lambda module: getattr(module, "ORDER", 50)):
                 module.build(demo)
-        for season in Season.objects.filter(station__in=simulated):
+        for season in Season.objects.filter(station__memberships__user=demo.accounts["crew"]):
             engine.recompute(season.pk)
         self.stdout.write("The demo's data are simulated. Sign in as:")
         for name, password in passwords.items():

@@ -50,8 +50,13 @@ def test_the_overview_shows_only_the_users_stations(client, outsider, run):
     assert "Alder" not in page
 
 
-def test_a_request_never_computes_and_says_when_results_are_stale(client, manager, count_day):
+def test_a_request_never_computes_and_says_when_results_are_stale(
+    client, manager, count_day, monkeypatch
+):
+    noon = datetime.datetime(2025, 7, 2, 20, tzinfo=datetime.UTC)
+    monkeypatch.setattr(timezone, "now", lambda: noon)
     client.force_login(manager)
+    assert "Updating…" not in words(client.get(HOME))
     count_day("2025-07-01", [1] * 24)
     assert "Updating…" in words(client.get(HOME))
     Season.objects.update(changed_at=timezone.now() - datetime.timedelta(minutes=1))

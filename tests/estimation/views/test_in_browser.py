@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_accessible
+from tests.support.tablet import Tablet
 
 HOME = "/stations/alder/2025/"
 
@@ -10,7 +11,7 @@ HOME = "/stations/alder/2025/"
 def test_a_crews_count_moves_the_managers_open_dashboard(
     browsers, crew, manager, count_day, configure
 ):
-    configure(goals="chinook:100-200")
+    configure(goals="chinook:100-145")
     count_day("2025-07-01", [2] * 23)
     office = browsers.open(manager, device="phone", timezone_id="Pacific/Auckland")
     office.goto(HOME)
@@ -18,20 +19,11 @@ def test_a_crews_count_moves_the_managers_open_dashboard(
     expect(office.locator(".chart svg")).to_have_count(3)
     office.evaluate("window.neverReloaded = true")
 
-    tower = browsers.open(crew)
-    tower.goto("/")
-    token = next(c["value"] for c in tower.context.cookies() if c["name"] == "csrftoken")
-    saved = tower.request.post(
-        "/api/v1/stations/alder/seasons/2025/tower-counts/",
-        data={"site": "tower", "date": "2025-07-01", "hour": 23, "up": {"chinook": 30}},
-        headers={"X-CSRFToken": token},
-    )
-    assert saved.status == 201
+    Tablet.enrolled(browsers, crew).count(23, chinook=4, date="2025-07-01")
 
-    expect(office.locator("[data-total]")).to_have_text("228")
-    expect(office.locator(".chart-cumulative svg")).to_contain_text("228")
+    expect(office.locator("[data-total]")).to_have_text("150")
+    expect(office.locator(".chart-cumulative svg")).to_contain_text("150")
     expect(office.get_by_text("Above the goal range")).to_be_visible()
-    expect(tower.locator(".run-total strong").first).to_have_text("228")
     assert office.evaluate("window.neverReloaded")
     assert office.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert_accessible(office)

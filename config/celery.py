@@ -4,11 +4,14 @@ A Django setting named `CELERY_*` overrides the matching value here.
 """
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from celery import Celery, signals
+from celery import Celery, bootsteps, signals
 from django.conf import settings
+from django.db import close_old_connections
+from kombu.exceptions import OperationalError
 
 FAST_QUEUE = "fast"
 SLOW_QUEUE = "slow"
@@ -45,7 +48,11 @@ def _configuration() -> dict[str, Any]:
         "task_publish_retry": False,
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
-        "worker_prefetch_multiplier": 1,
+        # Not 1: if Redis dies before a message is acknowledged, that message keeps the only slot,
+        # and the worker never asks Redis again, so never learns that it must reconnect.
+        "worker_prefetch_multiplier": 4,
+        # Celery would otherwise connect to the database afresh for every task.
+        "CELERY_DB_REUSE_MAX": 1000,
         "worker_enable_remote_control": False,
         "worker_hijack_root_logger": False,
         "beat_schedule": {
@@ -66,7 +73,21 @@ app.autodiscover_tasks()
 app.set_default()
 
 
-@signals.worker_ready.connect
-def sweep_at_start(**kwargs: Any) -> None:
-    """Repair whatever was lost while no worker ran, or was in hand when one died."""
-    app.send_task(SWEEP_TASK, queue=FAST_QUEUE)
+class SweepOnConnect(bootsteps.StartStopStep):
+    """Repair what was lost while the worker or the broker was down, as soon as both are up."""
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+
+    def start(self, parent: Any) -> None:
+        with suppress(OperationalError), app.connection_for_write() as broker:
+            app.send_task(SWEEP_TASK, queue=FAST_QUEUE, connection=broker)
+
+
+app.steps["consumer"].add(SweepOnConnect)
+
+
+@signals.task_prerun.connect
+def drop_broken_connections(task: Any, **kwargs: Any) -> None:
+    """As before a web request: a connection kept from the last task may have died since."""
+    if not task.request.is_eager:
+        close_old_connections()

@@ -11,7 +11,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from celery.beat import Scheduler
 from django.core.management import CommandError
 from kombu.exceptions import OperationalError
 
@@ -82,6 +81,25 @@ class Child:
         self._restart_delay = min(self._restart_delay * 2 + 1, LONGEST_RESTART_DELAY)
 
 
+class Timers:
+    """Sends the tasks of Celery beat's schedule, whose intervals must be in seconds.
+
+    Beat's own scheduler waits for a dead broker, and no child would be restarted meanwhile.
+    """
+
+    def __init__(self, schedule: dict[str, Any]) -> None:
+        self._schedule = schedule
+        self._sent_at = dict.fromkeys(schedule, time.monotonic())
+
+    def send_due(self) -> None:
+        for name, entry in self._schedule.items():
+            if time.monotonic() - self._sent_at[name] >= entry["schedule"]:
+                # If the broker is down the workers say so, and the next tick tries again.
+                with suppress(OperationalError, OSError), app.connection_for_write() as broker:
+                    app.send_task(entry["task"], connection=broker, **entry["options"])
+                    self._sent_at[name] = time.monotonic()
+
+
 class Supervisor:
     def __init__(self, *, port: int, lan: bool) -> None:
         self._port = port
@@ -110,12 +128,10 @@ class Supervisor:
         raise CommandError("the web server could not start; the reason is above.")
 
     def run_forever(self) -> None:
-        timers, broker = Scheduler(app), app.connection_for_write()
+        timers, broker = Timers(app.conf.beat_schedule), app.connection_for_write()
         while True:
             self._keep_children_running()
-            # While the broker is down the fast worker says so; the pages carry on.
-            with suppress(OperationalError, OSError):
-                timers.tick()
+            timers.send_due()
             if self._unstarted_slow_worker and _has_messages(broker, SLOW_QUEUE):
                 self._children.append(self._unstarted_slow_worker)
                 self._unstarted_slow_worker = None

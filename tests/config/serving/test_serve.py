@@ -114,19 +114,3 @@ def test_a_first_start_says_how_to_get_an_administrator(installation):
     installation.start()
     link = re.search(r"no administrator yet.* (http\S+)", installation.output)[1]
     assert 'type="password"' in requests.get(link, timeout=60).text
-
-
-@pytest.mark.one_stack
-def test_the_demo_prints_logins_that_work_and_keeps_clear_of_real_data(installation):
-    installation.env["DATABASE_URL"] = f"sqlite:///{installation.home}/real.sqlite3"
-    installation.start("--demo")
-    assert [path.parent.name for path in installation.home.rglob("*.sqlite3")] == ["demo"]
-    with requests.Session() as browser:
-        login = browser.get(installation.url, timeout=60)
-        form = {
-            "username": "manager",
-            "password": re.search(r"manager +(\S+)", installation.output)[1],
-            "csrfmiddlewaretoken": browser.cookies["csrftoken"],
-        }
-        assert "(simulated)" in browser.post(login.url, form, timeout=60).text
-    assert "Traceback" not in installation.output

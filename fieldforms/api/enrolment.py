@@ -16,10 +16,12 @@ from fieldforms.errors import Refused
 from fieldforms.models import Membership, Token
 from fieldforms.roles import Role
 from fieldforms.services.accounts import issue_token
+from fieldforms.services.enrolment import redeem_code
 
 
 class EnrolmentSerializer(Serializer):
     name = serializers.CharField(max_length=100, help_text="What the crew calls this tablet.")
+    code = serializers.CharField(max_length=40, required=False, help_text="From a biologist.")
     username = serializers.CharField(max_length=150, required=False)
     password = serializers.CharField(max_length=200, required=False, trim_whitespace=False)
 
@@ -37,18 +39,25 @@ class Enrol(APIView):
 
     @extend_schema(request=EnrolmentSerializer, responses={201: EnrolledSerializer})
     def post(self, request: Request) -> Response:
-        """Enrol a tablet, for the signed-in user or for the username and password given."""
+        """Enrol a tablet, by a code, by a username and password, or for the signed-in user."""
         form = EnrolmentSerializer(data=request.data)
         form.is_valid(raise_exception=True)
         name = form.validated_data.pop("name")
-        credentials = form.validated_data
-        user = authenticate(request._request, **credentials) if credentials else request.user
-        if not isinstance(user, User):
-            raise Refused({"password": "That username and password do not match."})
-        if not Membership.objects.filter(user=user, role__in=[Role.CREW, Role.BIOLOGIST]).exists():
-            raise Refused({"username": "Only a station's crew or biologist can enrol a tablet."})
-        _, secret = issue_token(user=user, name=name, purpose=Token.Purpose.TABLET)
-        return Response({"token": secret, "name": name, "username": user.username}, 201)
+        if code := form.validated_data.get("code"):
+            token, secret = redeem_code(code=code, name=name)
+        else:
+            user = _enroller(request, form.validated_data)
+            token, secret = issue_token(user=user, name=name, purpose=Token.Purpose.TABLET)
+        return Response({"token": secret, "name": name, "username": token.user.username}, 201)
+
+
+def _enroller(request: Request, credentials: dict[str, str]) -> User:
+    user = authenticate(request._request, **credentials) if credentials else request.user
+    if not isinstance(user, User):
+        raise Refused({"password": "That username and password do not match."})
+    if not Membership.objects.filter(user=user, role__in=[Role.CREW, Role.BIOLOGIST]).exists():
+        raise Refused({"username": "Only a station's crew or biologist can enrol a tablet."})
+    return user
 
 
 urlpatterns = [path("enrol/", Enrol.as_view(), name="enrol")]

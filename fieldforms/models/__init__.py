@@ -3,10 +3,11 @@
 from fieldforms.models.history import Conflict, Flag, ProtocolChange, Receipt, Source, Version
 from fieldforms.models.records import Record, State
 from fieldforms.models.stations import Membership, Season, Site, SiteKind, Station
-from fieldforms.models.tokens import Token
+from fieldforms.models.tokens import EnrolmentCode, Token
 
 __all__ = [
     "Conflict",
+    "EnrolmentCode",
     "Flag",
     "Membership",
     "ProtocolChange",

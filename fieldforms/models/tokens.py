@@ -26,3 +26,15 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class EnrolmentCode(models.Model):
+    """Lets one tablet get a token for one station, in the name of the biologist who made it."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    station = models.ForeignKey("Station", models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Enrolment code for {self.station}"

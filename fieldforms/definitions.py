@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from django.db import models
@@ -31,7 +32,7 @@ class Field:
     # The tablet carries the value over from the previous entry.
     carry: bool = False
 
-    @property
+    @cached_property
     def column_name(self) -> str:
         return f"{self.name}_id" if isinstance(self.kind, AtSite) else self.name
 

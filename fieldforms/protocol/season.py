@@ -71,7 +71,7 @@ class Goals(Kind[dict[str, Goal]]):
     def to_text(self, value: dict[str, Any]) -> str:
         return "; ".join(
             f"{species}:{lower}" + ("" if upper is None else f"-{upper}")
-            for species, (lower, upper) in value.items()
+            for species, (lower, upper) in sorted(value.items())
         )
 
 

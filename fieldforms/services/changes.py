@@ -33,7 +33,7 @@ class Actor:
             "token_id": self.token.pk if self.token else None,
             "author": self.author,
             "device": self.device[:255],
-            "source": self.source,
+            "source": str(self.source),
         }
 
 

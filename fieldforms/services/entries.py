@@ -9,7 +9,7 @@ from django.db.models import F, QuerySet
 
 from fieldforms.definitions import FORMS, Form
 from fieldforms.kinds import AtSite
-from fieldforms.models import Record, Season, Site, Version
+from fieldforms.models import Season, Site, Version
 from fieldforms.services.changes import Entry
 
 
@@ -43,27 +43,26 @@ def entry_at(version: Version) -> Entry:
     return Entry(form, version.record_id, values, version.state, version.number, version.revision)
 
 
-def as_record(
+def as_row(
     entry: Entry, season: Season, sites: Mapping[str, Site], now: datetime.datetime
-) -> Record:
-    columns = {}
+) -> dict[str, Any]:
+    row = {
+        "id": entry.id,
+        "season_id": season.pk,
+        "state": str(entry.state),
+        "version": entry.version,
+        "revision": entry.revision,
+        "entry_order": entry.revision,
+        "updated_at": now,
+        "slot": entry.slot,
+    }
     for name, field in entry.form.fields.items():
         value = entry.values[name]
         if value is not None:
             at_site = isinstance(field.kind, AtSite)
             value = sites[value].pk if at_site else field.kind.to_python(value)
-        columns[field.column_name] = value
-    return entry.form.model(
-        id=entry.id,
-        season_id=season.pk,
-        state=entry.state,
-        version=entry.version,
-        revision=entry.revision,
-        entry_order=entry.revision,
-        updated_at=now,
-        slot=entry.slot,
-        **columns,
-    )
+        row[field.column_name] = value
+    return row
 
 
 def in_field_order(form: Form, records: QuerySet[Any]) -> QuerySet[Any]:

@@ -9,10 +9,11 @@ from django.db.models import Q
 from django.utils import timezone
 
 from fieldforms.definitions import Form, Values
-from fieldforms.models import Conflict, Receipt, Record, Season, Version
+from fieldforms.models import Conflict, Receipt, Season, Version
+from fieldforms.services.bulk import insert_rows
 from fieldforms.services.changes import Actor, Change, Entry, Touch
 from fieldforms.services.cleaning import Cleaner
-from fieldforms.services.entries import as_record, entry_at, read_entries, season_records
+from fieldforms.services.entries import as_row, entry_at, read_entries, season_records
 
 Key = tuple[Form, UUID]
 
@@ -25,14 +26,16 @@ class Ledger:
         self.actor = actor
         self.cleaner = cleaner
         self.now = timezone.now()
+        self._signature = actor.signature()
         self.entries: dict[Key, Entry] = {}
         self.receipts: dict[UUID, Receipt] = {}
         self.foreign_ids: set[UUID] = set()
         self.touches: dict[Key, Touch] = {}
         self._holders: dict[tuple[Form, str], UUID | None] = {}
-        self._versions: dict[tuple[Key, int], Version] = {}
+        self._versions: dict[tuple[Key, int], Entry] = {}
+        self._history: list[dict[str, Any]] = []
         self._conflicts: list[Conflict] = []
-        self._new_receipts: list[Receipt] = []
+        self._new_receipts: list[dict[str, Any]] = []
         self._ended_rivalries: list[UUID] = []
 
     def load(self, changes: Sequence[Change]) -> None:
@@ -68,9 +71,10 @@ class Ledger:
             return entry
         if not 0 < number < entry.version:
             return None
-        unsaved = self._versions.get(((entry.form, entry.id), number))
+        if unsaved := self._versions.get(((entry.form, entry.id), number)):
+            return unsaved
         stored = Version.objects.filter(record_id=entry.id, form=entry.form.name, number=number)
-        version = unsaved or stored.first()
+        version = stored.first()
         return entry_at(version) if version else None
 
     def append(
@@ -90,21 +94,25 @@ class Ledger:
         self.touches[key] = Touch(
             self.touches[key].before if key in self.touches else before, entry
         )
-        self._versions[key, number] = Version(
-            season_id=self.season.pk,
-            revision=entry.revision,
-            form=change.form.name,
-            record_id=entry.id,
-            number=number,
-            action=action,
-            state=state,
-            values=values,
-            offered=offered,
-            at=self.now,
-            entered_at=change.entered_at,
-            reason=change.reason,
-            batch=self.actor.batch,
-            **self.actor.signature(),
+        self._versions[key, number] = entry
+        self._history.append(
+            {
+                "season_id": self.season.pk,
+                "revision": entry.revision,
+                "form": change.form.name,
+                "record_id": entry.id,
+                "number": number,
+                "action": str(action),
+                "state": str(state),
+                # Most of a fish's fields are blank, and a version reads a missing one as blank.
+                "values": {name: value for name, value in values.items() if value is not None},
+                "offered": offered,
+                "at": self.now,
+                "entered_at": change.entered_at,
+                "reason": change.reason,
+                "batch": self.actor.batch,
+                **self._signature,
+            }
         )
         return entry
 
@@ -128,14 +136,14 @@ class Ledger:
                 conflict.settled_at, conflict.settled_by = self.now, self.actor.author
 
     def add_receipt(self, operation_id: UUID, record_id: UUID, conflict_id: UUID | None) -> None:
-        receipt = Receipt(
-            operation_id=operation_id,
-            season_id=self.season.pk,
-            record_id=record_id,
-            conflict_id=conflict_id,
-        )
-        self.receipts[operation_id] = receipt
-        self._new_receipts.append(receipt)
+        row = {
+            "operation_id": operation_id,
+            "season_id": self.season.pk,
+            "record_id": record_id,
+            "conflict_id": conflict_id,
+        }
+        self.receipts[operation_id] = Receipt(**row)
+        self._new_receipts.append(row)
 
     def store(self) -> None:
         by_form = defaultdict(list)
@@ -143,12 +151,12 @@ class Ledger:
             by_form[touch.after.form].append(touch)
         for form, touches in by_form.items():
             self._store_records(form, touches)
-        Version.objects.bulk_create(self._versions.values())
+        insert_rows(Version, self._history)
         if self._ended_rivalries:
             ended = Q(season=self.season, rival_id__in=self._ended_rivalries, settled_at=None)
             Conflict.objects.filter(ended).update(settled_at=self.now, settled_by=self.actor.author)
         Conflict.objects.bulk_create(self._conflicts)
-        Receipt.objects.bulk_create(self._new_receipts)
+        insert_rows(Receipt, self._new_receipts)
 
     def _store_records(self, form: Form, touches: list[Touch]) -> None:
         table = form.model._default_manager
@@ -156,13 +164,9 @@ class Ledger:
         moved = [t.after.id for t in touches if t.before and t.before.slot != t.after.slot]
         if moved:
             table.filter(pk__in=moved).update(slot=None)
-        new: list[Record] = []
-        changed: list[Record] = []
-        for touch in touches:
-            record = as_record(touch.after, self.season, self.cleaner.sites, self.now)
-            (changed if touch.before else new).append(record)
-        table.bulk_create(new)
-        columns = ["state", "version", "revision", "updated_at", "slot", *form.fields]
-        table.bulk_create(
-            changed, update_conflicts=True, update_fields=columns, unique_fields=["id"]
-        )
+        rows = [as_row(t.after, self.season, self.cleaner.sites, self.now) for t in touches]
+        insert_rows(form.model, [row for t, row in zip(touches, rows, strict=True) if not t.before])
+        changed = [row for t, row in zip(touches, rows, strict=True) if t.before]
+        # New rows go in without the update, so that an id taken meanwhile in another season fails.
+        columns = [name for name in rows[0] if name not in ("id", "season_id", "entry_order")]
+        insert_rows(form.model, changed, update=columns)

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.one_stack
 WORKER = """
 import os, redis
 from celery import signals
-from config.celery import app
+from config.serving.child import run_worker
 
 received = []
 
@@ -27,7 +27,7 @@ def note(request, **kwargs):
 def keep_stdout(**kwargs):
     pass
 
-app.start("--quiet worker --pool solo --concurrency 1 --without-heartbeat".split())
+run_worker("fast")
 """
 
 

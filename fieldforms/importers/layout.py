@@ -93,6 +93,8 @@ class Layout:
     files: tuple[FileInput, ...]
     options: tuple[Option, ...] = ()
     scope: Scope = Scope.SEASON
+    # The command line may leave out `--year`; `options["year"]` is then None.
+    year_optional: bool = False
     # Restates a stored record in the files' terms, where a form can say one thing in two ways.
     restate: Callable[[Values], Values] = lambda values: values
     order: int = 50

@@ -79,7 +79,7 @@ def _declare(parser: ArgumentParser, layout: Layout) -> None:
     if "station" in layout.scope.value:
         parser.add_argument("--station", required=True, help="the station's code")
     if "year" in layout.scope.value:
-        parser.add_argument("--year", required=True, type=int)
+        parser.add_argument("--year", required=not layout.year_optional, type=int)
     for file in layout.files:
         details: dict[str, Any] = {"metavar": "SPECIES=FILE" if file.per_species else "FILE"}
         if file.positional:

@@ -3,7 +3,6 @@
 import datetime
 import logging
 from collections.abc import Mapping
-from dataclasses import asdict
 
 from django.db import transaction
 from django.db.models import Q
@@ -12,7 +11,7 @@ from django.utils import timezone
 from estimation import registry
 from estimation.models import Result
 from estimation.registry import Analysis, Context, Output
-from estimation.results import Results, digest_of
+from estimation.results import Results, content_of, digest_of
 from fieldforms.models import Season
 
 logger = logging.getLogger(__name__)
@@ -32,12 +31,33 @@ def recompute(season_id: int, *, retry_failures: bool = False) -> Results:
     for analysis in registry.analyses().values():
         if analysis.queue != "fast":
             continue
+        _update_others(results, analysis, retry_failures)
         if is_due(results, analysis, retry_failures=retry_failures):
             run(results, analysis)
         elif not results.is_stale(analysis):
             unchanged.append(results.stored[analysis.name])
     _carry_forward(unchanged, results.season.revision)
     return results
+
+
+def _update_others(results: Results, analysis: Analysis, retry_failures: bool) -> None:
+    """Bring up to date what the analysis reads from the station's other seasons."""
+    for other, source in results.awaited(analysis):
+        if is_due(other, source, retry_failures=retry_failures):
+            run(other, source)
+        results.catch_up(other)
+
+
+def others_due(results: Results) -> list[Results]:
+    """The station's other seasons that have work to do because of what this one has stored."""
+    readers = [each for each in registry.analyses().values() if each.across and each.automatic]
+    for other in results.others if readers else ():
+        other.catch_up(results)
+    return [
+        other
+        for other in (results.others if readers else ())
+        if other.season.revision and any(is_due(other, each) for each in readers)
+    ]
 
 
 def is_due(results: Results, analysis: Analysis, *, retry_failures: bool = False) -> bool:
@@ -62,13 +82,10 @@ def run(results: Results, analysis: Analysis) -> bool:
     fingerprint = results.fingerprint(analysis)
     sources = registry.sources_of(analysis, registry.analyses())
     try:
-        context = Context(season, results.today, {name: results.output(name) for name in sources})
+        earlier = {name: results.output(name) for name in sources}
+        context = Context(season, results.today, earlier, results.across(analysis))
         output = _as_stored(analysis, analysis.compute(context))
-        content = {
-            "tables": output.tables,
-            "details": output.details,
-            "headlines": [asdict(headline) for headline in output.headlines],
-        }
+        content = content_of(output)
         digest = digest_of(content)
     except Exception as error:
         logger.exception("The %s analysis of %s failed.", analysis.name, season)

@@ -50,6 +50,13 @@ class Context:
     today: datetime.date
     # The stored output of each analysis that this one reads; empty for one that has none yet.
     earlier: Mapping[str, Output]
+    # By year, the outputs named in `across` from the station's other seasons, where not empty.
+    others: Mapping[int, Mapping[str, Output]] = field(default_factory=dict)
+
+    def every_year(self, name: str) -> dict[int, Output]:
+        """An analysis's output in this season and the station's others, oldest first."""
+        found = {year: outputs[name] for year, outputs in self.others.items() if name in outputs}
+        return dict(sorted((found | {self.season.year: self.earlier[name]}).items()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,8 @@ class Analysis:
     # Analyses whose output it reads, and analyses that are to read its output.
     reads: tuple[str, ...] = ()
     feeds: tuple[str, ...] = ()
+    # Analyses whose output it reads in the station's other seasons.
+    across: tuple[str, ...] = ()
     queue: Literal["fast", "slow"] = "fast"
     # False for slow work that runs only when asked for.
     automatic: bool = True
@@ -99,6 +108,21 @@ def sources_of(analysis: Analysis, among: Mapping[str, Analysis]) -> list[str]:
     """The analyses whose output this one reads."""
     feeders = [other.name for other in among.values() if analysis.name in other.feeds]
     return sorted({*feeders, *(name for name in analysis.reads if name in among)})
+
+
+def read_across() -> set[str]:
+    """The analyses whose output other seasons read."""
+    return {name for analysis in analyses().values() for name in analysis.across}
+
+
+def fast_ancestry(names: Sequence[str]) -> list[Analysis]:
+    """The fast analyses among these, with the fast ones that they rest on, in order."""
+    installed, needed = analyses(), set(names)
+    fast = [each for each in installed.values() if each.queue == "fast"]
+    for each in reversed(fast):
+        if each.name in needed:
+            needed.update(sources_of(each, installed))
+    return [each for each in fast if each.name in needed]
 
 
 def result_tables() -> dict[str, tuple[Analysis, Table]]:

@@ -11,7 +11,16 @@ from fieldforms.models import Season
 def recompute(season_id: int) -> None:
     # A message can outlive its season, when a database is restored or replaced.
     if Season.objects.filter(pk=season_id).exists():
-        _send_slow_work(engine.recompute(season_id))
+        results = engine.recompute(season_id)
+        _send_slow_work(results)
+        for other in engine.others_due(results):
+            recompute_other.delay(other.season.pk)
+
+
+@shared_task(name="estimation.recompute_other")
+def recompute_other(season_id: int) -> None:
+    """A season that reads one that changed. It tells no others, so messages cannot circle."""
+    _send_slow_work(engine.recompute(season_id))
 
 
 @shared_task(name="estimation.run_slow")

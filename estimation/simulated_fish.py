@@ -1,0 +1,44 @@
+"""Made-up adult salmon, for the demo's rivers."""
+
+import datetime
+
+import numpy as np
+
+from fieldforms.definitions import Values
+from fieldforms.models import Station
+
+# Each age's share of the run, share of females, and mean length in mm.
+AGES = {
+    "1.1": (0.04, 0.0, 365),
+    "1.2": (0.20, 0.03, 590),
+    "1.3": (0.46, 0.42, 775),
+    "1.4": (0.28, 0.64, 875),
+    "1.5": (0.02, 0.6, 935),
+}
+SHARES = [share for share, _, _ in AGES.values()]
+UNREADABLE = 0.13
+FISH_PER_CARD = 10
+
+
+def last_summer(station: Station) -> int:
+    """The latest year whose fieldwork is over."""
+    today = station.now().date()
+    return today.year - (today < datetime.date(today.year, 11, 1))
+
+
+def adult(rng: np.random.Generator) -> Values:
+    age = list(AGES)[rng.choice(len(AGES), p=SHARES)]
+    _, females, mean = AGES[age]
+    return {
+        "species": "chinook",
+        "age": age,
+        "sex": "female" if rng.random() < females else "male",
+        "length": 5 * round(mean * (1 + 0.055 * float(np.clip(rng.normal(), -2.4, 2.4))) / 5),
+    }
+
+
+def scale_sample(fish: Values, number: int, rng: np.random.Generator) -> Values:
+    """The fish as it is written down, with its scales on a card and perhaps unreadable."""
+    card, column = divmod(number, FISH_PER_CARD)
+    lost = {"age": None, "age_error": "3"} if rng.random() < UNREADABLE else {}
+    return fish | {"card": str(card + 1), "column": column + 1} | lost

@@ -23,7 +23,7 @@ from fieldforms.models import Season, State
 from fieldforms.protocol.groups import effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
-from fieldforms.services.changes import Change, Entry, Outcome, Status
+from fieldforms.services.changes import Actor, Change, Entry, Outcome, Status
 from fieldforms.services.pulling import pull, was_restored
 from fieldforms.services.writing import apply_changes
 from fieldforms.species import CATALOGUE, species_name
@@ -102,10 +102,7 @@ class Sync(SeasonAPIView):
         operations = self.body.get("operations")
         if not isinstance(operations, list) or len(operations) > MOST_OPERATIONS:
             raise Refused({"operations": f"Send a list of at most {MOST_OPERATIONS} operations."})
-        read = [_read_operation(operation, self.access) for operation in operations]
-        changes = [change for change in read if isinstance(change, Change)]
-        applied = iter(apply_changes(season=self.access.season, actor=self.actor, changes=changes))
-        outcomes = [each if isinstance(each, Outcome) else next(applied) for each in read]
+        outcomes = apply_operations(access=self.access, actor=self.actor, operations=operations)
         results = [_answer(*pair) for pair in zip(operations, outcomes, strict=True)]
         return Response({"results": results, **_stamp(self.access.season)})
 
@@ -138,6 +135,14 @@ class Sync(SeasonAPIView):
                 **(_notices(season) if changed else {"conflicts": None, "flags": None}),
             }
         )
+
+
+def apply_operations(*, access: Access, actor: Actor, operations: list[Any]) -> list[Outcome]:
+    """Answer each operation as a tablet wrote it, in order."""
+    read = [_read_operation(operation, access) for operation in operations]
+    changes = [change for change in read if isinstance(change, Change)]
+    applied = iter(apply_changes(season=access.season, actor=actor, changes=changes))
+    return [each if isinstance(each, Outcome) else next(applied) for each in read]
 
 
 def _read_operation(operation: object, access: Access) -> Change | Outcome:

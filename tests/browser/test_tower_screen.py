@@ -33,8 +33,12 @@ def test_a_period_with_no_fish_takes_three_taps_from_the_home_screen(tablet):
     assert (str(count.date), count.hour, count.clarity) == (DAY, 3, 1)
     assert count.up == count.down == NO_FISH
 
-    tablet.set_clock("2025-07-14T12:00:01Z")
+    # A count begun just before the hour must not add to the hour that is done.
+    tablet.set_clock("2025-07-14T11:58:00Z")
     expect(tablet.page.locator(".when b")).to_have_text("04:00")
+    tablet.tap("Chinook Up")
+    tablet.set_clock("2025-07-14T13:00:01Z")
+    expect(tablet.page.get_by_text("This tally is for 04:00")).to_be_visible()
 
 
 def test_a_tally_with_undo_its_shift_and_an_hour_that_could_not_be_counted(tablet):
@@ -170,6 +174,17 @@ def test_enrolling_by_password_and_choosing_a_season(browsers, season, crew):
     tablet.count(3, date="2024-07-01")
     tablet.wait_until_sent()
     assert TowerCount.objects.get(season__year=2024).date == datetime.date(2024, 7, 1)
+
+
+def test_a_biologist_enrols_a_tablet_by_a_code(browsers, season, biologist):
+    office = browsers.open(biologist, device="desktop")
+    office.goto("/stations/alder/setup/")
+    office.get_by_role("button", name="Enrol a tablet by code").click()
+    expect(office.get_by_role("img", name="QR code")).to_be_visible()
+    tablet = Tablet(browsers.open())
+    tablet.page.goto(f"/tablet/#/enrol?code={office.locator('.secret').inner_text()}")
+    tablet.tap("Enrol with code")
+    expect(tablet.page.get_by_role("link", name="Tower count")).to_be_visible()
 
 
 @pytest.mark.parametrize(("device", "theme"), [("tablet", "day"), ("phone", "night")])

@@ -11,12 +11,12 @@ DAY = "2025-07-14"
 # What Chromium logs when the network or the server is down.
 NO_SIGNAL = ("net::ERR_", "fetching the script")
 
-QUEUE_MANY = """async ([season, count, year]) => {
+QUEUE_MANY = """async ([season, count, firstDay]) => {
   const base = document.querySelector("script[type=module]").src;
   const { BrowserDatabase } = await import(new URL("data/database.js", base));
   await new BrowserDatabase().write((tx) => {
     for (let n = 0; n < count; n++) {
-      const date = new Date(Date.UTC(year, 3, 1, n)).toISOString().slice(0, 10);
+      const date = new Date(Date.parse(firstDay) + n * 3_600_000).toISOString().slice(0, 10);
       const counts = { up: { chinook: n % 7, chum: n % 3 }, down: { chinook: 0, chum: n % 2 } };
       tx.put("queue", { season, operation: {
         operation_id: crypto.randomUUID(), record_id: crypto.randomUUID(), form: "tower_count",
@@ -59,6 +59,16 @@ class Tablet:
     def wait_until_offline_ready(self):
         self.page.wait_for_function("() => navigator.serviceWorker.controller")
 
+    def wait_until_stored(self):
+        """Return once every write that the app has begun is on disk."""
+        self.page.evaluate(
+            """async () => {
+              const base = document.querySelector("script[type=module]").src;
+              const { BrowserDatabase } = await import(new URL("data/database.js", base));
+              await new BrowserDatabase().read((tx) => tx.all("drafts"));
+            }"""
+        )
+
     def open(self, screen):
         """Show `#/screen`, such as "queue" or "tower?date=2025-07-14&hour=3"."""
         self.page.evaluate(
@@ -94,9 +104,9 @@ class Tablet:
         self.tap("2 Good")
         self.save()
 
-    def queue_many(self, count, season="alder/2025"):
+    def queue_many(self, count, season="alder/2025", first_day="2025-06-01"):
         """Put `count` hourly tower counts straight into the stored queue."""
-        self.page.evaluate(QUEUE_MANY, [season, count, int(season[-4:])])
+        self.page.evaluate(QUEUE_MANY, [season, count, first_day])
 
     def sync(self):
         """As the signal coming back does, without waiting out the back-off."""

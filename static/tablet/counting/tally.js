@@ -24,6 +24,7 @@ import { buzz, clockFace } from "./timer.js";
  */
 
 const RESUME_WITHIN_MS = 45 * 60_000;
+const EARLY_START_MINUTE = 55;
 
 /** The record's values with a tally's taps added. @param {Tally} tally */
 function tallied({ seen, taps, values }) {
@@ -41,6 +42,14 @@ function tallied({ seen, taps, values }) {
   return result;
 }
 
+/** The current hour; or the next, if that is minutes away and this one is done, so an early start adds to no saved count.
+ * @param {App} app @param {Design} design @param {string} site */
+function hourDue(app, design, site) {
+  const { date, hour, time } = app.now();
+  const early = Number(time.slice(3)) >= EARLY_START_MINUTE && app.records.find(design.form, { site, date, hour });
+  return addHours(date, hour, early ? 1 : 0);
+}
+
 /** The period to open: the one asked for, a tally under way, or the current hour.
  * @param {App} app @param {Design} design @param {string} site @param {Record<string, string>} params */
 function periodOf(app, design, site, params) {
@@ -49,7 +58,7 @@ function periodOf(app, design, site, params) {
   const underWay = app.drafts.list(`tally:${design.form}:${site}:`)
     .filter((tally) => Math.max(tally.touchedAt, tally.endsAt ?? 0) > Date.now() - RESUME_WITHIN_MS)
     .sort((a, b) => b.touchedAt - a.touchedAt)[0];
-  const { date, hour } = underWay?.slot ?? app.now();
+  const { date, hour } = underWay?.slot ?? hourDue(app, design, site);
   return { date, hour, following: true };
 }
 
@@ -94,6 +103,7 @@ export function tallyView(app, design, params) {
   const resume = { label: `${app.setup.forms[form].label} for ${hourName(hour)}, ${dayName(date)}`, href: href(design.tally, slot) };
   const hoursAhead = () => (Date.parse(date) - Date.parse(app.now().date)) / 3_600_000 + hour - app.now().hour;
   let saving = false;
+  let savedAt = 0;
   let askingClarity = false;
 
   /** @returns {Tally} */
@@ -133,7 +143,7 @@ export function tallyView(app, design, params) {
   const undo = h("button", { onclick: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })) });
   const discard = h("button", { onclick: discardTally }, "Discard");
   const save = h("button.primary", { onclick: once(saveTally) });
-  const [state, notices, shiftBox, day] = [h("span"), h("div.notices"), h("div"), h("section.card.day")];
+  const [state, late, notices, shiftBox, day] = [h("span"), h("div.notices"), h("div.notices"), h("div"), h("section.card.day")];
 
   async function switchTimer() {
     const { endsAt } = current();
@@ -168,9 +178,10 @@ export function tallyView(app, design, params) {
     const id = await app.save(form, { ...(!tally.seen && signature(app, design)), ...values, ...slot, ...(blanked.length && { net: Object.fromEntries(blanked) }) }, { seen: tally.seen, draft: key });
     saving = false;
     if (!id) return;
+    savedAt = Date.now();
     toast(`${hourName(hour)} saved on this tablet`);
     update();
-    if (design.shiftForm && !tally.seen && [0, -1].includes(hoursAhead())) await claimShift(app, design.shiftForm, shift);
+    if (design.shiftForm && !tally.seen && Math.abs(hoursAhead()) <= 1) await claimShift(app, design.shiftForm, shift);
   }
 
   function tick() {
@@ -179,6 +190,8 @@ export function tallyView(app, design, params) {
     face.textContent = clockFace(left);
     action.textContent = !endsAt ? "Start" : left > 0 ? "left" : "Time is up";
     timer.dataset.state = !endsAt ? "idle" : left > 0 ? "running" : "done";
+    const overdue = following && app.drafts.get(key) && hoursAhead() < 0 && !(endsAt && left > 0);
+    fill(late, overdue && notice("warn", `This tally is for ${hourName(hour)}, and it is now past ${hourName(app.now().hour)}. Save it before the next count.`));
     gauge.style.width = `${100 - (100 * Math.max(0, left)) / periodMs}%`;
   }
 
@@ -228,7 +241,8 @@ export function tallyView(app, design, params) {
   /** @param {number} hours */
   const step = (hours) => () => {
     const next = addHours(date, hour, hours);
-    go(design.tally, hoursAhead() + hours === 0 && !app.drafts.list(`tally:${form}:`).length ? { site: slot.site } : { site: slot.site, ...next });
+    const usual = periodOf(app, design, slot.site, {});
+    go(design.tally, { site: slot.site, ...(usual.date !== next.date || usual.hour !== next.hour ? next : {}) });
   };
   const element = h("div.tally",
     h("div.tally-top",
@@ -238,6 +252,7 @@ export function tallyView(app, design, params) {
         h("button", { "aria-label": "Hour after", onclick: step(1) }, icon("next")),
         h("a.button", { href: href(design.grid, { site: slot.site, date }), "aria-label": "Day grid" }, icon("grid"), h("span.roomy", "Day grid"))),
       timer, sites.element),
+    late,
     h("div.tally-body",
       h("div.counters", counters.map((each) => each.element)),
       h("div.details",
@@ -252,7 +267,9 @@ export function tallyView(app, design, params) {
     tick() {
       // Left open between counts, the screen moves on with the clock, but never away from a tally.
       const idle = !app.drafts.get(key) && !document.querySelector("dialog") && document.activeElement !== comment;
-      if (following && idle && hoursAhead() !== 0) go(design.tally, { site: slot.site });
+      const due = hourDue(app, design, slot.site);
+      const justSaved = hoursAhead() === 0 && Date.now() - savedAt < 60_000;
+      if (following && idle && !justSaved && (due.date !== date || due.hour !== hour)) go(design.tally, { site: slot.site });
       else tick();
     },
   };

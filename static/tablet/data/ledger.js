@@ -73,12 +73,13 @@ export async function storePull(tx, season, pulled) {
     delete row.last_operation;
   }
   await keepNewer(tx, season, pulled.records);
-  if (pulled.setup || pulled.records.length) {
+  const newSetup = pulled.setup && JSON.stringify(pulled.setup) !== JSON.stringify(row.setup);
+  if (newSetup || pulled.records.length) {
     // A site or species that was missing, or the record that an edit was for, may now be there.
     const arrived = new Set(pulled.records.map((record) => record.id));
     for (const { errors, ...queued } of await tx.all("queue", season)) {
       const found = errors?.record_id && arrived.has(queued.operation.record_id);
-      if (errors && (pulled.setup || found)) tx.put("queue", queued);
+      if (errors && (newSetup || found)) tx.put("queue", queued);
     }
   }
   tx.put("seasons", {

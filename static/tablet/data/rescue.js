@@ -2,7 +2,7 @@
 
 const FORMAT = "upriver-entries";
 const VERSION = 1;
-export const LARGEST_FILE = 100 * 2 ** 20;
+export const LARGEST_FILE = 50 * 2 ** 20;
 
 /** Every operation made here, sent or not, in the order entered. It holds no token.
  * @param {Database} database @param {string} device */

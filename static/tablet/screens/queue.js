@@ -96,7 +96,7 @@ function rescueCard(app) {
   }
   const picker = h("input", { type: "file", accept: ".json,application/json", hidden: true, onchange: load });
   return h("section.card.stack", h("h2", "Carry entries out by hand"),
-    h("p", "Save this tablet’s entries to a file, and load it on any enrolled device that has a signal. Nothing is counted twice when this tablet syncs later."),
+    h("p", "Save this tablet’s entries to a file. Upload it at the office under Import, or load it here on another tablet. Nothing is counted twice when this tablet syncs later."),
     h("div.more",
       h("button", { onclick: () => save().catch((error) => app.failed(error)) }, "Save entries to a file"),
       h("button", { onclick: () => picker.click() }, "Load a file"), picker),

@@ -1,0 +1,434 @@
+"""Failures that users of other field apps have reported, each played out in Chromium."""
+
+import csv
+import datetime
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from fieldforms.models import Conflict, Receipt, Season, Site, SiteKind, Token, Version
+from fieldforms.models.counts import TowerCount
+from fieldforms.services.accounts import revoke_token
+from fieldforms.services.revisions import mark_changed
+from tests.conftest import PASSWORD
+from tests.support.tablet import DAY, NO_SIGNAL, Tablet
+
+pytestmark = pytest.mark.one_stack
+SYNC = re.compile("/sync/")
+
+
+@pytest.fixture(autouse=True)
+def failed_requests_are_expected(browsers):
+    browsers.allow_errors(*NO_SIGNAL)
+
+
+@pytest.fixture
+def tablet(browsers, season, crew):
+    return Tablet.enrolled(browsers, crew)
+
+
+def chinook_by_hour():
+    return {count.hour: count.up.get("chinook") for count in TowerCount.objects.all()}
+
+
+def on_push(tablet, handle):
+    """Let pulls through, and give each push to `handle`."""
+    tablet.page.context.unroute(SYNC)
+    tablet.page.context.route(
+        SYNC, lambda route: handle(route) if route.request.method == "POST" else route.continue_()
+    )
+
+
+def cut_signal(*tablets):
+    for tablet in tablets:
+        tablet.page.context.route(SYNC, lambda route: route.abort())
+
+
+def restore_signal(tablet):
+    tablet.page.context.unroute(SYNC)
+    tablet.sync()
+    tablet.wait_until_sent()
+
+
+def test_entries_made_with_the_server_stopped_survive_a_restart_and_arrive_once(
+    browsers, server, season, crew, tmp_path
+):
+    tablet = Tablet.enrolled(browsers, crew, profile=tmp_path)
+    tablet.wait_until_offline_ready()
+    devtools = tablet.page.context.new_cdp_session(tablet.page)
+    assert devtools.send("Page.getInstallabilityErrors")["installabilityErrors"] == []
+    server.stop()
+    devtools.send("Network.clearBrowserCache")
+    tablet.page.reload()
+    expect(tablet.status).to_contain_text("offline")
+    tablet.count(3, chinook=2)
+    tablet.count(3, chinook=1)
+    tablet.open(f"tower-grid?date={DAY}")
+    tablet.type_in("04:00 Chinook up", "8")
+    expect(tablet.status).to_contain_text("3 unsent")
+    expect(tablet.page.locator(".totals")).to_contain_text("11 net counted, about 33 in 2 h")
+    tablet.page.context.close()
+
+    tablet = Tablet(browsers.open(profile=tmp_path))
+    tablet.page.goto("/tablet/")
+    expect(tablet.status).to_have_text("3 unsent · offline")
+    server.start()
+    tablet.sync()
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {3: 3, 4: 8}
+    assert Version.objects.filter(form="tower_count").count() == 3
+
+
+def test_a_reload_in_mid_tally_keeps_the_tally_and_the_timer(tablet):
+    tablet.set_clock("2025-07-14T11:50:00Z")
+    tablet.open("tower")
+    tablet.tap("20:00 Start")
+    tablet.tap("Chinook Up", 3)
+    tablet.wait_until_stored()
+    tablet.set_clock("2025-07-14T12:05:01Z")
+    tablet.page.reload()
+    expect(tablet.page.locator(".when b")).to_have_text("03:00")
+    expect(tablet.page.locator(".timer")).to_have_text(re.compile(r"0[45]:\d\d left"))
+    tablet.tap("Undo")
+    expect(tablet.button("Chinook Up")).to_have_text("Chinook Up 2")
+
+
+def test_a_reply_lost_after_the_commit_makes_one_record(tablet):
+    sent = []
+
+    def lose_the_first_reply(route):
+        sent.append(route.request.post_data)
+        response = route.fetch()
+        route.abort() if len(sent) == 1 else route.fulfill(response=response)
+
+    on_push(tablet, lose_the_first_reply)
+    tablet.count(3, chinook=2)
+    tablet.wait_until_sent()
+    assert sent == [sent[0]] * 2
+    assert chinook_by_hour() == {3: 2}
+    assert Version.objects.filter(form="tower_count").count() == 1
+
+
+def test_a_500_a_portal_or_a_time_out_leaves_the_entry_queued(browsers, tablet):
+    browsers.allow_errors("status of 500")
+    page = tablet.page
+    cut_signal(tablet)
+    tablet.count(3, chinook=2)
+    tablet.open("queue")
+    for reply, words in [
+        ({"content_type": "text/html", "body": "<h1>Lodge Wi-Fi</h1>"}, "may need a sign-in"),
+        ({"status": 500, "body": "Server Error"}, "had a fault"),
+        ({"json": {"results": []}}, "may need a sign-in"),
+    ]:
+        on_push(tablet, lambda route, reply=reply: route.fulfill(**reply))
+        tablet.sync()
+        expect(page.get_by_text(words)).to_be_visible()
+        expect(tablet.status).to_have_text("1 unsent · not syncing")
+
+    page.clock.install()
+    on_push(tablet, lambda route: None)
+    with page.expect_request(lambda request: request.method == "POST"):
+        tablet.sync()
+    page.clock.fast_forward(46_000)
+    expect(page.get_by_text("did not answer in time")).to_be_visible()
+    expect(tablet.status).to_have_text("1 unsent · offline")
+    page.reload()
+    restore_signal(tablet)
+    assert chinook_by_hour() == {3: 2}
+
+
+def test_an_invalid_entry_stays_marked_and_fixable_and_holds_up_no_other(tablet, enter):
+    entry = enter("tower_count", date=DAY, hour=3, up={"chinook": 4})
+    tablet.page.goto("/tablet/#/queue")
+    tablet.sync()
+    tablet.page.get_by_role("link", name="Tower count").click()
+    tablet.cell("Net only, Chinook").fill("9")
+    tablet.cell("Comment").fill("Recounted")
+    tablet.tap("Save")
+    expect(tablet.status).to_have_text("1 to fix")
+    tablet.count(4, chinook=1)
+    expect(tablet.page.locator(".when")).to_contain_text("Sent")
+    assert chinook_by_hour() == {3: 4, 4: 1}
+
+    tablet.page.reload()
+    tablet.status.click()
+    expect(tablet.page.get_by_text("9 is not up minus down")).to_be_visible()
+    tablet.page.get_by_role("link", name="Fix", exact=True).click()
+    tablet.cell("Net only, Chinook").fill("")
+    tablet.cell("Up, Chinook").fill("9")
+    tablet.tap("Save")
+    tablet.wait_until_sent()
+    count = TowerCount.objects.get(pk=entry.id)
+    assert (count.up, count.net, count.comment) == ({"chinook": 9}, {}, "Recounted")
+    assert not Conflict.objects.exists()
+
+
+def test_a_refused_first_entry_is_sent_again_only_when_the_set_up_changes(tablet, season):
+    pushes = []
+    on_push(tablet, lambda route: (pushes.append(route.request), route.continue_()))
+    tablet.open(f"tower?date={DAY}&hour=3")
+    tablet.tap("Chinook Up", 2)
+    tablet.tap("2 Good")
+    Site.objects.update(kind=SiteKind.NET)
+    tablet.save()
+    expect(tablet.status).to_have_text("1 to fix")
+    tablet.open("queue")
+    with tablet.page.expect_response(SYNC):
+        tablet.tap("Sync now")
+    assert len(pushes) == 1
+    Site.objects.update(kind=SiteKind.TOWER)
+    mark_changed(season, "station")
+    tablet.sync()
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {3: 2}
+
+
+def test_a_revoked_tablet_keeps_50_entries_and_sends_them_after_enrolling_again(browsers, tablet):
+    browsers.allow_errors("status of 401")
+    revoke_token(Token.objects.get())
+    tablet.page.context.clear_cookies()
+    tablet.queue_many(49)
+    tablet.count(3)
+    expect(tablet.status).to_have_text("50 unsent · not syncing")
+    assert not TowerCount.objects.exists()
+    tablet.page.get_by_role("link", name="Enrol again").click()
+    tablet.cell("Username").fill("crew")
+    tablet.type_in("Password", PASSWORD)
+    tablet.wait_until_sent()
+    assert TowerCount.objects.count() == 50
+
+
+def test_two_tabs_merge_different_fields_and_show_a_conflict_on_the_same(tablet):
+    tablet.count(3, chinook=1)
+    other = tablet.second_tab()
+    other.open(f"tower?date={DAY}&hour=3")
+    tablet.tap("Chinook Up")
+    other.tap("Chum Up")
+    tablet.save()
+    other.save()
+    other.wait_until_sent()
+    assert TowerCount.objects.get().up == {"chinook": 2, "chum": 1}
+    assert not Conflict.objects.exists()
+
+    tablet.tap("Chinook Up")
+    other.tap("Chinook Up", 2)
+    tablet.save()
+    other.save()
+    for tab in (tablet, other):
+        expect(tab.status).to_have_text("All sent · 1 conflict")
+        expect(tab.page.locator(".sides")).to_have_text(re.compile("Chinook 3.*Chinook 4"))
+
+
+def test_two_tablets_that_fill_one_hour_both_see_the_conflict(browsers, tablet, crew):
+    other = Tablet.enrolled(browsers, crew)
+    cut_signal(tablet, other)
+    tablet.count(3, chinook=1)
+    other.count(3, chinook=2)
+    restore_signal(tablet)
+    restore_signal(other)
+    tablet.sync()
+    for each in (tablet, other):
+        expect(each.page.locator(".sides")).to_have_text(re.compile("Chinook 1.*Chinook 2"))
+    states = {count.state: count.up["chinook"] for count in TowerCount.objects.all()}
+    assert states == {"active": 1, "contested": 2}
+
+
+def test_the_next_save_works_after_indexeddb_closes(tablet):
+    tablet.page.add_init_script(
+        """const open = indexedDB.open.bind(indexedDB);
+        window.opened = [];
+        indexedDB.open = (...given) => opened[opened.push(open(...given)) - 1];"""
+    )
+    tablet.page.reload()
+    tablet.wait_until_sent()
+    tablet.open(f"tower?date={DAY}&hour=3")
+    tablet.tap("Chinook Up")
+    tablet.tap("2 Good")
+    tablet.page.evaluate("opened.forEach((request) => request.result.close())")
+    tablet.save()
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {3: 1}
+    assert tablet.page.evaluate("opened.length") > 1
+
+
+def test_full_storage_is_reported_and_the_values_stay_on_screen(
+    browsers, server, season, crew, tmp_path
+):
+    Tablet.enrolled(browsers, crew, profile=tmp_path).page.context.close()
+    # Chromium remembers for a while that there was room, so the quota falls before it starts.
+    tablet = Tablet(browsers.open(profile=tmp_path))
+    devtools = tablet.page.context.new_cdp_session(tablet.page)
+    devtools.send("Storage.overrideQuotaForOrigin", {"origin": server.url, "quotaSize": 1})
+    tablet.page.goto(f"/tablet/#/tower?date={DAY}&hour=3")
+    tablet.tap("Chinook Up", 2)
+    tablet.tap("2 Good")
+    tablet.tap("Save 03:00")
+    expect(tablet.page.get_by_text("Your values are still on screen")).to_be_visible()
+    expect(tablet.page.get_by_role("alert")).to_contain_text("storage is full")
+    expect(tablet.button("Chinook Up")).to_have_text("Chinook Up 2")
+    assert not TowerCount.objects.exists()
+
+    devtools.send("Storage.overrideQuotaForOrigin", {"origin": server.url})
+    tablet.save()
+    tablet.wait_until_sent()
+    expect(tablet.page.get_by_role("alert")).to_have_count(0)
+    assert chinook_by_hour() == {3: 2}
+
+
+def test_a_late_count_keeps_its_date_and_hour_in_tokyo_and_across_a_change_of_clocks(
+    browsers, season, crew, tmp_path
+):
+    tablet = Tablet.enrolled(browsers, crew, timezone_id="Asia/Tokyo")
+    page = tablet.page
+    # Alaska's clocks went back in the night after November 1, 2025. Both moments are 23:30 there.
+    tablet.set_clock("2025-11-02T07:30:00Z")
+    tablet.open("tower")
+    tablet.tap("2 Good")
+    tablet.save()
+    tablet.set_clock("2025-11-03T08:30:00Z")
+    expect(page.locator(".when")).to_contain_text("23:00Sun, Nov 2")
+    tablet.tap("2 Good")
+    tablet.save()
+    tablet.open("tower?date=2025-11-01&hour=23")
+    for _ in range(10):
+        tablet.tap("Chinook Up")
+        tablet.save()
+    tablet.wait_until_sent()
+    tablet.open("tower-grid?date=2025-11-01")
+    expect(tablet.cell("23:00 Chinook up")).to_have_value("10")
+
+    listed = page.request.get("/api/v1/stations/alder/seasons/2025/tower-counts/").json()["results"]
+    slots = sorted((count["date"], count["hour"], count["up"]["chinook"]) for count in listed)
+    assert slots == [("2025-11-01", 23, 10), ("2025-11-02", 23, 0)]
+    history = Version.objects.filter(form="tower_count")
+    assert [version.values["hour"] for version in history] == [23] * 12
+
+    page.goto("/stations/alder/2025/records/tower-counts/")
+    expect(page.get_by_role("row", name=re.compile("2025-11-01 23:00 10"))).to_be_visible()
+    exported = tmp_path / "shifts.csv"
+    call_command("export", "shift-estimates", station="alder", year=2025, output=exported)
+    rows = csv.DictReader(exported.read_text().splitlines())
+    shifts = {(row["date"], row["shift"]) for row in rows if row["count"]}
+    assert shifts == {("2025-11-01", "3"), ("2025-11-02", "3")}
+    page.goto("/stations/alder/2025/days/2025-11-01/")
+    expect(page.get_by_role("row", name=re.compile("23:00 2 10 0 10"))).to_be_visible()
+
+
+def test_a_tablet_with_a_wrong_clock_is_warned(tablet):
+    warnings = tablet.page.locator(".warnings")
+    expect(warnings).to_be_empty()
+    tablet.set_clock((timezone.now() + datetime.timedelta(hours=3)).isoformat())
+    tablet.sync()
+    expect(warnings).to_contain_text("clock is 3 hours fast")
+
+    cut_signal(tablet)
+    tablet.set_clock("2001-01-01T00:00:00Z")
+    tablet.page.reload()
+    expect(warnings).to_contain_text("days slow")
+
+
+def test_a_rescue_file_loads_on_another_device_and_nothing_counts_twice(
+    browsers, tablet, biologist, tmp_path
+):
+    cut_signal(tablet)
+    tablet.count(3, chinook=2)
+    tablet.count(3, chinook=1)
+    tablet.open("queue")
+    with tablet.page.expect_download() as download:
+        tablet.tap("Save entries to a file")
+    text = Path(download.value.path()).read_text()
+    assert "upriver_" not in text
+
+    office = Tablet.enrolled(browsers, biologist, device="desktop")
+    office.open("queue")
+    for content, words in [
+        (text[:-40], "cut short"),
+        (text.replace("alder/2025", "alder", 1), "Entry 1 of this file is damaged"),
+        (text, "Loaded 2 entries"),
+        (text, "2 entries had been loaded before"),
+    ]:
+        file = {"name": "entries.json", "mimeType": "application/json", "buffer": content.encode()}
+        office.page.locator("[type=file]").set_input_files(file)
+        expect(office.page.get_by_text(words)).to_be_visible()
+    office.wait_until_sent()
+    assert chinook_by_hour() == {3: 3}
+    office.page.goto("/stations/alder/2025/tablet-file/")
+    office.page.locator("[type=file]").set_input_files(file)
+    office.tap("Upload")
+    expect(office.page.get_by_text("2 had arrived already")).to_be_visible()
+    restore_signal(tablet)
+    assert Version.objects.filter(form="tower_count").count() == 2
+
+
+def test_a_server_restored_from_a_backup_gets_its_entries_back(tablet, season):
+    backed_up = Season.objects.get().revision
+    tablet.count(3, chinook=2)
+    tablet.wait_until_sent()
+    cut_signal(tablet)
+    for model in (Version, Receipt, TowerCount):
+        model.objects.all()._raw_delete("default")
+    Season.objects.update(revision=backed_up)
+    tablet.count(4, chinook=1)
+    restore_signal(tablet)
+    assert chinook_by_hour() == {3: 2, 4: 1}
+
+
+@pytest.fixture
+def release_an_update(server, tmp_path, monkeypatch):
+    """Restarts the server on a copy of the app in which one screen is renamed."""
+
+    def release():
+        static = shutil.copytree(settings.STATICFILES_DIRS[0], tmp_path / "static")
+        screen = static / "tablet/screens/tower.js"
+        screen.write_text(screen.read_text().replace('"Tower count"', '"Tower count, renewed"'))
+        (tmp_path / "updated.py").write_text(
+            f"from tests.support.server_settings import *\nSTATICFILES_DIRS = [{str(static)!r}]"
+        )
+        server.stop()
+        monkeypatch.setitem(server.env, "DJANGO_SETTINGS_MODULE", "updated")
+        monkeypatch.setitem(server.env, "PYTHONPATH", os.fspath(tmp_path))
+        server.start()
+
+    yield release
+    server.stop()
+
+
+def releases_loaded(page):
+    names = page.evaluate("performance.getEntriesByType('resource').map((each) => each.name)")
+    return set(re.findall(r"/tablet/app/(\w+)/", " ".join(names)))
+
+
+def test_an_update_keeps_the_queue_mixes_no_assets_and_interrupts_no_tally(
+    tablet, release_an_update
+):
+    page = tablet.page
+    tablet.wait_until_offline_ready()
+    cut_signal(tablet)
+    tablet.count(3, chinook=2)
+    (old,) = releases_loaded(page)
+    release_an_update()
+
+    tallying = tablet.second_tab()
+    assert releases_loaded(tallying.page) == {old}
+    tallying.open(f"tower?date={DAY}&hour=4")
+    tallying.tap("Chinook Up")
+    tablet.open("home")
+    with page.expect_event("load"):
+        tablet.tap("Update now")
+    expect(page.get_by_role("link", name="Tower count, renewed")).to_be_visible()
+    (new,) = releases_loaded(page)
+    assert new != old
+    expect(tablet.status).to_contain_text("1 unsent")
+
+    tallying.tap("2 Good")
+    tallying.save()
+    assert releases_loaded(tallying.page) == {old}
+    restore_signal(tablet)
+    assert chinook_by_hour() == {3: 2, 4: 1}

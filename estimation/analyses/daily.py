@@ -51,8 +51,8 @@ DAILY = Table(
     ),
 )
 SEASON = Table(
-    "season",
-    "Season totals",
+    "passage",
+    "Passage totals",
     "A row per species: the sum of the daily estimates, and how precise it is.",
     (
         SPECIES,

@@ -1,0 +1,125 @@
+"""Adopts one estimate of each species' escapement from those on offer.
+
+An analysis offers one by feeding this, with a list in `details["abundance"]`. Each offer has
+`species`, `source`, `size_class`, `estimate`, `variance` and `basis`, and may have `lower`,
+`upper`, `minimum` and `doubtful`.
+"""
+
+from typing import Any
+
+from estimation.analyses import daily
+from estimation.fish import goal_size, load_catch, size_classifier
+from estimation.methods.estimates import Estimate, product, proportion
+from estimation.methods.season import normal_interval
+from estimation.methods.weighting import sampled_fish
+from estimation.registry import Analysis, Context, Headline, Output
+from estimation.tables import Column, Row, Table
+from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
+from fieldforms.protocol.season import SeasonSettings
+
+Offer = dict[str, Any]
+
+_REWORDED = {
+    "estimate": ("Estimate", "The adopted escapement. Empty if there is none."),
+    "variance": ("Variance", "The estimate's variance."),
+}
+SEASON = Table(
+    "season",
+    "Season totals",
+    "A row per species: the escapement that the season adopts. Columns about days are the tower's.",
+    (
+        *(
+            Column(c.name, c.kind, *_REWORDED[c.name], c.unit) if c.name in _REWORDED else c
+            for c in daily.SEASON.columns
+        ),
+        Column("source", "text", "Source", f"One of {', '.join(SOURCES)}.", filter=True),
+        Column("size_class", "text", "Size class", "The fish that it counts: all or large."),
+        Column("note", "text", "Note", "Why there is no estimate, or what to beware of."),
+    ),
+)
+
+
+def compute(context: Context) -> Output:
+    wanted = AbundanceSettings.of(context.season).abundance
+    offered = [
+        o for output in context.earlier.values() for o in output.details.get("abundance", ())
+    ]
+    passage = context.earlier["daily"]
+    rows, headlines, adopted, offers = [], [], {}, {}
+    for species in SeasonSettings.of(context.season).species:
+        counted = next(iter(passage.rows(daily.SEASON, species=species)), {"species": species})
+        own = _from_tower(counted, passage) + [o for o in offered if o["species"] == species]
+        offers[species] = sorted(own, key=lambda offer: (offer["source"] != wanted, _rank(offer)))
+        if not own:
+            rows.append(counted)
+            continue
+        adopted[species] = offers[species][0]
+        shown = _for_goal(context, adopted[species])
+        rows.append(counted | _row(shown, wanted))
+        headlines.append(_headline(rows[-1], shown))
+    return Output({SEASON.name: rows}, {"adopted": adopted, "offers": offers}, headlines)
+
+
+def _from_tower(counted: Row, passage: Output) -> list[Offer]:
+    return [
+        {name: counted[name] for name in ("species", "estimate", "variance", "lower", "upper")}
+        | {"source": "tower", "size_class": "all", "basis": run.basis}
+        | {"minimum": run.minimum, "running": run.running}
+        for run in passage.headlines
+        if run.species == counted["species"]
+    ]
+
+
+def _rank(offer: Offer) -> tuple[int, int]:
+    """Whole and sound estimates come first, then minimums, then doubtful estimates."""
+    # While counting goes on its gaps may yet be filled, and the count stays the one to watch.
+    partial = bool(offer.get("minimum")) and not offer.get("running")
+    return 2 if offer.get("doubtful") else int(partial), list(SOURCES).index(offer["source"])
+
+
+def _for_goal(context: Context, offer: Offer) -> Offer:
+    """An estimate of all fish becomes one of large fish, where those are what the goal counts."""
+    if offer["size_class"] == "large" or goal_size(context.season, offer["species"]) == "all":
+        return offer
+    captures = load_catch(context.season).captures.get(offer["species"], [])
+    sample = sampled_fish(captures, ("recovery", "sample"))
+    sizes = list(filter(None, map(size_classifier(context.season), sample)))
+    if len(sizes) < 2:
+        note = "The goal counts large fish, but too few fish were measured to tell their share."
+        return offer | {"basis": f"{offer['basis']}, of all sizes", "note": note}
+    whole = Estimate(offer["estimate"], offer["variance"])
+    large = product(whole, proportion(sizes.count("large"), len(sizes)))
+    return offer | {
+        "size_class": "large",
+        "estimate": large.value,
+        "variance": large.variance,
+        "lower": None,
+        "basis": f"{offer['basis']}, times the share of large fish",
+    }
+
+
+def _row(offer: Offer, wanted: str) -> Row:
+    row: Row = vars(normal_interval(offer["estimate"], offer["variance"]))
+    if offer.get("lower") is not None:
+        row = row | {"lower": offer["lower"], "upper": offer["upper"]}
+    notes = [offer.get("note")]
+    if wanted not in ("automatic", offer["source"]):
+        notes.append(f"{SOURCES[wanted]} is set to be adopted, but has no estimate yet.")
+    return (
+        row
+        | {name: offer[name] for name in ("variance", "source", "size_class")}
+        | {"minimum": bool(offer.get("minimum")), "note": " ".join(filter(None, notes)) or None}
+    )
+
+
+def _headline(row: Row, offer: Offer) -> Headline:
+    return Headline(
+        *(row["species"], row["estimate"], offer["basis"], row["lower"], row["upper"]),
+        minimum=row["minimum"],
+        running=bool(offer.get("running")),
+        priority=90,
+    )
+
+
+# It goes straight after what it reads, since the dashboard waits for it.
+ANALYSIS = Analysis("abundance", compute, (SEASON,), inputs=("fish",), reads=("daily",), order=21)

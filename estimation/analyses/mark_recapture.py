@@ -1,0 +1,220 @@
+"""Mark-recapture estimates from single fish, the tests behind them, and the one that is chosen."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from estimation.fish import SIZE_CLASSES, goal_size, load_catch, size_classifier
+from estimation.methods.captures import Capture, Experiment, match
+from estimation.methods.chapman import chapman
+from estimation.methods.estimates import Unavailable
+from estimation.methods.experiment import Fit, lengths_of, recommend
+from estimation.methods.season import normal_interval
+from estimation.methods.selectivity import cumulative
+from estimation.recapture.study import Design, Study
+from estimation.recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
+from estimation.registry import Analysis, Context, Headline, Output
+from estimation.tables import Row
+from fieldforms.models import Season
+from fieldforms.models.asl import Fish
+from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
+from fieldforms.protocol.sampling import SamplingSettings
+
+TABLES = (ESTIMATES, TESTS, STRATA, MATRIX)
+COUNTS = ("marked", "examined", "recaptured")
+
+
+def has_experiment(season: Season) -> bool:
+    return (
+        "fish" in season.input_revisions and Fish.counting(season).exclude(event="sample").exists()
+    )
+
+
+def compute(context: Context) -> Output:
+    season = context.season
+    if not has_experiment(season):
+        return Output()
+    tables: dict[str, list[Row]] = {table.name: [] for table in TABLES}
+    details, offers = {}, []
+    for species, captures in load_catch(season).captures.items():
+        if all(fish.event == "sample" for fish in captures):
+            continue
+        studies, target = _studies(season, species, captures), goal_size(season, species)
+        rows, choice = _estimates(studies, target)
+        own = {
+            ESTIMATES: rows,
+            TESTS: [row for size, study in studies.items() for row in _tests(size, study)],
+            STRATA: list(_strata(target, studies[target])),
+            MATRIX: list(_matrix(target, studies[target])),
+        }
+        for table, found in own.items():
+            tables[table.name] += [row | {"species": species} for row in found]
+        details[species] = choice | _details(studies, target)
+        offers += [_offer(species, row, choice["chosen"], target) for row in rows if row["chosen"]]
+    headlines = [
+        Headline(o["species"], o["estimate"], o["basis"], o["lower"], o["upper"], priority=40)
+        for o in offers
+    ]
+    return Output(tables, {"species": details, "abundance": offers}, headlines)
+
+
+def _studies(season: Season, species: str, captures: list[Capture]) -> dict[str, Study]:
+    whole = match(captures)
+    sites = dict(season.station.sites.values_list("code", "name"))
+    design = Design.of(whole, RecaptureSettings.of(season), sites)
+    classes = {"all": whole, **whole.split(size_classifier(season))}
+    classes.setdefault(goal_size(season, species), Experiment([], []))
+    large = SamplingSettings.of(season).large_length
+    return {s: Study(classes[s], design, large) for s in ("all", *SIZE_CLASSES) if s in classes}
+
+
+def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], dict[str, Any]]:
+    """Every size class's rows, and the choice among those of the class that the goal counts."""
+    study, rows, fits = studies[target], {}, {}
+    for size, each in studies.items():
+        for key in ESTIMATORS if size == target else ("chapman", "darroch"):
+            estimator, _, by = key.partition("_by_")
+            fit, counts = each.fit(estimator, by)
+            if size == target:
+                fits[key] = fit
+            if fit.usable or not by:
+                names = {"estimator": estimator, "size_class": size + key.removeprefix(estimator)}
+                rows[size, key] = names | _row(fit, counts, None if by else each.experiment)
+    settings = study.settings
+    best, reasons = recommend(
+        fits, consistency=study.consistency, alpha=settings.test_alpha, **study.selectivity
+    )
+    asked = fits.get(settings.estimator)
+    by_biologist = bool(asked and asked.usable)
+    chosen = settings.estimator if by_biologist else best
+    if best:
+        rows[target, best]["recommended"] = True
+    if chosen:
+        reason = settings.estimator_reason if by_biologist else " ".join(reasons)
+        rows[target, chosen] |= {"chosen": True, "reason": reason}
+    return list(rows.values()), {
+        "recommended": best,
+        "reasons": reasons,
+        "chosen": chosen,
+        "by_biologist": by_biologist,
+        "refusal": asked.note if asked and not asked.usable else None,
+        "usable": [key for key, fit in fits.items() if fit.usable],
+    }
+
+
+def _row(fit: Fit, counts: tuple[int, ...], experiment: Experiment | None) -> Row:
+    row: Row = dict(zip(COUNTS, counts, strict=True))
+    row |= {"status": fit.status, "note": fit.note or None, "recommended": False, "chosen": False}
+    if fit.abundance:
+        row |= {"estimate": fit.abundance.value, "se": fit.abundance.se}
+        row |= {"lower": fit.lower, "upper": fit.upper}
+        row["relative_precision"] = normal_interval(*fit.abundance).relative_precision
+    if fit.abundance and fit.bootstrap:
+        row |= {"bootstrap_mean": fit.bootstrap.value, "bootstrap_se": fit.bootstrap.se}
+        row["bias"] = fit.bootstrap.value - fit.abundance.value
+    if experiment and (loss := experiment.tag_loss()):
+        row |= {"tag_loss": loss.value, "tag_loss_se": loss.se}
+    return row
+
+
+def _tests(size: str, study: Study) -> Iterator[Row]:
+    subjects = {"consistency": study.consistency}
+    subjects |= {subject: found.tests for subject, found in study.selectivity.items()}
+    if study.darroch:
+        subjects["darroch"] = {"goodness_of_fit": study.darroch.fit}
+    for subject, tests in subjects.items():
+        found = study.selectivity.get(subject)
+        for name, verdict in tests.items():
+            yield asdict(verdict) | {
+                "size_class": size,
+                "subject": subject,
+                "test": name,
+                "rejected": None
+                if verdict.p is None
+                else verdict.rejects(study.settings.test_alpha),
+                "case": found and found.case,
+                "evaluation": found and found.evaluation,
+                "note": verdict.note or None,
+            }
+
+
+def _strata(size: str, study: Study) -> Iterator[Row]:
+    for by, parts in study.splits.items():
+        for name, part in parts.items():
+            row: Row = {"size_class": size, "stratified_by": by, "stratum": name}
+            row |= dict(zip(COUNTS, part.counts, strict=True))
+            try:
+                found = chapman(*part.counts)
+                yield row | {"estimate": found.value, "se": found.se}
+            except Unavailable as cause:
+                yield row | {"note": str(cause)}
+
+
+def _matrix(size: str, study: Study) -> Iterator[Row]:
+    matrix = study.matrix
+    for i, marking in enumerate(matrix.marking):
+        for j, recovery in enumerate(matrix.recovery):
+            yield {
+                "size_class": size,
+                "marking_stratum": marking,
+                "recovery_stratum": recovery,
+                "recaptured": matrix.recaptures[i, j],
+                "marked": matrix.marked[i],
+                "unmarked": round(matrix.unmarked[j]),
+            }
+
+
+def _details(studies: dict[str, Study], target: str) -> dict[str, Any]:
+    study, whole = studies[target], studies["all"].experiment
+    handled = [*whole.marks, *(each.fish for each in whole.examined)]
+    unknown = Counter(
+        no_length=sum(fish.length is None for fish in handled),
+        no_sex=sum(fish.sex is None for fish in handled),
+    )
+    fit = study.darroch
+    return {
+        "size_class": target,
+        "treated": dict(whole.treated + study.matrix.treated + unknown),
+        "strata": {event: list(labels.items()) for event, labels in study.design.labels.items()},
+        "capture": fit
+        and {"event": fit.event, "p": [1 / q if q else None for q in fit.expansions]},
+        "size_break": study.size_break,
+        "selective": {
+            by: sorted(found.selective_events) for by, found in study.selectivity.items()
+        },
+        "curves": _curves(study.experiment),
+    }
+
+
+def _curves(experiment: Experiment) -> list[dict[str, Any]]:
+    """Cumulative length frequencies, for the chart."""
+    samples = {
+        "Marked": lengths_of(experiment.marks),
+        "Examined": lengths_of([each.fish for each in experiment.examined]),
+        "Recaptured": lengths_of([each.origin or each.fish for each in experiment.recaptures]),
+    }
+    return [
+        {"name": name, "lengths": at, "shares": cumulative(lengths, at).round(4).tolist()}
+        for name, lengths in samples.items()
+        if (at := sorted(set(lengths)))
+    ]
+
+
+def _offer(species: str, row: Row, key: str, size: str) -> dict[str, Any]:
+    doubtful = row["status"] != "ok"
+    fish = " of large fish" * (size == "large")
+    return {
+        "species": species,
+        "source": "mark_recapture",
+        "size_class": size,
+        "estimate": row["estimate"],
+        "variance": row["se"] ** 2,
+        "lower": row["lower"],
+        "upper": row["upper"],
+        "basis": f"Mark-recapture{fish} ({ESTIMATORS[key]}){', too few recaptures' * doubtful}",
+        "doubtful": doubtful,
+    }
+
+
+ANALYSIS = Analysis("mark_recapture", compute, TABLES, inputs=("fish",), feeds=("abundance",))

@@ -1,0 +1,88 @@
+"""A season's fish, as the methods take them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db.models import F
+
+from estimation.methods.captures import Capture
+from fieldforms.fish_kinds import serial_key
+from fieldforms.models import Season
+from fieldforms.models.asl import SECONDARY_MARKS, Fish
+from fieldforms.protocol.abundance import AbundanceSettings
+from fieldforms.protocol.sampling import SamplingSettings
+from fieldforms.protocol.season import SeasonSettings
+
+SIZE_CLASSES = ("large", "medium", "small")
+_READ = (
+    *("species", "event", "date", "site__code", "sex", "length", "length_type", "age", "tag"),
+    *("tag_present", "fin_clip_type", "recapture", "fate", "condition", *SECONDARY_MARKS),
+)
+
+
+@dataclass(frozen=True)
+class Catch:
+    """By species: the captures in order of time, and how many lengths were of another type."""
+
+    captures: dict[str, list[Capture]]
+    other_lengths: Counter[str]
+
+
+def load_catch(season: Season) -> Catch:
+    usual = SamplingSettings.of(season).length_type
+    listed = Fish.counting(season).filter(species__in=SeasonSettings.of(season).species)
+    ordered = listed.order_by("date", F("time").asc(nulls_last=True), "entry_order")
+    captures, other_lengths = defaultdict(list), Counter[str]()
+    for row in ordered.values(*_READ):
+        comparable = row["length_type"] in (None, usual)
+        if row["length"] and not comparable:
+            other_lengths[row["species"]] += 1
+        checked = [row[mark] for mark in SECONDARY_MARKS if row[mark] is not None]
+        clip = "".join((row["fin_clip_type"] or "").lower().split())
+        if clip and row["fin_clip"] is None:
+            checked.append(True)
+        captures[row["species"]].append(
+            Capture(
+                row["event"],
+                row["date"],
+                row["site__code"],
+                None if row["sex"] == "unknown" else row["sex"],
+                row["length"] if comparable else None,
+                row["age"],
+                serial_key(row["tag"] or "") or None,
+                row["tag_present"],
+                any(checked) if checked else None,
+                clip or None,
+                row["recapture"],
+                row["fate"] in (None, "released") and row["condition"] != "dead",
+            )
+        )
+    return Catch(dict(captures), other_lengths)
+
+
+def size_classifier(season: Season) -> Callable[[Capture], str | None]:
+    settings = SamplingSettings.of(season)
+
+    def size_class(fish: Capture) -> str | None:
+        if fish.length is None:
+            return None
+        if fish.length >= settings.large_length:
+            return "large"
+        return "medium" if fish.length >= settings.medium_length else "small"
+
+    return size_class
+
+
+def size_stratifier(from_length: int) -> Callable[[Capture], str | None]:
+    lower, upper = f"under {from_length} mm", f"{from_length} mm and over"
+    return lambda fish: None if fish.length is None else (lower, upper)[fish.length >= from_length]
+
+
+def is_first_species(season: Season, species: str) -> bool:
+    """Whether it is the species that the project is run for, to which some settings belong."""
+    return species == SeasonSettings.of(season).species[0]
+
+
+def goal_size(season: Season, species: str) -> str:
+    return AbundanceSettings.of(season).goal_size if is_first_species(season, species) else "all"

@@ -1,0 +1,149 @@
+"""Darroch's (1961) stratified estimator.
+
+Throughout, `a` is the fish marked in each of s strata, `u` the unmarked fish examined in each of
+t strata, and `m` the s × t recaptures.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from estimation.methods.contingency import Verdict, chi_square_p
+from estimation.methods.estimates import Estimate, Unavailable
+
+Floats = NDArray[np.float64]
+
+MOST_STEPS = 200
+ROUNDING = 1e-9
+# An empty cell's mean may be zero or not. A trace of a fish keeps its logarithm finite.
+TRACE = 1e-7
+NO_FIT = "The likelihood has no clear maximum. Pool strata that have few recaptures."
+
+
+@dataclass(frozen=True)
+class Darroch:
+    abundance: Estimate
+    # The event whose capture probabilities the fit gives: "recovery" or "marking".
+    event: str
+    # For each of that event's strata, 1 / the probability of capture.
+    expansions: list[float]
+    fit: Verdict
+
+    @property
+    def admissible(self) -> bool:
+        """Whether every capture probability lies between 0 and 1."""
+        return min(self.expansions) >= 1 - ROUNDING and self.abundance.variance is not None
+
+
+def darroch(marked: ArrayLike, recaptures: ArrayLike, unmarked: ArrayLike) -> Darroch:
+    a, m, u = (np.asarray(x, dtype=float) for x in (marked, recaptures, unmarked))
+    if (m.sum(axis=1) > a + ROUNDING).any():
+        raise Unavailable("A stratum has more recaptures than marks. Pool it with another.")
+    if not (m.any(axis=0).all() and m.any(axis=1).all()):
+        raise Unavailable("A stratum has no recaptures. Pool it with another.")
+    if np.linalg.matrix_rank(m) < min(m.shape):
+        raise Unavailable(
+            "The matrix of recaptures is singular: some strata have the same pattern of "
+            "recaptures, and cannot be told apart. Pool them."
+        )
+    if len(a) == len(u):
+        return _square(a, m, u)
+    if len(a) < len(u):
+        return _maximum_likelihood(a, m, u, "marking")
+    # In a closed population the two events can change places (Schwarz and Taylor 1998).
+    return _maximum_likelihood(u + m.sum(axis=0), m.T, a - m.sum(axis=1), "recovery")
+
+
+def _square(a: Floats, m: Floats, u: Floats) -> Darroch:
+    """Chena 1991, eq. 3–4, after Seber (1982, p. 433)."""
+    q = np.linalg.solve(m, a)
+    U = u * q
+    B = m * q / a[:, None]
+    mu = B @ q - 1
+    # The entries of D_U B⁻¹ D_μ D_a⁻¹ B′⁻¹ D_U add up to Σ w² μ / a, where w = B′⁻¹ U.
+    w = a * np.linalg.solve(m.T, u)
+    variance = float(w**2 @ (mu / a) + U @ (q - 1))
+    abundance = Estimate(float(U.sum() + a.sum()), _if_possible(variance))
+    exact = Verdict(note="With as many marking as recovery strata, the model fits exactly.")
+    return Darroch(abundance, "recovery", q.tolist(), exact)
+
+
+def _maximum_likelihood(a: Floats, m: Floats, u: Floats, event: str) -> Darroch:
+    """The model of Plante, Rivest and Tremblay (1998), for s < t.
+
+    Counts are Poisson. Recaptures have means μᵢⱼ and unmarked fish Σᵢ βᵢ μᵢⱼ, where βᵢ is the odds
+    against being marked in stratum i. Abundance is Σᵢ aᵢ (1 + βᵢ).
+    """
+    from scipy.optimize import minimize
+
+    likelihood = _Likelihood(np.maximum(m, TRACE), np.maximum(u, TRACE))
+    start = np.append(np.log(m + 0.1), np.full(len(a), likelihood.u.sum() / (m + 0.1).sum()))
+    with np.errstate(all="ignore"):
+        try:
+            theta = minimize(
+                likelihood.deviance,
+                start,
+                jac=likelihood.gradient,
+                hess=likelihood.information,
+                method="trust-exact",
+                options={"gtol": 1e-7, "maxiter": MOST_STEPS},
+            ).x
+            covariance = np.linalg.inv(likelihood.information(theta))
+        except (np.linalg.LinAlgError, ValueError):
+            raise Unavailable(NO_FIT) from None
+    score = likelihood.gradient(theta)
+    if not abs(score @ covariance @ score) < 1e-5:
+        raise Unavailable(NO_FIT)
+
+    mu, beta, unmarked = likelihood.means(theta)
+    expansions = 1 + beta
+    abundance = float(a @ expansions)
+    slopes = np.append(expansions[:, None] * mu, a)
+    poisson = slopes @ covariance @ slopes + expansions**2 @ (a - m.sum(axis=1))
+    # Poisson counts let the run itself vary, by a variance equal to its size. The run is fixed.
+    variance = float(poisson - abundance)
+    statistic = float(((m - mu) ** 2 / mu).sum() + ((u - unmarked) ** 2 / unmarked).sum())
+    df = len(u) - len(a)
+    fit = Verdict(statistic, df, chi_square_p(statistic, df))
+    return Darroch(Estimate(abundance, _if_possible(variance)), event, expansions.tolist(), fit)
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    """Half the deviance and its derivatives. `theta` is log μ, row by row, and then β."""
+
+    m: Floats
+    u: Floats
+
+    def means(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        mu, beta = np.exp(theta[: self.m.size]).reshape(self.m.shape), theta[self.m.size :]
+        return mu, beta, beta @ mu
+
+    def deviance(self, theta: Floats) -> float:
+        mu, _, unmarked = self.means(theta)
+        seen, fitted = np.append(self.m, self.u), np.append(mu, unmarked)
+        if not fitted.min() > 0:
+            return np.inf
+        return float((seen * np.log(seen / fitted) + fitted - seen).sum())
+
+    def gradient(self, theta: Floats) -> Floats:
+        mu, beta, unmarked = self.means(theta)
+        excess = 1 - self.u / unmarked
+        return np.append(mu * (1 + np.outer(beta, excess)) - self.m, mu @ excess)
+
+    def information(self, theta: Floats) -> Floats:
+        mu, beta, unmarked = self.means(theta)
+        excess, cells = 1 - self.u / unmarked, np.arange(mu.size)
+        rows, columns = np.divmod(cells, len(self.u))
+        slopes = np.vstack([np.zeros((mu.size, len(self.u))), mu])
+        slopes[cells, columns] = (beta[:, None] * mu).ravel()
+        hessian: Floats = slopes * (self.u / unmarked**2) @ slopes.T
+        hessian[cells, cells] += (mu * (1 + np.outer(beta, excess))).ravel()
+        hessian[cells, mu.size + rows] += (mu * excess).ravel()
+        hessian[mu.size + rows, cells] += (mu * excess).ravel()
+        return hessian
+
+
+def _if_possible(variance: float) -> float | None:
+    return max(variance, 0.0) if variance > -ROUNDING else None

@@ -2,8 +2,10 @@
 
 import csv
 import datetime
+import io
 
 import numpy as np
+from django.core.management import call_command
 
 SECTIONS = ("upper", "middle", "lower")
 MARKED = (260, 279, 73)
@@ -79,3 +81,15 @@ def write_csv(path, rows):
         writer.writeheader()
         writer.writerows(rows)
     return path
+
+
+def import_fish(folder, **events):
+    """`import_fish(tmp_path, marking=rows)` puts the rows in Alder 2025, as a user would."""
+    for event, rows in events.items():
+        path = write_csv(folder / f"{event}.csv", rows)
+        season = ("--station", "alder", "--year", "2025", "--create")
+        call_command("import", "fish", *season, "--event", event, str(path), stderr=io.StringIO())
+
+
+def import_both(folder, events):
+    import_fish(folder, marking=events[0], recovery=events[1])

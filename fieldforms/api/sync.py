@@ -16,6 +16,7 @@ from fieldforms.api.errors import by_field
 from fieldforms.api.review import ConflictSerializer, FlagSerializer
 from fieldforms.api.schemas import Serializer
 from fieldforms.api.stations import SiteSerializer
+from fieldforms.checks.limits import LIMITS
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
@@ -197,6 +198,7 @@ def _setup(season: Season) -> dict[str, Any]:
         "sites": SiteSerializer(station.sites.all(), many=True).data,
         "species_names": {code: species_name(code) for code in species},
         "protocol": effective_protocol(season),
+        "limits": LIMITS,
         "forms": {form.name: form.describe() for form in FORMS.values() if form.on_tablet},
     }
 

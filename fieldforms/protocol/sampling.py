@@ -44,7 +44,7 @@ class SamplingSettings(Group):
         ),
         "small_or_spent",
     )
-    head_length: int = setting("Small enough to take the head, under", LENGTH, 700, unit="mm")
+    head_length: int = setting("Small enough to take the head, up to", LENGTH, 700, unit="mm")
     minutes_per_fish: float = setting(
         "Process time for each netted fish", Real(0, 30), 1.0, unit="minutes"
     )

@@ -27,6 +27,8 @@ interface Setup {
   sites: Site[];
   species_names: Record<string, string>;
   protocol: Values;
+  /** From `fieldforms/checks/limits.py`. */
+  limits: Values;
   forms: Record<string, Form>;
 }
 
@@ -46,6 +48,8 @@ interface ServerRecord { form: string; id: string; version: number; revision: nu
 interface Answer { operation_id: string; status: string; errors: Record<string, string[]>; record: ServerRecord | null }
 interface Conflict { id: string; kind: string; form: string; record_id: string; rival_id: string | null; offered: Values; author: string; device: string }
 interface Flag { form: string; record_id: string | null; date: string | null; field: string; message: string; suggestion: Values | null }
+/** A warning worked out on the tablet. `fix` is an edit that would settle it. */
+interface Finding { message: string; fix?: Values }
 interface Pulled {
   epoch: string;
   server_time: string;

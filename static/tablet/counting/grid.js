@@ -1,5 +1,7 @@
 // The day grid: the paper form's layout, for transcribing and correcting. A cell is saved on leaving it.
 
+import { missingHours } from "../checks/counts.js";
+import { warnings } from "../checks/warnings.js";
 import { addDays, dayName, hourName, isDate } from "../data/time.js";
 import { edited } from "../data/values.js";
 import { fill, go, h, href, icon, notice } from "../ui/dom.js";
@@ -158,6 +160,16 @@ export function gridView(app, design, params) {
     h("tbody", h("tr.shift-row", shiftCells[at]), rows.filter((_, hour) => shiftOf(app, hour) === shift).map((row) => row.element)));
   const [totals, notices] = [h("div"), h("div.notices")];
 
+  /** The checks on hours that the server has not seen yet, each said once. */
+  function dayWarnings() {
+    const found = entries.flatMap((entry) => (entry?.unsent ? warnings(app, form, entry.values, entry) : []));
+    const gaps = missingHours(entries);
+    return [
+      ...new Map(found.map((each) => [each.textContent, each])).values(),
+      gaps.length > 0 && notice("info", `No entry yet for ${gaps.map(hourName).join(", ")}.`),
+    ];
+  }
+
   function update() {
     entries = dayEntries(app, design, site, date);
     const now = app.now();
@@ -170,7 +182,7 @@ export function gridView(app, design, params) {
     });
     shifts.forEach((shift, at) => fill(shiftCells[at], shiftButton(app, String(design.shiftForm), { site, date, shift })));
     fill(totals, dayTotals(app, design, entries));
-    fill(notices, [...faults].map(([{ hour, column }, cause]) => notice("bad", `${hourName(hour)} ${column.label}: ${cause}`)));
+    fill(notices, [...faults].map(([{ hour, column }, cause]) => notice("bad", `${hourName(hour)} ${column.label}: ${cause}`)), dayWarnings());
   }
 
   const open = (/** @type {string} */ day) => isDate(day) && day !== date && go(design.grid, { site, date: day });

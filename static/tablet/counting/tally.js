@@ -1,5 +1,6 @@
 // The tally screen: one period, counted by thumb.
 
+import { warnings } from "../checks/warnings.js";
 import { addHours, dayName, hourName, isDate } from "../data/time.js";
 import { edited } from "../data/values.js";
 import { confirmed, fill, go, h, href, icon, notice, once, toast } from "../ui/dom.js";
@@ -224,6 +225,7 @@ export function tallyView(app, design, params) {
     fill(state, unsaved ? h("span.badge.warn", "Not saved") : entry ? badge(app, entry) : ahead === 0 && h("span.badge.info", "Now"));
     fill(notices,
       entryNotices(app, entry),
+      (unsaved || entry) && date.startsWith(String(app.setup.year)) && warnings(app, form, { ...values, ...slot }, entry),
       unsaved && entry && !saving && entry.id !== tally.seen?.id && notice("warn", "This hour has been saved elsewhere meanwhile. Save yours too: both are kept, and a biologist chooses."),
       ahead > 0 && notice("warn", "This hour has not started yet."),
       !date.startsWith(String(app.setup.year)) && notice("warn", `This date is not in ${app.setup.year}, the season that is open.`, h("a.button", { href: href("season") }, "Change season")),

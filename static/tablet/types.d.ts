@@ -107,8 +107,8 @@ interface AppScreen {
   /** Its address is `#/name`. */
   name: string;
   title: string;
-  /** Its tile on the home screen, shown if the station has a site of one of `siteKinds` (if given). */
-  tile?: { order: number; hint: string; icon: string; form?: string; siteKinds?: string[] };
+  /** Its tile on the home screen, shown if the station has a site of one of `siteKinds` (if given), and folded away unless `usual`. */
+  tile?: { order: number; hint: string; icon: string; form?: string; siteKinds?: string[]; usual?(app: App): boolean };
   /** Forms whose records it opens from `?id=`, in place of the plain editor. */
   edits?: string[];
   /** Whether it works before a season is chosen. */

@@ -43,6 +43,7 @@ export function markButtons(app, fish, flip) {
 /** @param {App} app @param {Values} fish @param {(cinch: string | null) => void} take */
 export function headPrompt(app, fish, take) {
   const { protocol } = app.setup;
+  if (fish.cinch && fish.fate === "sacrificed") return notice("info", `Sacrificed. Its head is listed for the lab under cinch ${fish.cinch}.`);
   if (!fish.adipose_clip || fish.cinch || protocol.take_heads === "none") return null;
   if (!headIsDue(protocol, fish)) {
     return notice("info", fish.length ? `Clipped, but over ${protocol.head_length} mm and not spawned out: release it.` : "Clipped. Its length decides whether the head is taken.");
@@ -72,7 +73,7 @@ export function firstCaptureNotice(app, fish, id) {
 export function dayList(app, { event, date }, open) {
   const entries = inOrder(app, { event, date }).reverse();
   const count = (/** @type {string} */ name) => entries.filter((entry) => entry.values[name]).length;
-  const totals = [`${entries.length} fish`, count("tag_present") && `${count("tag_present")} with tags`, count("cinch") && counted(count("cinch"), "head")];
+  const totals = [`${entries.length} fish`, count("tag_present") && `${count("tag_present")} tagged`, count("cinch") && counted(count("cinch"), "head")];
   const rows = entries.map((entry, at) => {
     const fish = entry.values;
     const details = [
@@ -84,5 +85,5 @@ export function dayList(app, { event, date }, open) {
       h("span", h("b", fish.fish_number != null && `#${fish.fish_number} `, described(app, fish)), h("span", details.filter(Boolean).join(" · "))),
       doubtful && !entry.refused.length ? h("span.badge.warn", "Check") : badge(app, entry));
   });
-  return [h("h2", `${dayName(date)}: ${totals.filter(Boolean).join(", ")}`), rows.length ? rows : h("p.hint", "Saved fish appear here. Tap one to correct it.")];
+  return [h("h2", `${dayName(date)}: ${totals.filter(Boolean).join(", ")}`), ...rows, !rows.length && h("p.hint", "Saved fish appear here. Tap one to correct it.")];
 }

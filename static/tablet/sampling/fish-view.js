@@ -6,7 +6,7 @@ import { confirmed, fill, go, h, href, notice, once, toast } from "../ui/dom.js"
 import { entryNotices, valueText } from "../ui/entries.js";
 import { chooser, parse } from "../ui/fields.js";
 import { dayList, firstCaptureNotice, headPrompt, markButtons } from "./fish-parts.js";
-import { expected, headIsDue, inOrder, matchHead, NO_SCALES, rememberSaved } from "./fish.js";
+import { corrected, expected, headIsDue, inOrder, matchHead, NO_SCALES, rememberSaved } from "./fish.js";
 import { keypad } from "./keypad.js";
 import { carried, carry, editInSheet, fieldsNamed, outingButton } from "./outing.js";
 
@@ -33,7 +33,7 @@ export function fishView(app, event, entry) {
   const outing = () => carried(app, "fish", event, firstGuess(app, event));
   /** @returns {Values} */
   const entered = () => app.drafts.get(draft)?.values ?? {};
-  const current = () => (seen ? { ...seen.values, ...entered() } : expected(app, { ...outing(), event, ...entered() }));
+  const current = () => (seen ? corrected(seen.values, entered()) : expected(app, { ...outing(), event, ...entered() }));
   /** The box being typed in, whose number may be only half there. */
   let typing = "";
   let fault = "";
@@ -43,12 +43,14 @@ export function fishView(app, event, entry) {
   function set(edit, box = "") {
     if (saving) return;
     const values = { ...entered(), ...edit };
-    // A fish that proves to be a recapture already had its number and its marks.
-    if (edit.recapture && !seen && event === "marking") delete values.tag_present;
+    // A recapture's tag is read, and a new fish's is the next in the run.
+    if ("recapture" in edit && !seen && event === "marking") delete values[edit.recapture ? "tag_present" : "tag"];
     // Once begun, a fish keeps its date, even if it is saved after midnight.
     app.drafts.set(draft, { seen, resume, values: { ...(!seen && { date: current().date }), ...values } });
     [typing, fault] = [box, ""];
     show();
+    // On a phone the notices lie under the keys, which must not move while a number is typed.
+    if (!box && notices.querySelector(".bad, .warn, .good")) notices.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {Values} edit */
@@ -126,7 +128,8 @@ export function fishView(app, event, entry) {
       parse(/** @type {Field} */ (app.field("fish", "length")), String(fish.length ?? ""));
     } catch (error) {
       fault = `Length: ${/** @type {Error} */ (error).message}`;
-      return show();
+      show();
+      return notices.scrollIntoView({ block: "nearest" });
     }
     if (!seen || "tag" in entered()) {
       // A tag that was read takes the spelling that it was released under. Its letters alone are no number.
@@ -156,6 +159,7 @@ export function fishView(app, event, entry) {
     };
     const due = headIsDue(protocol, judged);
     const needsTag = !seen && event === "marking" && fish.tag_present && !fish.recapture && !fish.tag;
+    const doubts = warnings(app, "fish", judged, seen, set);
     where.show();
     pad.show("length", fish.length, true);
     pad.show("tag", fish.tag, Boolean(fish.tag_present || fish.tag));
@@ -172,10 +176,10 @@ export function fishView(app, event, entry) {
       }),
       needsTag && notice("info", "Enter this tag’s number. The next ones follow by themselves.", h("button", { onclick: () => pad.aim("tag") }, "Type it")),
       firstCaptureNotice(app, judged, seen?.id),
-      warnings(app, "fish", judged, seen, set));
+      doubts);
     save.disabled = !seen && !begun;
     clear.disabled = save.disabled;
-    fill(save, due && !fish.cinch ? "Save without head" : seen ? "Save changes" : "Save fish");
+    fill(save, due && !fish.cinch ? "Save without head" : begun && doubts.length ? "Save anyway" : seen ? "Save changes" : "Save fish");
   }
 
   function update() {
@@ -199,13 +203,12 @@ export function fishView(app, event, entry) {
   addEventListener("keydown", onkeydown);
 
   const element = h("div.fish",
-    h("div.fish-entry",
-      h("div.fish-top", where.element, numbers),
-      h("div.fish-body",
-        pad.boxes, pad.keys,
-        h("div.traits", protocol.species.length > 1 && pickers.species.element, pickers.sex.element, pickers.condition.element),
-        marks),
-      h("div.foot", notices, h("div.actions", clear, seen && h("button", { onclick: once(voidFish) }, "Void"), h("button", { onclick: showMore }, "More"), save))),
-    list);
+    h("div.fish-top", where.element, numbers),
+    h("div.fish-body",
+      pad.boxes, pad.keys,
+      h("div.traits", protocol.species.length > 1 && pickers.species.element, pickers.sex.element, pickers.condition.element),
+      marks),
+    h("div.actions", clear, seen && h("button", { onclick: once(voidFish) }, "Void"), h("button", { onclick: showMore }, "More"), save),
+    h("div.fish-side", notices, list));
   return { element, update };
 }

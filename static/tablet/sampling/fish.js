@@ -97,6 +97,14 @@ export function expected(app, entered) {
   return values.tag_present ? values : { ...values, tag_type: null, ...(values.tag_present === false && { tag: null }) };
 }
 
+/** A saved fish with its corrections. A live fish that gains a cinch number was sacrificed, and one that loses it was not.
+ * @param {Values} saved @param {Values} entered @returns {Values} */
+export function corrected(saved, entered) {
+  const fish = { ...saved, ...entered };
+  if ("fate" in entered || Boolean(fish.cinch) === Boolean(saved.cinch) || fish.condition === "dead" || fish.fate === "died") return fish;
+  return { ...fish, fate: fish.cinch ? "sacrificed" : null };
+}
+
 /**
  * Makes, corrects or voids the record of a fish's head, to match the fish. One with a lab result is never voided.
  * @param {App} app @param {Values | undefined} was @param {Values} fish @param {string} id The fish's.

@@ -16,6 +16,7 @@ import { carried, carry, fieldsNamed } from "./outing.js";
  * @property {string[]} front The fields shown at once.
  * @property {string} rest What the others are called.
  * @property {(app: App, values: Values) => [headline: string, details: unknown[]]} row
+ * @property {(app: App) => Values | undefined} [start] The site, date and species to begin with, in place of those carried over.
  * @property {(app: App, values: Values) => Values} [filled] What a new record starts with, given its site, date and species.
  * @property {(app: App, values: Values, apply: Apply) => Child} [aids] Figures and shortcuts, redrawn at each change.
  * @property {(values: Values) => boolean} [unfinished] Whether it stays open once saved.
@@ -24,6 +25,7 @@ import { carried, carry, fieldsNamed } from "./outing.js";
  */
 
 const MOST_ROWS = 60;
+const FEWEST_SEARCHED = 6;
 const PLACE = ["site", "date", "species"];
 
 /** Numbers under their names. @param {[label: string, figure: string | number | null | undefined][]} pairs */
@@ -53,7 +55,7 @@ export function formView(app, design, params) {
   /** @type {Entry | undefined} */
   const seen = kept?.seen ?? app.records.get(params.id);
   const resume = { label, href: href(screen, seen ? { id: seen.id } : { new: 1 }) };
-  const start = { ...blank(app.setup.forms[form]), ...carried(app, form, form) };
+  const start = { ...blank(app.setup.forms[form]), ...carried(app, form, form), ...design.start?.(app) };
   let suggested = seen ? {} : (kept?.suggested ?? design.filled?.(app, start) ?? {});
   /** @type {Values} */
   let values = kept?.values ?? seen?.values ?? { ...start, ...suggested };
@@ -75,6 +77,7 @@ export function formView(app, design, params) {
   /** @type {Apply} */
   function apply(edit) {
     values = edited(values, typeof edit === "function" ? edit(values) : edit);
+    if (!seen) suggested = design.filled?.(app, values) ?? {};
     draw();
     keep();
   }
@@ -85,7 +88,7 @@ export function formView(app, design, params) {
     if (!seen && design.filled && values.date && PLACE.some((name) => values[name] !== before[name])) {
       // What was filled in follows the place, unless it has been typed over.
       const fresh = design.filled(app, values);
-      const untouched = Object.entries(fresh).filter(([name, value]) => values[name] === suggested[name] && value !== values[name]);
+      const untouched = Object.entries(fresh).filter(([name, value]) => values[name] === suggested[name] && value?.constructor !== Object);
       suggested = fresh;
       for (const [name, value] of untouched) controls.forEach((each) => each.write(name, (values[name] = value)));
     }
@@ -132,6 +135,7 @@ export function formView(app, design, params) {
       entryNotices(app, entry, { fixLink: false, flags: false }),
       rival && rival.id !== seen?.id && begun && notice("warn", "This one is already entered.", h("a.button", { href: href(screen, { id: rival.id }) }, "Open it")),
       (seen || begun) && warnings(app, form, values, seen, apply));
+    search.hidden = !search.value && app.records.list(form).length < FEWEST_SEARCHED;
     fill(rows, rowsOf(app, design, search.value, seen?.id));
   }
 

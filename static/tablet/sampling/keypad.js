@@ -11,7 +11,11 @@ export function keypad(fields, typed) {
   const boxes = fields.map((field) => {
     const input = h("input", {
       inputmode: "none", autocomplete: "off", autocapitalize: "characters", maxlength: field.most,
-      onfocus: () => aim(field.name),
+      onfocus() {
+        aim(field.name);
+        // So that a real keyboard replaces the number too. On a touch screen it would raise the copy menu.
+        if (matchMedia("(pointer: fine)").matches) input.setSelectionRange(input.value.search(/\d*$/), input.value.length);
+      },
       onblur: () => (input.inputMode = "none"),
       oninput: () => write(input.value),
     });
@@ -32,7 +36,8 @@ export function keypad(fields, typed) {
   /** @param {string} text */
   function write(text) {
     replacing = false;
-    active.input.value = (active.letters ? text : text.replace(/\D|^0+/g, "")).slice(0, active.most);
+    const kept = (active.letters ? text : text.replace(/\D|^0+/g, "")).slice(0, active.most);
+    if (active.input.value !== kept) active.input.value = kept;
     typed(active.name, active.input.value);
   }
 

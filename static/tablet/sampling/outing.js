@@ -14,6 +14,7 @@ export function carried(app, form, key, guess = {}) {
   const today = app.now().date;
   const site = app.field(form, "site");
   const sites = (site && choicesOf(app, site)) ?? [];
+  /** @type {Values} */
   const values = { site: sites.length === 1 ? sites[0].value : null, species: app.setup.protocol.species[0], crew: app.observer, ...guess, ...kept?.values };
   values.date = (kept?.on === today && values.date) || today;
   return Object.fromEntries(Object.entries(values).filter(([name]) => app.field(form, name)));
@@ -21,16 +22,20 @@ export function carried(app, form, key, guess = {}) {
 
 /** @param {App} app @param {string} key @param {Values} values */
 export function carry(app, key, values) {
-  const { on, values: { date, ...kept } = {} } = app.drafts.get(`carry:${key}`) ?? {};
+  const kept = app.drafts.get(`carry:${key}`);
   const today = app.now().date;
-  return app.drafts.set(`carry:${key}`, { on: today, values: { ...kept, ...(on === today && { date }), ...values } });
+  return app.drafts.set(`carry:${key}`, { on: today, values: { ...kept?.values, ...(kept?.on !== today && { date: null }), ...values } });
 }
 
 /** A sheet of fields. `done` is given those that were changed.
  * @param {App} app @param {string} title @param {Field[]} fields @param {Values} values @param {(edit: Values) => void} done
  * @param {(close: () => void) => import("../ui/dom.js").Child} [extra] */
 export function editInSheet(app, title, fields, values, done, extra) {
-  const controls = fieldset(app, fields, values);
+  // What was typed before a reload comes back only to the entry that it was typed for.
+  const [draft, about] = [`sheet:${title}`, JSON.stringify(values)];
+  const kept = app.drafts.get(draft);
+  const controls = fieldset(app, fields, { ...values, ...(kept?.about === about && kept.values) });
+  const oninput = () => app.drafts.set(draft, { about, values: controls.peek().values });
   const close = () => dialog.close();
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
@@ -39,8 +44,9 @@ export function editInSheet(app, title, fields, values, done, extra) {
     close();
     done(Object.fromEntries(Object.entries(read).filter(([name, value]) => value !== (values[name] ?? null))));
   };
-  const dialog = sheet(title, h("form.stack", { onsubmit }, controls.element, extra?.(close),
+  const dialog = sheet(title, h("form.stack", { oninput, onsubmit }, controls.element, extra?.(close),
     h("div.buttons.pinned", h("button", { onclick: close }, "Cancel"), h("button.primary", { type: "submit" }, "Done"))));
+  dialog.addEventListener("close", () => app.drafts.drop(draft));
 }
 
 /** A button that says what is carried over, and changes it. The first two of `names` are its headline.

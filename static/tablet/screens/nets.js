@@ -1,8 +1,9 @@
 import { effortOf, sum } from "../checks/figures.js";
+import { counting } from "../checks/warnings.js";
 import { dayName } from "../data/time.js";
 import { figures, formView } from "../sampling/form-view.js";
 import { carried } from "../sampling/outing.js";
-import { h, sheet } from "../ui/dom.js";
+import { h, notice, sheet } from "../ui/dom.js";
 import { valueText } from "../ui/entries.js";
 
 /** @param {string} code */
@@ -19,11 +20,23 @@ function pickBycatch(app, apply) {
     h("div.buttons", h("button", { onclick: () => dialog.close() }, "Cancel")));
 }
 
+/** Offers the fish that were entered during a set, where its catch is fewer.
+ * @param {App} app @param {Values} set @param {import("../sampling/form-view.js").Apply} apply */
+function fishNotCaught(app, set, apply) {
+  const during = counting(app, "fish").filter((fish) =>
+    fish.site === set.site && fish.date === set.date && !fish.recapture && fish.time >= set.start_time && !(fish.time > set.end_time));
+  return [...new Set(during.map((fish) => fish.species))].map((code) => {
+    const count = during.filter((fish) => fish.species === code).length;
+    return count > (set.catch[code] ?? 0) &&
+      notice("info", `${count} ${app.speciesName(code)} sampled here during this set.`, h("button", { onclick: () => apply({ catch: { [code]: count } }) }, `Use ${count}`));
+  });
+}
+
 /** @type {import("../sampling/form-view.js").FormDesign} */
 const design = {
   screen: "net",
   form: "net_set",
-  front: ["site", "date", "crew", "start_time", "end_time", "delay_minutes", "catch"],
+  front: ["site", "date", "crew", "delay_minutes", "start_time", "end_time", "catch"],
   rest: "Water, tide, weather and comment",
   filled: (app) => ({ catch: Object.fromEntries(app.setup.protocol.species.map((/** @type {string} */ code) => [code, 0])) }),
   unfinished: (set) => !set.end_time,
@@ -44,6 +57,7 @@ const design = {
         species.map((code) => h("button", { onclick: () => apply(oneMore(code)) }, `+1 ${app.speciesName(code)}`)),
         h("button", { onclick: () => pickBycatch(app, apply) }, "+1 other"),
         !set.end_time && h("button.primary", { onclick: () => apply({ [clock]: app.now().time }) }, set.start_time ? "End now" : "Start now")),
+      ...(set.start_time ? fishNotCaught(app, set, apply) : []),
       figures([
         ["Process time", `${Number(process.toFixed(1))} min`],
         [running ? "Effort so far" : "Effort", hours && `${hours.toFixed(2)} h`],

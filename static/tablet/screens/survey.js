@@ -20,7 +20,7 @@ const earlierHere = (app, { site, species, date }) => counting(app, "survey").fi
 const design = {
   screen: "survey",
   form: "survey",
-  front: ["site", "species", "method", "date", "crew", "survey_number", "count", "live", "dead", "rating", "percent_counted"],
+  front: ["site", "species", "method", "date", "crew", "live", "dead", "count", "rating", "percent_counted", "survey_number"],
   rest: "Items D to G, conditions and comment",
   filled: (app, survey) => ({ survey_number: Math.max(0, ...earlierHere(app, survey).map((each, at) => each.survey_number ?? at + 1)) + 1 }),
   row: (app, survey) => [

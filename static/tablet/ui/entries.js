@@ -77,7 +77,7 @@ export function conflictSides(app, { form, kind, offered, record_id, device, aut
 }
 
 /** Notices for a record's errors, conflicts and flags. @param {App} app @param {Entry | null | undefined} entry */
-export function entryNotices(app, entry, { fixLink = true } = {}) {
+export function entryNotices(app, entry, { fixLink = true, flags = true } = {}) {
   if (!entry) return [];
   return [
     entry.refused.length > 0 &&
@@ -85,7 +85,7 @@ export function entryNotices(app, entry, { fixLink = true } = {}) {
         fixLink && h("a.button", { href: href("record", { id: entry.id }) }, "Fix")),
     ...app.records.conflicts(entry.id).map((conflict) =>
       notice("warn", ["Two entries conflict. A biologist will choose.", conflictSides(app, conflict)])),
-    ...app.records.flags(entry.id).map((flag) => notice("warn", `Check: ${flag.message}`)),
+    ...(flags ? app.records.flags(entry.id) : []).map((flag) => notice("warn", `Check: ${flag.message}`)),
   ];
 }
 

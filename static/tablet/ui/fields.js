@@ -22,6 +22,15 @@ export function parse(field, typed) {
     return number;
   }
   if (field.kind === "date" && !isDate(text)) throw new RangeError(`“${text}” is not a date.`);
+  if (field.kind === "age") {
+    if (!/^\d[.,]?\d$/.test(text)) throw new RangeError(`“${text}” is not an age such as 1.3.`);
+    return `${text[0]}.${text.at(-1)}`;
+  }
+  if (field.kind === "tag_code") {
+    const code = text.replace(/[\s/-]/g, "").toUpperCase();
+    if (!/^[0-9A-Z*!#$]{6,14}$/.test(code)) throw new RangeError(`“${text}” is not a tag code such as 04-38-03.`);
+    return code;
+  }
   if (text.length > (field.max_length ?? Infinity)) throw new RangeError(`Use at most ${field.max_length} characters.`);
   return text;
 }
@@ -133,5 +142,11 @@ export function fieldset(app, fields, values) {
     return Object.keys(errors).length ? null : values;
   }
 
-  return { element: h("div.fields", rows.map((row) => row.element)), read, peek, showErrors };
+  /** Sets a field that is typed in, leaving the focus where it is. @param {string} name @param {unknown} value */
+  function write(name, value) {
+    const input = rows.find(({ field }) => field.name === name)?.control.element;
+    if (input instanceof HTMLInputElement) input.value = String(value ?? "");
+  }
+
+  return { element: h("div.fields", rows.map((row) => row.element)), write, read, peek, showErrors };
 }

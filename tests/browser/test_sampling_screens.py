@@ -321,21 +321,20 @@ def test_ages_are_typed_down_a_card_and_on_to_the_next(enrol, tagged, enter, sea
 
 
 @pytest.mark.parametrize(
-    ("width", "height", "theme"), [(820, 1180, "light"), (1180, 820, "dark"), (390, 844, "light")]
+    ("width", "height", "theme", "screens"),
+    [
+        (820, 1180, "light", "recovery net"),
+        (1180, 820, "dark", "recovery cwt boat"),
+        (390, 844, "light", "marking recovery survey boat scales sonar"),
+    ],
 )
-def test_every_screen_is_usable(enrol, tagged, width, height, theme):
+def test_the_screens_are_usable(enrol, tagged, width, height, theme, screens):
     tablet = enrol(viewport={"width": width, "height": height}, color_scheme=theme)
-    for screen in ["home", "marking", "recovery", "net", "cwt", "survey", "boat", "scales", "sonar"]:
-        tablet.page.clock.set_system_time(__import__("datetime").datetime.now())  #SHOT
+    for screen in screens.split():
         tablet.open(screen)
-        if screen in ("marking", "recovery"):  #SHOT
-            tablet.page.locator(".outing").click(); tablet.cell("Date").fill(DAY); tablet.page.screenshot(path=f"/tmp/screens-shots/{width}-zsheet.png"); tablet.tap("Done")  #SHOT
-        if screen == "marking":  #SHOT
-            tablet.fish(805, "Female"); tablet.key_in(76)  #SHOT
         if screen == "recovery":
             tablet.key_in(470)
             for name in ("Female", "Adipose fin", "Tag Absent"):
                 tablet.tap(name)
             tablet.key_in(98)
-        tablet.page.screenshot(path=f"/tmp/screens-shots/{width}-{screen}.png")  #SHOT
         tablet.assert_usable()

@@ -104,6 +104,7 @@ export function fishView(app, event, entry) {
     fault = "";
     pad.aim("length");
     update();
+    element.scrollIntoView();
   }
 
   function showMore() {

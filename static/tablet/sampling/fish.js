@@ -62,6 +62,17 @@ function nextNumbers(app, { event, site, species }) {
   };
 }
 
+/** @type {{queue?: Queued[], key?: string, numbers?: ReturnType<typeof nextNumbers>}} */
+let lastAsked = {};
+
+/** Sorting a season's fish is too slow to do at each key. The queue is a new list whenever records change.
+ * @param {App} app @param {Values} next */
+function cachedNumbers(app, next) {
+  const [{ queue }, key] = [app.records, [next.event, next.site, next.species, savedHere(app).at(-1)].join("|")];
+  if (lastAsked.queue !== queue || lastAsked.key !== key) lastAsked = { queue, key };
+  return (lastAsked.numbers ??= nextNumbers(app, next));
+}
+
 /** The cinch strap after the last one used. @param {App} app */
 export function nextCinch(app) {
   const used = [...counting(app, "cwt_head"), ...inOrder(app).map((entry) => entry.values)].flatMap((each) => each.cinch ?? []);
@@ -73,7 +84,7 @@ export function nextCinch(app) {
 export function expected(app, entered) {
   const { protocol } = app.setup;
   const { event, recapture } = entered;
-  const { fish_number, tag, card, column } = nextNumbers(app, entered);
+  const { fish_number, tag, card, column } = cachedNumbers(app, entered);
   const marks = (/** @type {boolean | null} */ state) => Object.fromEntries(secondaryMarks(protocol).map((name) => [name, state]));
   /** @type {Values} */
   const usual = {

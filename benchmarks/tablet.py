@@ -6,6 +6,7 @@ import re
 import shutil
 import time
 
+import psutil
 import requests
 from playwright.sync_api import expect, sync_playwright
 
@@ -33,6 +34,15 @@ def verdict(figure: float, target: float) -> str:
     return f"target {target}: {'met' if figure <= target else 'MISSED'}"
 
 
+def cpu_seconds(bench: Bench) -> dict[str, float]:
+    """Used so far. Unlike the wall clock, this says something on a busy machine."""
+    browser = [each for each in psutil.Process().children(True) if "chrom" in each.name()]
+    groups = {"browser": browser} | {
+        role: [bench.installation.child(role)] for role in ("web", "fast")
+    }
+    return {name: sum(sum(p.cpu_times()[:2]) for p in group) for name, group in groups.items()}
+
+
 def first_load(url: str) -> None:
     """Every file that the service worker stores, in bytes on the wire."""
     listed = re.match(r"self.RELEASE = (.*);", requests.get(f"{url}/tablet/worker.js").text)
@@ -51,7 +61,9 @@ def measure(bench: Bench, repeats: int) -> None:
         program = os.environ.get("CHROMIUM") or shutil.which("chromium")
         # With a profile, IndexedDB is on disk as it is on a tablet.
         context = playwright.chromium.launch_persistent_context(
-            bench.installation.home.with_name("browser"), executable_path=program
+            bench.installation.home.with_name("browser"),
+            executable_path=program,
+            args=["--disable-gpu"],
         )
         expect.set_options(timeout=300_000)
         page = context.new_page()
@@ -68,10 +80,13 @@ def measure(bench: Bench, repeats: int) -> None:
         expect(tablet.status).to_contain_text(f"{ENTRIES:,} unsent")
         page.evaluate(WATCH_PROGRESS)
 
+        before = cpu_seconds(bench)
         began = time.perf_counter()
         context.set_offline(False)
         page.get_by_text("Every entry has reached the server").wait_for(timeout=300_000)
+        tablet.wait_until_stored()
         seconds = time.perf_counter() - began
+        used = {name: spent - before[name] for name, spent in cpu_seconds(bench).items()}
         steps = page.evaluate("[...steps].filter((step) => step >= 0).length")
         context.close()
 
@@ -81,6 +96,7 @@ def measure(bench: Bench, repeats: int) -> None:
         f"{ENTRIES:,} queued entries  {bench.stack:<9} {seconds:.1f} s, {steps} steps of progress  "
         + verdict(seconds, SYNC_TARGET_SECONDS)
     )
+    print("  CPU seconds: " + ", ".join(f"{name} {spent:.1f}" for name, spent in used.items()))
 
 
 if __name__ == "__main__":

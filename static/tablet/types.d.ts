@@ -88,6 +88,7 @@ type StoreName = "settings" | "drafts" | "seasons" | "records" | "queue" | "sent
 interface Transaction {
   get(store: StoreName, key: IDBValidKey): Promise<any>;
   all(store: StoreName, season?: string): Promise<any[]>;
+  upTo(store: StoreName, last: IDBValidKey): Promise<any[]>;
   put(store: StoreName, row: object): void;
   delete(store: StoreName, key: IDBValidKey): void;
 }

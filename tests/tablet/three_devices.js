@@ -25,6 +25,7 @@ function memoryDatabase() {
   const tx = {
     get: async (store, key) => structuredClone(stores[store].get(String(key))),
     all: async (store) => structuredClone([...stores[store].values()]).sort((a, b) => a.order - b.order),
+    upTo: async (store, last) => (await tx.all(store)).filter((row) => row.order <= last),
     put(store, given) {
       const row = structuredClone(store === "queue" ? { order: given.order ?? ++order, ...given } : given);
       stores[store].set(String({ seasons: row.season, records: [row.season, row.id] }[store] ?? row.order), row);
@@ -56,6 +57,7 @@ const devices = [0, 1, 2].map((device) => {
     database,
     request: (path, body) => request(device, path, body),
     batchSize: () => pick([1, 3, 500]),
+    acknowledged: () => {},
     stored: () => records.refresh(),
   };
   const sync = () =>

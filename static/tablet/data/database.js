@@ -82,6 +82,7 @@ export class BrowserDatabase {
           const store = transaction.objectStore(name);
           return resultOf(season === undefined ? store.getAll() : store.index("season").getAll(season));
         },
+        upTo: (store, last) => resultOf(transaction.objectStore(store).getAll(IDBKeyRange.upperBound(last))),
         put: (store, row) => void transaction.objectStore(store).put(row),
         delete: (store, key) => void transaction.objectStore(store).delete(key),
       });

@@ -19,7 +19,8 @@ export class Unanswered extends Error {
  * @property {Database} database
  * @property {(path: string, body?: object) => Promise<any>} request Rejects with `Unanswered`.
  * @property {() => number} batchSize
- * @property {(sent: number) => Promise<void>} stored Called after each change to the stores.
+ * @property {(answers: Answer[]) => void} acknowledged Called after each batch.
+ * @property {() => Promise<void>} stored Called when a whole pull or push has changed the stores.
  */
 
 /** @param {string} season Such as `alder/2025`. */
@@ -46,7 +47,7 @@ export async function pull({ database, request, stored }, season) {
     if (!Array.isArray(pulled?.records) || !Number.isInteger(pulled.revision)) throw new Unanswered("portal");
     if (pulled.restored || pulled.setup || pulled.revision !== since) {
       await database.write((tx) => storePull(tx, season, pulled));
-      await stored(0);
+      if (!pulled.more) await stored();
     }
     more = pulled.more;
   }
@@ -54,12 +55,13 @@ export async function pull({ database, request, stored }, season) {
 
 /** Sends what is waiting, in the order entered, and says whether there was any.
  * @param {Link} link @param {string} season */
-async function push({ database, request, batchSize, stored }, season) {
+async function push({ database, request, batchSize, acknowledged, stored }, season) {
   /** @type {Queued[]} */
   const queue = await database.read((tx) => tx.all("queue", season));
-  const waiting = queue.filter((queued) => !queued.errors).map((queued) => queued.operation);
+  const waiting = queue.filter((queued) => !queued.errors);
   for (let done = 0; done < waiting.length; ) {
-    const operations = waiting.slice(done, done + batchSize());
+    const batch = waiting.slice(done, done + batchSize());
+    const operations = batch.map((queued) => queued.operation);
     /** @type {Answer[] | undefined} */
     const answers = (await request(syncPath(season), { operations }))?.results;
     const answersThese =
@@ -67,9 +69,10 @@ async function push({ database, request, batchSize, stored }, season) {
       answers.length === operations.length &&
       answers.every((each, at) => each?.operation_id === operations[at].operation_id && STATUSES.includes(each.status));
     if (!answersThese) throw new Unanswered("portal");
-    await database.write((tx) => storeAnswers(tx, season, answers));
+    await database.write((tx) => storeAnswers(tx, season, answers, Number(batch.at(-1)?.order)));
     done += operations.length;
-    await stored(operations.length);
+    acknowledged(answers);
   }
+  if (waiting.length) await stored();
   return waiting.length > 0;
 }

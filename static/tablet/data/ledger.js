@@ -2,25 +2,31 @@
 
 import { uuid, without } from "./values.js";
 
+// Past this, one read of the whole store is quicker than a read for each record.
+const MOST_LOOKUPS = 200;
+
 /** @param {Transaction} tx @param {string} season @returns {Promise<SeasonRow>} */
 export async function seasonRow(tx, season) {
   return (await tx.get("seasons", season)) ?? { season, since: 0, conflicts: [], flags: [], stamp: 0 };
 }
 
-/** @param {Transaction} tx @param {string} season @param {ServerRecord[]} records */
+/** Stores those that are newer than the copies held, and says whether any was.
+ * @param {Transaction} tx @param {string} season @param {ServerRecord[]} records */
 async function keepNewer(tx, season, records) {
-  const latest = [...new Map(records.map((record) => [record.id, record])).values()];
-  const held = await Promise.all(latest.map(({ id }) => tx.get("records", [season, id])));
-  latest.forEach((record, index) => {
-    if (!(held[index]?.revision >= record.revision)) tx.put("records", { ...record, season });
-  });
+  const held = await (records.length > MOST_LOOKUPS
+    ? tx.all("records", season)
+    : Promise.all(records.map(({ id }) => tx.get("records", [season, id]))));
+  const revisions = new Map(held.map((copy) => [copy?.id, copy?.revision]));
+  const newer = records.filter(({ id, revision }) => revision > (revisions.get(id) ?? 0));
+  for (const record of newer) tx.put("records", { ...record, season });
+  return newer.length > 0;
 }
 
-/** @param {Transaction} tx @param {string} season @param {Answer[]} answers */
-export async function storeAnswers(tx, season, answers) {
+/** @param {Transaction} tx @param {string} season @param {Answer[]} answers @param {number} last The `order` of the last one. */
+export async function storeAnswers(tx, season, answers, last) {
   const row = await seasonRow(tx, season);
   /** @type {Queued[]} */
-  const queue = await tx.all("queue", season);
+  const queue = (await tx.upTo("queue", last)).filter((queued) => queued.season === season);
   const answered = new Map(answers.map((answer) => [answer.operation_id, answer]));
   /** @type {Map<string, Queued[]>} */
   const refused = new Map();
@@ -40,7 +46,8 @@ export async function storeAnswers(tx, season, answers) {
       refused.set(operation.record_id, [...earlier, marked]);
     }
   }
-  await keepNewer(tx, season, answers.flatMap((answer) => answer.record ?? []));
+  // A record at or below the cursor has been pulled already, and one above it is still to be.
+  for (const { record } of answers) if (record && record.revision > row.since) tx.put("records", { ...record, season });
   tx.put("seasons", { ...row, stamp: row.stamp + 1 });
 }
 
@@ -72,7 +79,7 @@ export async function storePull(tx, season, pulled) {
     }
     delete row.last_operation;
   }
-  await keepNewer(tx, season, pulled.records);
+  const changed = await keepNewer(tx, season, pulled.records);
   const newSetup = pulled.setup && JSON.stringify(pulled.setup) !== JSON.stringify(row.setup);
   if (newSetup || pulled.records.length) {
     // A site or species that was missing, or the record that an edit was for, may now be there.
@@ -89,6 +96,6 @@ export async function storePull(tx, season, pulled) {
     setup: pulled.setup ?? row.setup,
     conflicts: pulled.conflicts ?? row.conflicts,
     flags: pulled.flags ?? row.flags,
-    stamp: row.stamp + Number(pulled.restored || pulled.records.length > 0),
+    stamp: row.stamp + Number(pulled.restored || changed),
   });
 }

@@ -23,7 +23,7 @@ export const PROBLEMS = {
 export class Sync {
   /** @type {keyof PROBLEMS | null} Why the last attempt failed. */
   problem = null;
-  /** Operations answered in the attempt under way. */
+  /** Operations stored in the attempt under way. */
   sent = 0;
   running = false;
   /** @type {number | null} How far the tablet's clock is ahead of the server's, in milliseconds. */
@@ -57,6 +57,8 @@ export class Sync {
     // Two tabs that sent at once would do no harm, but would do the work twice.
     const attempt = () => this.#attempt();
     this.problem = await (navigator.locks?.request("upriver-sync", attempt) ?? attempt()).catch(reasonOf);
+    // An attempt that broke off may have stored part of its work.
+    if (this.problem) await this.#app.refresh().catch(() => {});
     this.running = false;
     this.#failures = this.problem ? this.#failures + 1 : 0;
     const backOff = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (this.#failures - 1));
@@ -89,9 +91,16 @@ export class Sync {
       database: this.#app.database,
       request: (path, body) => this.#request(path, body),
       batchSize: () => this.#batch,
-      stored: async (sent) => {
-        this.sent += sent;
+      acknowledged: (answers) => {
+        // Progress alone: reading every store again after each batch would be most of a long sync.
+        const { records } = this.#app;
+        const stored = new Set(answers.filter((each) => each.status !== "invalid").map((each) => each.operation_id));
+        records.queue = records.queue.filter((queued) => !stored.has(queued.operation.operation_id));
+        this.sent += stored.size;
         this.problem = null;
+        this.#app.announce();
+      },
+      stored: async () => {
         await this.#app.refresh();
         this.#app.tellOtherTabs();
       },

@@ -334,6 +334,27 @@ def test_a_tablet_with_a_wrong_clock_is_warned(tablet):
     expect(warnings).to_contain_text("days slow")
 
 
+def test_on_plain_http_the_app_warns_and_still_saves(browsers, server, season, crew):
+    browsers.allow_errors("Cross-Origin-Opener-Policy")
+
+    def relay(route):
+        url = route.request.url.replace("http://camp.test", server.url)
+        route.fulfill(response=route.fetch(url=url))
+
+    tablet = Tablet(browsers.open())
+    # Browsers trust the loopback address, so the server is reached under another name.
+    tablet.page.route("http://camp.test/**", relay)
+    tablet.page.goto("http://camp.test/tablet/")
+    expect(tablet.page.locator(".warnings")).to_contain_text("plain HTTP")
+    tablet.cell("Username").fill("crew")
+    tablet.type_in("Password", PASSWORD)
+    expect(tablet.page.get_by_text("not installed; storage is not protected")).to_be_visible()
+    tablet.count(3, chinook=2)
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {3: 2}
+    tablet.page.unroute_all(behavior="ignoreErrors")
+
+
 def test_a_rescue_file_loads_on_another_device_and_nothing_counts_twice(
     browsers, tablet, biologist, tmp_path
 ):

@@ -4,7 +4,6 @@ from collections import Counter
 import pandas as pd
 import pytest
 from django.core.management import call_command
-from pytest import approx
 
 from estimation import engine
 from estimation.composition.tables import AGE_SEX, LENGTH_AT_AGE
@@ -44,13 +43,13 @@ def test_the_carcass_correction_carries_into_ages_and_eggs(
     import_fish(tmp_path, sample=carcasses(female_13=10, female_14=30, male_13=45, male_=15))
     rows = by_group(computed("age-sex"))
     females = 0.4 * 0.708 * 720
-    assert rows["female", "all"]["abundance"] == approx(females)
-    assert rows["male", "all"]["abundance"] == approx(720 - females)
-    assert rows["female", "1.4"]["abundance"] == approx(0.75 * females)
+    assert rows["female", "all"]["abundance"] == pytest.approx(females)
+    assert rows["male", "all"]["abundance"] == pytest.approx(720 - females)
+    assert rows["female", "1.4"]["abundance"] == pytest.approx(0.75 * females)
     for column in ("abundance", "abundance_se"):
-        assert rows["all", "1.4"][column] == approx(rows["female", "1.4"][column], rel=0.01)
-    assert computed("eggs")[-1]["eggs"] == approx(females * 8060)
-    assert computed("length-classes")[0]["abundance"] == approx(females)
+        assert rows["all", "1.4"][column] == pytest.approx(rows["female", "1.4"][column], rel=0.01)
+    assert computed("eggs")[-1]["eggs"] == pytest.approx(females * 8060)
+    assert computed("length-classes")[0]["abundance"] == pytest.approx(females)
 
 
 def test_tributaries_with_different_ages_fail_the_pooling_test(season, tmp_path, computed):
@@ -58,7 +57,7 @@ def test_tributaries_with_different_ages_fail_the_pooling_test(season, tmp_path,
     rows = [f | {"section": "clear"} for f in young] + [f | {"section": "lake"} for f in old]
     import_fish(tmp_path, sample=rows)
     (test,) = computed("pooling-tests")
-    assert (test["statistic"], test["df"], test["rejected"]) == (approx(20), 1, True)
+    assert (test["statistic"], test["df"], test["rejected"]) == (pytest.approx(20), 1, True)
     assert [row["proportion"] for row in computed("age-by-site")] == [0.75, 0.25, 0.25, 0.75]
 
 
@@ -76,8 +75,8 @@ def test_every_year_at_eagle_agrees_with_a_direct_tabulation(db, shared_data):
         expected = Counter(zip(aged["sex"], aged["totalAge"], strict=True))
         rows = by_group(results.rows(AGE_SEX))
         found = {key: row["proportion"] for key, row in rows.items() if "all" not in key}
-        assert found == approx({key: count / len(aged) for key, count in expected.items()})
+        assert found == pytest.approx({key: count / len(aged) for key, count in expected.items()})
         assert rows["female", "all"]["fish"] == (fish["sex"] == "female").sum()
         lengths = by_group(results.rows(LENGTH_AT_AGE))
         for key, mean in aged.groupby(["sex", "totalAge"])["length"].mean().dropna().items():
-            assert lengths[key]["mean"] == approx(mean)
+            assert lengths[key]["mean"] == pytest.approx(mean)

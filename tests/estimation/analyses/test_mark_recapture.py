@@ -3,7 +3,6 @@ import io
 
 import pytest
 from django.core.management import call_command
-from pytest import approx
 
 from estimation import engine
 from tests.support.fish import chena_1991, import_both, simulated_run
@@ -31,23 +30,23 @@ def test_chena_1991_runs_from_imported_fish_to_the_export(season, tmp_path, conf
     for estimator, expected in (("chapman", (3025.2, 282.0)), ("darroch", (3172.2, 574.9))):
         row = rows[estimator, "all"]
         assert (row["marked"], row["examined"], row["recaptured"]) == ("612", "389", "78")
-        assert (float(row["estimate"]), float(row["se"])) == approx(expected, abs=0.05)
+        assert (float(row["estimate"]), float(row["se"])) == pytest.approx(expected, abs=0.05)
     tests = computed("mark-recapture-tests")
     found = {(t["subject"], t["test"]): t["statistic"] for t in tests if t["size_class"] == "all"}
-    assert found["sex", "m_r"] == approx(0.312, abs=0.0005)
-    assert found["consistency", "mixing"] == approx(43.81, abs=0.005)
+    assert found["sex", "m_r"] == pytest.approx(0.312, abs=0.0005)
+    assert found["consistency", "mixing"] == pytest.approx(43.81, abs=0.005)
     assert chosen(computed("mark-recapture")) == [("darroch", "all")]
-    assert float(exported("season")[0]["estimate"]) == approx(3172.2, abs=0.05)
+    assert float(exported("season")[0]["estimate"]) == pytest.approx(3172.2, abs=0.05)
 
     configure(estimator="chapman", estimator_reason="The two agree")
     rows = computed("mark-recapture")
     assert chosen(rows) == [("chapman", "all")]
     assert keyed(rows)["chapman", "all"]["reason"] == "The two agree"
     assert keyed(rows)["darroch", "all"]["recommended"]
-    assert engine.load(season.pk).headlines()["chinook"].estimate == approx(3025.2, abs=0.05)
+    assert engine.load(season.pk).headlines()["chinook"].estimate == pytest.approx(3025.2, abs=0.05)
     (females,) = [r for r in computed("age-sex") if (r["sex"], r["age"]) == ("female", "1.4")]
     assert (females["fish"], females["sample"], females["brood_year"]) == (67, 339, 2019)
-    assert (females["abundance"], females["abundance_se"]) == approx((598, 86), abs=0.5)
+    assert (females["abundance"], females["abundance_se"]) == pytest.approx((598, 86), abs=0.5)
 
     configure(estimator="", pool_marking="middle+lower", pool_recovery="lower+middle")
     matrix = computed("mark-recapture-matrix")
@@ -65,10 +64,10 @@ def test_a_run_caught_selectively_twice_is_stratified_and_weighted(season, tmp_p
     assert pooled["upper"] < 1500
     assert stratified["lower"] < 1500 < stratified["upper"]
     ages = [row for row in computed("age-sex") if row["sex"] == "all"]
-    assert sum(row["abundance"] for row in ages) == approx(stratified["estimate"])
+    assert sum(row["abundance"] for row in ages) == pytest.approx(stratified["estimate"])
     (young,) = [row for row in ages if row["age"] == "1.2"]
     assert young["fish"] / young["sample"] < 0.16
-    assert young["proportion"] == approx(0.25, abs=2 * young["proportion_se"])
+    assert young["proportion"] == pytest.approx(0.25, abs=2 * young["proportion_se"])
 
 
 def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(season, tmp_path, configure, computed):
@@ -80,7 +79,7 @@ def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(season, tmp_path, c
     assert [sizes[size]["method"] for size in ("medium", "small")] == ["ratio", "ratio"]
     assert sizes["large"]["abundance"] == total["estimate"]
     ages = [r for r in computed("age-sex") if r["size_class"] == r["sex"] == "all"]
-    assert sum(row["abundance"] for row in ages) == approx(sizes["all"]["abundance"])
+    assert sum(row["abundance"] for row in ages) == pytest.approx(sizes["all"]["abundance"])
 
     configure(enough_recaptures=7)
     assert computed("size-classes")[1]["method"] == "mark_recapture"
@@ -92,7 +91,7 @@ def test_the_tower_is_adopted_unless_it_has_gaps_or_a_setting_says(
     import_both(tmp_path, simulated_run(400))
     count_day("2025-07-01", [2] * 24)
     assert (computed("season")[0]["source"], computed("season")[0]["estimate"]) == ("tower", 144)
-    assert sum(r["abundance"] for r in computed("brood-years")) == approx(144)
+    assert sum(r["abundance"] for r in computed("brood-years")) == pytest.approx(144)
     count_day("2025-07-20", [2] * 24)
     assert computed("season")[0]["source"] == "mark_recapture"
     assert computed("passage")[0]["estimate"] == 288

@@ -1,0 +1,86 @@
+"""The biologist's choices on the mark-recapture page."""
+
+from collections import defaultdict
+from typing import Any
+
+from django import forms
+
+from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
+from fieldforms.views.widgets import input_for
+
+EVENTS = {"marking": "Marking strata", "recovery": "Recovery strata"}
+
+
+class ChoiceForm(forms.Form):
+    estimator = forms.ChoiceField(label="Estimator")
+    reason = forms.CharField(
+        label="Reason",
+        max_length=1000,
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+        help_text="Shown with the estimate, exported with it, and kept in the history.",
+    )
+
+    def __init__(self, *, settings: RecaptureSettings, usable: list[str], **options: Any) -> None:
+        initial = {"estimator": settings.estimator, "reason": settings.estimator_reason}
+        super().__init__(initial=initial, **options)
+        offered = [
+            (k, name) for k, name in ESTIMATORS.items() if k in (*usable, settings.estimator)
+        ]
+        self.fields["estimator"] = forms.ChoiceField(
+            label="Estimator", choices=[("recommended", "Whichever the tests recommend"), *offered]
+        )
+
+    def clean_reason(self) -> str:
+        reason: str = self.cleaned_data["reason"]
+        if not reason and self.cleaned_data.get("estimator") in ESTIMATORS:
+            raise forms.ValidationError("Say why you choose this estimator.")
+        return reason
+
+    def settings(self) -> dict[str, Any]:
+        estimator, reason = self.cleaned_data["estimator"], self.cleaned_data["reason"]
+        return {"estimator": estimator, "estimator_reason": reason * (estimator in ESTIMATORS)}
+
+
+class StrataForm(forms.Form):
+    """How strata are made, and for each the pool that it joins."""
+
+    why = forms.CharField(label="Reason for the change", max_length=1000, required=False)
+
+    def __init__(
+        self, *, settings: RecaptureSettings, strata: dict[str, list[list[str]]], **options: Any
+    ) -> None:
+        super().__init__(**options)
+        self.strata = strata
+        for each in settings.settings():
+            if each.name in ("darroch_strata", "strata_periods"):
+                self.fields[each.name] = input_for(each.kind, label=each.label, allow_blank=False)
+                self.initial[each.name] = str(getattr(settings, each.name))
+        for event, pools in zip(
+            EVENTS, (settings.pool_marking, settings.pool_recovery), strict=True
+        ):
+            numbers = range(1, max(len(strata.get(event, ())) // 2, len(pools)) + 1)
+            choices = [("", "On its own"), *((str(n), f"Pool {n}") for n in numbers)]
+            joined = {code: str(n) for n, pool in enumerate(pools, 1) for code in pool}
+            for code, label in strata.get(event, ()):
+                self.fields[f"{event}-{code}"] = forms.ChoiceField(
+                    label=label, choices=choices, required=False, initial=joined.get(code, "")
+                )
+
+    def events(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [
+            (title, [self[f"{event}-{code}"] for code, _ in self.strata[event]])
+            for event, title in EVENTS.items()
+            if len(self.strata.get(event, ())) > 1
+        ]
+
+    def settings(self) -> dict[str, Any]:
+        values = {name: self.cleaned_data[name] for name in ("darroch_strata", "strata_periods")}
+        # Pools name the old strata, and mean nothing among new ones.
+        remade = bool(values.keys() & set(self.changed_data))
+        for event in EVENTS:
+            pools = defaultdict(list)
+            for code, _ in () if remade else self.strata.get(event, ()):
+                pools[self.cleaned_data[f"{event}-{code}"]].append(code)
+            values[f"pool_{event}"] = [codes for n, codes in pools.items() if n and len(codes) > 1]
+        return values

@@ -1,0 +1,126 @@
+"""Age, sex and length, and egg production."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+
+from estimation.composition import tables
+from estimation.fish import SIZE_CLASSES
+from estimation.pages import Panel, add_panel, chosen_species, render_live
+from estimation.results import Results
+from estimation.tables import Row
+from fieldforms.access import Access, season_page
+from fieldforms.fish_kinds import LENGTH_TYPE
+from fieldforms.models import Season
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.abundance import SOURCES
+from fieldforms.protocol.composition import FecunditySettings
+from fieldforms.protocol.sampling import SamplingSettings
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.roles import Need
+
+METHODS = {
+    "adopted": "The season's estimate",
+    "share": "Share of the run",
+    "ratio": "Ratio to large fish",
+    "mark_recapture": "Mark-recapture",
+    "sum": "Sum",
+}
+
+
+@season_page(Need.READ)
+def composition(request: HttpRequest, access: Access) -> HttpResponse:
+    results, species = Results(access.season), chosen_species(request, access.season)
+
+    def context() -> dict[str, Any]:
+        sampled = results.output("composition").details.get("species", {})
+        shown = species if species in sampled or request.GET else next(iter(sampled), species)
+        page = {"results": results, "species": shown, "all_species": list(sampled)}
+        return page | (_tables(results, shown) if shown in sampled else {})
+
+    return render_live(request, "estimation/composition/page.html", [results], context)
+
+
+def _tables(results: Results, species: str) -> dict[str, Any]:
+    output, sampling = results.output("composition"), SamplingSettings.of(results.season)
+    by_class = {
+        size: output.rows(tables.AGE_SEX, species=species, size_class=size) for size in SIZE_CLASSES
+    }
+    sizes = output.rows(tables.SIZES, species=species)
+    return {
+        **_basis(results, species),
+        "sampling": sampling,
+        "length_type": LENGTH_TYPE.labels[sampling.length_type].lower(),
+        "age_sex": output.rows(tables.AGE_SEX, species=species, size_class="all"),
+        "by_class": {size: rows for size, rows in by_class.items() if rows},
+        "broods": output.rows(tables.BROOD_YEARS, species=species),
+        "lengths": output.rows(tables.LENGTH_AT_AGE, species=species),
+        "length_classes": output.rows(tables.LENGTH_CLASSES, species=species),
+        "sizes": [row | {"method": METHODS[row["method"]]} for row in sizes],
+        "sites": _by_site(results, output.rows(tables.BY_SITE, species=species)),
+        "pooling": output.rows(tables.POOLING, species=species),
+    }
+
+
+def _basis(results: Results, species: str) -> dict[str, Any]:
+    """The sample, and the estimate to which it is scaled."""
+    output = results.output("composition")
+    details = output.details.get("species", {}).get(species, {})
+    adopted = results.output("abundance").details.get("adopted", {}).get(species)
+    shares = output.rows(tables.AGE_SEX, species=species, size_class="all")
+    ages = [row for row in shares if row["sex"] == "all"]
+    return {
+        "details": details,
+        "adopted": adopted if details.get("scaled") else None,
+        "source": adopted and SOURCES[adopted["source"]].lower(),
+        "females": next((r for r in shares if (r["sex"], r["age"]) == ("female", "all")), None),
+        "commonest": max(ages, key=lambda row: row["proportion"], default=None),
+    }
+
+
+def _by_site(results: Results, rows: list[Row]) -> dict[str, Any] | None:
+    cells = {(row["site"], row["age"]): row for row in rows}
+    samples = {row["site"]: row["sample"] for row in rows}
+    if len(samples) < 2:
+        return None
+    names = dict(results.season.station.sites.values_list("code", "name"))
+    ages = sorted({row["age"] for row in rows})
+    return {
+        "size_class": rows[0]["size_class"],
+        "ages": ages,
+        "rows": [
+            (names.get(site, site), sample, [cells.get((site, age)) for age in ages])
+            for site, sample in samples.items()
+        ],
+    }
+
+
+@season_page(Need.READ)
+def eggs(request: HttpRequest, access: Access) -> HttpResponse:
+    results, species = Results(access.season), SeasonSettings.of(access.season).species[0]
+
+    def context() -> dict[str, Any]:
+        rows = results.rows(tables.EGGS, species=species)
+        page = {"results": results, "species": species, "rows": rows, "total": rows and rows[-1]}
+        return page | _basis(results, species) | {"fit": FecunditySettings.of(access.season)}
+
+    return render_live(request, "estimation/composition/eggs.html", [results], context)
+
+
+def has_fish(season: Season) -> bool:
+    return "fish" in season.input_revisions
+
+
+def panel(results: Results, species: str) -> dict[str, Any] | None:
+    found = _basis(results, species) if has_fish(results.season) else None
+    return found if found and (found["females"] or found["commonest"]) else None
+
+
+season_urls = [
+    path("composition/", composition, name="composition"),
+    path("eggs/", eggs, name="eggs"),
+]
+add_tab(Tab(Section.ESTIMATES, "Age, sex and length", "composition", order=34, shown=has_fish))
+add_tab(Tab(Section.ESTIMATES, "Eggs", "eggs", order=36, shown=has_fish))
+add_panel(Panel("estimation/composition/panel.html", panel, order=60))

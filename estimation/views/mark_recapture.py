@@ -1,0 +1,73 @@
+"""The mark-recapture experiment: its page, the choices made there, and its dashboard panel."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+
+from estimation.analyses.mark_recapture import has_experiment
+from estimation.pages import Panel, add_panel, chosen_species, render_live
+from estimation.recapture.forms import ChoiceForm, StrataForm
+from estimation.recapture.page import page, summary
+from estimation.results import Results
+from fieldforms.access import Access, season_page
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.abundance import RecaptureSettings
+from fieldforms.roles import Need
+from fieldforms.services.protocols import change_protocol
+from fieldforms.views.submission import submitted
+
+
+@season_page(Need.READ)
+def mark_recapture(request: HttpRequest, access: Access) -> HttpResponse:
+    results, species = Results(access.season), chosen_species(request, access.season)
+    studied = results.output("mark_recapture").details.get("species", {})
+    if "species" not in request.GET:
+        species = next(iter(studied), species) if species not in studied else species
+    forms = _forms(request, access, studied.get(species, {}))
+    if any(_saved(request, access, form) for form in forms.values()):
+        return redirect(f"{access.url('mark-recapture')}?species={species}")
+
+    def context() -> dict[str, Any]:
+        shown = {"results": results, "species": species, "all_species": list(studied)}
+        return shown | forms | page(results, species)
+
+    return render_live(request, "estimation/recapture/page.html", [results], context)
+
+
+def _forms(
+    request: HttpRequest, access: Access, details: dict[str, Any]
+) -> dict[str, ChoiceForm | StrataForm]:
+    def options(name: str) -> dict[str, Any]:
+        data = request.POST if request.POST.get("form") == name else None
+        return {"data": data, "label_suffix": "", "settings": RecaptureSettings.of(access.season)}
+
+    return {
+        "choice_form": ChoiceForm(usable=details.get("usable", []), **options("choice")),
+        "strata_form": StrataForm(strata=details.get("strata", {}), **options("strata")),
+    }
+
+
+def _saved(request: HttpRequest, access: Access, form: ChoiceForm | StrataForm) -> bool:
+    def save(reason: str = "", why: str = "", **_: Any) -> None:
+        changed = change_protocol(
+            season=access.season,
+            actor=access.actor(),
+            settings=form.settings(),
+            reason=reason or why,
+        )
+        saved = "Saved. The estimates follow in a moment."
+        messages.success(request, saved if changed else "Nothing was changed.")
+
+    return submitted(form, save)
+
+
+def panel(results: Results, species: str) -> dict[str, Any] | None:
+    return summary(results, species) if "fish" in results.season.input_revisions else None
+
+
+season_urls = [path("mark-recapture/", mark_recapture, name="mark-recapture")]
+add_tab(Tab(Section.ESTIMATES, "Mark-recapture", "mark-recapture", order=30, shown=has_experiment))
+add_panel(Panel("estimation/recapture/panel.html", panel, order=15))

@@ -1,4 +1,7 @@
-"""How an analysis that feeds `daily` hands it candidate estimates, as `details["offers"]`."""
+"""How an analysis that feeds `daily` hands it candidate estimates, as `details["offers"]`.
+
+Those in `details["withheld"]` are shown beside the chosen one, and used only by an override.
+"""
 
 import datetime
 from collections import defaultdict
@@ -18,11 +21,12 @@ def offers(species: str, candidates: Candidates) -> list[list[Any]]:
 
 
 def offered(
-    species: str, outputs: Iterable[Output]
+    species: str, outputs: Iterable[Output], *, withheld: bool = False
 ) -> dict[Method, dict[datetime.date, Candidate]]:
     candidates: dict[Method, dict[datetime.date, Candidate]] = defaultdict(dict)
     for output in outputs:
-        for of, method, day, *value in output.details.get("offers", ()):
+        held_back = output.details.get("withheld", ()) if withheld else ()
+        for of, method, day, *value in (*output.details.get("offers", ()), *held_back):
             if of == species:
                 candidates[Method(method)][datetime.date.fromisoformat(day)] = Candidate(*value)
     return candidates

@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimation.analyses.tower import TOWER_DAYS
-from estimation.methods.daily import Candidate, Candidates, Day, Method, Override, daily_series
+from estimation.methods.daily import (
+    Candidate,
+    Candidates,
+    Day,
+    Method,
+    Override,
+    Series,
+    daily_series,
+)
 from estimation.methods.season import normal_interval, quiet_days, season_span
 from estimation.offers import offered
 from estimation.registry import Analysis, Context, Headline, Output
@@ -106,22 +114,37 @@ def compute(context: Context) -> Output:
     )
 
 
+def choose_days(
+    context: Context,
+    species: str,
+    dates: list[datetime.date],
+    rulings: Mapping[datetime.date, DayOverride],
+) -> Series:
+    """Each day's best offer. One that is held back counts only where a biologist asks for it."""
+    settings = TowerSettings.of(context.season)
+    everything = offered(species, context.earlier.values(), withheld=True)
+    candidates = offered(species, context.earlier.values())
+    if settings.one_shift_days == "missing":
+        candidates[Method.TOWER_ONE_SHIFT] = {}
+    overrides = {day: _override(ruling, everything) for day, ruling in rulings.items()}
+    for day, override in overrides.items():
+        if asked_for := everything[override.method].get(day):
+            candidates[override.method][day] = asked_for
+    return daily_series(dates, candidates, max_gap_days=settings.max_gap_days, overrides=overrides)
+
+
 def _one_species(
     context: Context,
     species: str,
     dates: list[datetime.date],
     rulings: Mapping[datetime.date, DayOverride],
 ) -> tuple[list[Row], Row, dict[str, list[str]]]:
-    settings = TowerSettings.of(context.season)
-    candidates = offered(species, context.earlier.values())
-    overrides = {day: _override(ruling, candidates) for day, ruling in rulings.items()}
-    if settings.one_shift_days == "missing":
-        asked_for = {day for day, o in overrides.items() if o.method == Method.TOWER_ONE_SHIFT}
-        one_shift = candidates[Method.TOWER_ONE_SHIFT]
-        candidates[Method.TOWER_ONE_SHIFT] = {day: one_shift[day] for day in asked_for}
-    series = daily_series(
-        dates, candidates, max_gap_days=settings.max_gap_days, overrides=overrides
-    )
+    series = choose_days(context, species, dates, rulings)
+    candidates = offered(species, context.earlier.values(), withheld=True)
+    one_shift = candidates[Method.TOWER_ONE_SHIFT]
+    if TowerSettings.of(context.season).one_shift_days == "missing":
+        chosen = (day.date for day in series.days if day.method == Method.TOWER_ONE_SHIFT)
+        candidates[Method.TOWER_ONE_SHIFT] = {day: one_shift[day] for day in chosen}
     effort = {r["date"]: r for r in context.earlier["tower"].rows(TOWER_DAYS, species=species)}
     rows = [
         _day_row(day, candidates, effort.get(day.date.isoformat(), {}))

@@ -46,6 +46,8 @@ class Upload:
     # What the file was given for, where a layout takes one for each species.
     key: str = ""
     sheet: str = ""
+    # Where it lay, on the user's disk or in a zip. A browser does not tell.
+    folder: str = ""
 
     @property
     def is_zip(self) -> bool:
@@ -70,7 +72,7 @@ def read_path(given: str, key: str = "") -> Upload:
         raise Refused(f"{given}: {error.strerror}.") from None
     name = path.name.encode(errors="surrogateescape").decode(errors="replace")
     check_size(name, len(content))
-    return Upload(name, content, key, sheet)
+    return Upload(name, content, key, sheet, path.absolute().parent.as_posix())
 
 
 def open_zip(upload: Upload) -> zipfile.ZipFile:

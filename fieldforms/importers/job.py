@@ -18,6 +18,7 @@ from fieldforms.services.changes import Actor
 from fieldforms.services.protocols import add_species, change_protocol
 
 T = TypeVar("T")
+ROWS_BETWEEN_PROGRESS = 10_000
 SET_UP = "Set up for this import"
 
 
@@ -25,8 +26,13 @@ class Job:
     """An actor with a user reaches only the stations where that user is a biologist."""
 
     def __init__(
-        self, files: Mapping[str, Sequence[Upload]], options: Mapping[str, Any], actor: Actor
+        self,
+        files: Mapping[str, Sequence[Upload]],
+        options: Mapping[str, Any],
+        actor: Actor,
+        progress: Callable[[int, int], None] = lambda done, total: None,
     ) -> None:
+        self.progress = progress
         self.files = files
         self.options = options
         self.actor = actor
@@ -48,7 +54,9 @@ class Job:
 
     def each(self, table: Table, read: Callable[[Row], T | None]) -> Iterator[T]:
         """What `read` makes of each row. A row for which it raises BadRow is reported."""
-        for row in table.rows:
+        for done, row in enumerate(table.rows, 1):
+            if done % ROWS_BETWEEN_PROGRESS == 0:
+                self.progress(done, len(table.rows))
             try:
                 result = read(row)
             except BadRow as problem:

@@ -8,6 +8,7 @@ from typing import Any
 from fieldforms.importers.table import Row, Table
 
 MOST_LISTED = 2000
+MOST_FILES_LISTED = 20
 ERROR, WARNING, INFO = "error", "warning", "info"
 BAD_ROWS = "Bad rows"
 
@@ -63,6 +64,9 @@ class Report:
     def close(self) -> dict[str, Any]:
         """The report as it is stored."""
         files = [self._account(table) for table in self.tables]
+        if len(files) > MOST_FILES_LISTED:
+            totals = {name: sum(file[name] for file in files) for name in list(files[0])[1:]}
+            files = [{"name": f"{len(files):,} files"} | totals]
         levels = (ERROR, WARNING, INFO)
         return {
             "files": files,

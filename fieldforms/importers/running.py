@@ -54,7 +54,8 @@ def run_import(
         author=user.get_username() if user else "",
     )
     actor = Actor(Source.IMPORT, user, device=result.file_names, batch=result.id)
-    job = Job({file.name: files.get(file.name, ()) for file in layout.files}, result.options, actor)
+    given = {file.name: files.get(file.name, ()) for file in layout.files}
+    job = Job(given, result.options, actor, progress)
     with transaction.atomic():
         _write(job, layout, _read(job, layout), progress)
         result.report = job.report.close()

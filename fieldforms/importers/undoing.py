@@ -16,6 +16,7 @@ from fieldforms.models.imports import Import
 from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Status
 from fieldforms.services.entries import entry_at
 from fieldforms.services.merging import difference, merge
+from fieldforms.services.past_series import undo_series
 from fieldforms.services.revisions import locked
 from fieldforms.services.writing import apply_changes
 
@@ -31,7 +32,7 @@ def undo_import(*, import_id: UUID, user: User | None = None) -> Import:
     if user and not done.is_open_to(user):
         raise Refused("Undoing this import needs the biologist role at each of its stations.")
     actor = Actor(Source.IMPORT, user, device=done.file_names)
-    reverted, left = 0, []
+    reverted, left = undo_series(batch=done.id, user=user), []
     for season in done.seasons.order_by("pk"):
         with locked(season):
             changes = []

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fieldforms.fish_kinds import LENGTH
+from fieldforms.kinds import Choice, Text, YesNo
 from fieldforms.protocol.groups import Group, setting
 
 
@@ -11,6 +12,15 @@ class SonarSettings(Group):
     title = "Sonar"
     order = 20
 
+    use_sonar: bool = setting(
+        "Fill tower gaps from sonar", YesNo(), True, help="If not, sonar is shown but not used."
+    )
+    sonar_banks: str | None = setting(
+        "Banks in use",
+        Text(500),
+        None,
+        help="Their codes, with commas between. Blank for all. A block needs every one.",
+    )
     sonar_min_length: int = setting(
         "Shortest salmon", LENGTH, 450, unit="mm", help="Shorter targets are left out."
     )
@@ -20,6 +30,12 @@ class SonarSettings(Group):
         650,
         unit="mm",
         help="A target of this length or more is taken for the season's first species.",
+    )
+    sonar_small_fish: str = setting(
+        "Targets under the threshold",
+        Choice({"mixed": "A mix of species: show only", "second": "The second species"}),
+        "mixed",
+        help="They include the first species' small fish, which the mixture model tells apart.",
     )
 
     def contradictions(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
@@ -16,17 +17,25 @@ from fieldforms.importers.drafts import confirm_draft, preview_draft, start_draf
 from fieldforms.importers.layout import all_layouts
 from fieldforms.importers.page_forms import OptionsForm, UploadForm
 from fieldforms.importers.undoing import undo_import
+from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
+from fieldforms.services.past_series import read_by
 from fieldforms.views.submission import bind
 
 IMPORTS_ON_A_PAGE = 25
 
 
+def _imports_of(season: Season) -> QuerySet[Import]:
+    """History belongs to no season, and may have come before any: all that read it list it."""
+    own, history = season.imports.values("pk"), read_by(season).values("batch")
+    return Import.objects.filter(Q(pk__in=own) | Q(pk__in=history))
+
+
 @season_page(Need.MANAGE)
 def imports(request: HttpRequest, access: Access) -> HttpResponse:
-    past = Paginator(access.season.imports.all(), IMPORTS_ON_A_PAGE)
+    past = Paginator(_imports_of(access.season), IMPORTS_ON_A_PAGE)
     page = past.get_page(request.GET.get("page"))
     context = {
         "layouts": all_layouts().values(),
@@ -96,7 +105,7 @@ def confirm(request: HttpRequest, access: Access, draft_id: UUID) -> HttpRespons
 
 @season_page(Need.MANAGE)
 def report(request: HttpRequest, access: Access, import_id: UUID) -> HttpResponse:
-    done = get_object_or_404(Import, pk=import_id, seasons=access.season)
+    done = get_object_or_404(_imports_of(access.season), pk=import_id)
     if not done.is_open_to(access.user):
         raise PermissionDenied("This import also reached stations where you are not a biologist.")
     if request.method == "POST":

@@ -1,0 +1,76 @@
+"""The agency's sonar and history files, through import, database, task, export and loaders."""
+
+import csv
+import io
+
+import pytest
+from django.core.management import call_command
+
+from estimation import engine, history, tasks
+from estimation.sonar_data import load_sonar
+from fieldforms.models import Season
+from fieldforms.models.imports import Import
+from fieldforms.services.stations import create_season, create_station
+
+SEASON = ["--station", "chena", "--year", "2025"]
+
+
+@pytest.fixture
+def folder(db, shared_data):
+    return shared_data / "chena-salcha-2025"
+
+
+def notes():
+    return {note["title"]: note["count"] for note in Import.objects.first().report["notes"]}
+
+
+def test_threshold_estimates_equal_the_agencys_on_all_20_days(folder, monkeypatch):
+    banks = ["--bank", "tower-side=towerside", "--bank", "far-side=coachman"]
+    file = folder / "input" / "Chena Sonar Reviewed_2025.csv"
+    call_command("import", "sonar", "--create", *SEASON, *banks, str(file))
+    warned = {title.split(":")[0]: count for title, count in notes().items()}
+    assert warned["No start time"] == 28
+    assert warned["In one bank's folder, but seemingly another's"] == 13
+    season = Season.objects.get()
+    assert len(load_sonar(season).targets) == 1033
+    tasks.recompute.apply([season.pk], throw=True)
+    monkeypatch.delattr(engine, "run")
+
+    for species, method in (("Chinook", "sonar_threshold"), ("Chum", "none")):
+        out = io.StringIO()
+        call_command("export", "daily", *SEASON, "--species", species, stdout=out)
+        rows = csv.DictReader(out.getvalue().splitlines())
+        ours = {row["date"]: row for row in rows if row["threshold_variance"]}
+        published = folder / "agency-results" / f"ChenaSalcha_Chena{species}_2025.csv"
+        rows = csv.DictReader(published.read_text().splitlines())
+        theirs = {row[""]: row for row in rows if row["650thresh_count_expanded"] != "NA"}
+        assert ours.keys() == theirs.keys()
+        assert len(ours) == 20
+        for date, row in ours.items():
+            names = ("650thresh_count_expanded", "650thresh_var_expansion")
+            found = [float(row["threshold_estimate"]), float(row["threshold_variance"])]
+            assert found == pytest.approx([float(theirs[date][n]) for n in names], abs=1e-9), date
+            assert row["method"] == method
+
+
+def test_the_history_files_are_read_as_they_are_before_any_season_exists(folder):
+    def load(layout, name, *options):
+        call_command("import", layout, *options, str(folder / "input" / name))
+
+    load("lengths", "AllCarcassData_upto2025.csv")
+    assert notes()["Skipped: no length"] == 1017
+    station = create_station(code="salcha")
+    at = ("--station", "salcha")
+    load("history", "SalchaKing_historic_runtiming.csv", *at, "--species", "chinook")
+    assert notes()["Stray numbers, ignored"] == 1
+    load("species-counts", "Salcha_historic_2025.csv", *at)
+    load("tethered", "tethered_fish.csv", *at)
+    assert not Season.objects.exists()
+
+    season = create_season(station=station, year=2025)
+    methods = history.daily_history(station, observed_only=False).method.value_counts()
+    assert dict(methods) == {"visual": 1007, "interpolated": 122, "sonar": 25, "undocumented": 16}
+    assert len(history.species_counts(station)) == 2 * 1017
+    assert len(history.tethered_pairs(station)) == 17
+    assert set(history.length_samples(season).river) == {"salcha"}
+    assert len(history.length_samples(season, all_rivers=True)) == 43397 - 1017

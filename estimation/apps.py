@@ -6,6 +6,9 @@ class EstimationConfig(AppConfig):
 
     def ready(self) -> None:
         from estimation.dispatch import on_season_changed
+        from estimation.sample_targets import sample_targets
         from fieldforms.signals import season_changed
+        from fieldforms.tablet_setup import SETUP_EXTRAS
 
         season_changed.connect(on_season_changed)
+        SETUP_EXTRAS["targets"] = sample_targets

@@ -24,6 +24,8 @@ STATION, NET = "demo-net", "set-net"
 SETTINGS = {
     "species": ["chinook"],
     "goals": {"chinook": [1800, 3800]},
+    "goal_size": "large",
+    "darroch_strata": "marking_period",
     "composition_precision": 0.05,
     "unreadable_scales": 0.14,
     "expected_run": 3300,

@@ -19,6 +19,7 @@ STATION = "demo-survey"
 SETTINGS = {
     "species": ["chinook", "coho"],
     "goals": {"chinook": [2150, 4300], "coho": [5200, 17000]},
+    "goal_size": "large",
     "composition_precision": 0.1,
     "unreadable_scales": 0.17,
     "expected_run": 3400,

@@ -28,6 +28,7 @@ from fieldforms.services.changes import Actor, Change, Entry, Outcome, Status
 from fieldforms.services.pulling import pull, was_restored
 from fieldforms.services.writing import apply_changes
 from fieldforms.species import CATALOGUE, species_name
+from fieldforms.tablet_setup import SETUP_EXTRAS
 
 MOST_OPERATIONS = 500
 MOST_NOTICES = 500
@@ -200,6 +201,7 @@ def _setup(season: Season) -> dict[str, Any]:
         "protocol": effective_protocol(season),
         "limits": LIMITS,
         "forms": {form.name: form.describe() for form in FORMS.values() if form.on_tablet},
+        **{key: value_for(season) for key, value_for in SETUP_EXTRAS.items()},
     }
 
 

@@ -5,35 +5,54 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('fieldforms', '0005_enrolment_code'),
+        ("fieldforms", "0005_enrolment_code"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='PastYear',
+            name="PastYear",
             fields=[
-                ('id', models.UUIDField(primary_key=True, serialize=False)),
-                ('state', models.CharField(choices=[('active', 'Counts'), ('voided', 'Voided'), ('contested', 'In conflict')], max_length=10)),
-                ('version', models.IntegerField()),
-                ('revision', models.BigIntegerField()),
-                ('entry_order', models.BigIntegerField()),
-                ('updated_at', models.DateTimeField()),
-                ('slot', models.TextField(null=True)),
-                ('species', models.TextField()),
-                ('year', models.IntegerField()),
-                ('index_count', models.IntegerField(blank=True, null=True)),
-                ('index_complete', models.BooleanField(default=True)),
-                ('escapement', models.IntegerField(blank=True, null=True)),
-                ('escapement_se', models.FloatField(blank=True, null=True)),
-                ('calibrate', models.BooleanField(default=True)),
-                ('comment', models.TextField(blank=True, null=True)),
-                ('season', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='fieldforms.season')),
+                ("id", models.UUIDField(primary_key=True, serialize=False)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("active", "Counts"),
+                            ("voided", "Voided"),
+                            ("contested", "In conflict"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("version", models.IntegerField()),
+                ("revision", models.BigIntegerField()),
+                ("entry_order", models.BigIntegerField()),
+                ("updated_at", models.DateTimeField()),
+                ("slot", models.TextField(null=True)),
+                ("species", models.TextField()),
+                ("year", models.IntegerField()),
+                ("index_count", models.IntegerField(blank=True, null=True)),
+                ("index_complete", models.BooleanField(default=True)),
+                ("escapement", models.IntegerField(blank=True, null=True)),
+                ("escapement_se", models.FloatField(blank=True, null=True)),
+                ("calibrate", models.BooleanField(default=True)),
+                ("comment", models.TextField(blank=True, null=True)),
+                (
+                    "season",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="fieldforms.season",
+                    ),
+                ),
             ],
             options={
-                'abstract': False,
-                'constraints': [models.UniqueConstraint(fields=('season', 'slot'), name='pastyear_one_per_slot')],
+                "abstract": False,
+                "constraints": [
+                    models.UniqueConstraint(fields=("season", "slot"), name="pastyear_one_per_slot")
+                ],
             },
         ),
     ]

@@ -1,0 +1,117 @@
+"""The conditions under which a tower season calls for a mark-recapture experiment."""
+
+import datetime
+from collections.abc import Iterator
+
+from estimation.analyses.daily import DAILY
+from estimation.methods.daily import OBSERVED
+from estimation.methods.fallback import peak_window, projected_run
+from estimation.registry import Analysis, Context, Output
+from estimation.station_years import SOURCES, station_years
+from estimation.tables import SPECIES, Column, Row, Table
+from estimation.wording import days, number, short_date
+from fieldforms.protocol.objectives import FallbackSettings
+from fieldforms.protocol.season import SeasonSettings
+
+CONDITIONS = Table(
+    "experiment-conditions",
+    "Conditions for a mark-recapture experiment",
+    "A row per condition. An experiment is called for by missed_days with any other.",
+    (
+        SPECIES,
+        Column("condition", "text", "Condition", "Its code."),
+        Column("rule", "text", "Rule", "In words."),
+        Column("value", "number", "Value", "Days, fish or years; empty if unknown."),
+        Column("met", "boolean", "Met", "Empty if unknown."),
+        Column("finding", "text", "Finding", "In words."),
+    ),
+)
+Condition = tuple[str, str, float | None, bool | None, str]
+
+
+def compute(context: Context) -> Output:
+    species = SeasonSettings.of(context.season).species[0]
+    rows = context.earlier["daily"].rows(DAILY, species=species)
+    if not any(row["periods"] for row in rows):
+        return Output()
+    settings = FallbackSettings.of(context.season)
+    first = datetime.date.fromisoformat(rows[0]["date"])
+    window = peak_window(settings.fallback_from, settings.fallback_to, first)
+    conditions = [_missed(context, rows, window), *_reasons(context, species, rows)]
+    missed, *reasons = (met for _, _, _, met, _ in conditions)
+    verdict = "called" if missed and any(reasons) else "not_called"
+    if verdict != "called" and missed is not False and (any(reasons) or None in reasons):
+        verdict = "unknown"
+    names = CONDITIONS.names[1:]
+    table = [{"species": species, **dict(zip(names, each, strict=True))} for each in conditions]
+    return Output({CONDITIONS.name: table}, {"verdict": verdict, "missed": missed})
+
+
+def _missed(context: Context, rows: list[Row], window: list[datetime.date]) -> Condition:
+    limit = FallbackSettings.of(context.season).fallback_missed_days
+    span = f"{short_date(window[0])} to {short_date(window[-1])}"
+    rule = f"No tower count on {limit} or more days from {span}"
+    over = [day.isoformat() for day in window if day < context.today]
+    if (
+        over
+        and (over[-1] < rows[0]["date"] or over[0] > rows[-1]["date"])
+        and len(over) == len(window)
+    ):
+        advice = "Those dates lie outside this season's counts. Set the peak of the run."
+        return "missed_days", rule, None, None, advice
+    counted = {row["date"] for row in rows if row["tower_estimate"] is not None}
+    missed, left = len(set(over) - counted), len(window) - len(over)
+    finding = f"{days(missed)} missed" + (f", with {days(left)} to go." if left else ".")
+    return "missed_days", rule, missed, missed >= limit, finding
+
+
+def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condition]:
+    settings, year = FallbackSettings.of(context.season), context.season.year
+    large = settings.fallback_large_run
+    runs = (context.others[y].get("finished_run", Output()) for y in context.others if y < year)
+    patterns = [days for run in runs if (days := run.details.get(species, {}).get("days"))]
+    seen = {
+        row["date"][5:]: row["estimate"]
+        for row in rows
+        if row["method"] in OBSERVED and not row["provisional"]
+    }
+    projected = projected_run(seen, patterns)
+    rule = f"The run is projected to exceed {large:,}"
+    if projected is not None:
+        finding = f"About {number(projected)}, by the timing of earlier seasons ({len(patterns)})."
+        yield "large_run", rule, projected, projected > large, finding
+    elif (so_far := sum(seen.values())) > large:
+        yield "large_run", rule, so_far, True, f"{number(so_far)} have passed already."
+    else:
+        lack = "Too little of the run has passed" if patterns else "No earlier season is complete"
+        yield "large_run", rule, None, None, f"{lack}, so there is no projection."
+
+    past = station_years(context).get(species, {})
+    known = {y: found.escapement.value for y, found in past.items() if found.escapement}
+    span = range(year - settings.fallback_years_without, year)
+    rule = f"None of the {len(span)} years before has an escapement estimate"
+    had = [str(y) for y in span if y in known]
+    if any(y < year for y in known):
+        finding = f"Estimated in {' and '.join(had)}." if had else "None is on record."
+        yield "years_without", rule, len(span) - len(had), not had, finding
+    else:
+        yield "years_without", rule, None, None, "No earlier year is on record; add past years."
+
+    parents = year - settings.fallback_parent_age
+    rule = f"The parent year, {parents}, had over {large:,}"
+    if parents in known:
+        fish = known[parents]
+        yield "large_parent_run", rule, fish, fish > large, f"It had {number(fish)}."
+    else:
+        yield "large_parent_run", rule, None, None, "It is not on record; add it as a past year."
+
+
+ANALYSIS = Analysis(
+    "fallback",
+    compute,
+    (CONDITIONS,),
+    reads=("daily", *SOURCES),
+    across=SOURCES,
+    dated=True,
+    order=80,
+)

@@ -1,0 +1,65 @@
+"""The factor that turns an index count into an escapement (Southeast plan 2015, appendix B1)."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from statistics import fmean, variance
+
+import numpy as np
+
+from estimation.methods.estimates import Estimate, Unavailable
+
+DRAWS = 1_000_000
+# Normal deviates held at once: few enough to stay in the processor's cache.
+BATCH = 100_000
+
+
+def annual_factor(escapement: Estimate, index_count: int) -> Estimate:
+    """π = N / C, with variance var(N) / C² (eq. 1, 6 and 10). A known escapement has none."""
+    if index_count <= 0:
+        raise Unavailable("An index count of zero gives no factor.")
+    return Estimate(escapement.value / index_count, (escapement.variance or 0) / index_count**2)
+
+
+def expansion_factor(years: Sequence[Estimate]) -> Estimate:
+    """The mean of the annual factors, with its variance for predicting another year's.
+
+    Eq. 5 where every escapement is known, and otherwise eq. 15.
+    """
+    if not years:
+        raise Unavailable("No year has both a complete index count and an escapement.")
+    factors, k = tuple(year.value for year in years), len(years)
+    errors = tuple(year.variance or 0 for year in years)
+    if k == 1:
+        return Estimate(factors[0])
+    if not any(errors):
+        return Estimate(fmean(factors), variance(factors) * (1 + 1 / k))
+    of_one, of_mean = bootstrap_variances(factors, errors)
+    # Process error is a variance: only simulation noise can take it below zero.
+    return Estimate(fmean(factors), max(of_one - fmean(errors), 0) + of_mean)
+
+
+@lru_cache(maxsize=64)
+def bootstrap_variances(
+    factors: tuple[float, ...], errors: tuple[float, ...], draws: int = DRAWS
+) -> tuple[float, float]:
+    """The bootstrap variances of one year's factor and of the mean factor (eq. 13 and 14)."""
+    rng, k = np.random.default_rng(2015), len(factors)
+    # Centred, so that the mean square of the draws is their variance.
+    means, sds = np.array(factors) - fmean(factors), np.sqrt(errors)
+    mean, squares = np.empty(draws), 0.0
+    step = max(BATCH // k, 1)
+    for start in range(0, draws, step):
+        size = min(step, draws - start)
+        drawn = means + sds * rng.standard_normal((size, k))
+        picks = rng.integers(k, size=(size, k), dtype=np.int32) + k * np.arange(size)[:, None]
+        resampled = drawn.take(picks)
+        # The plan picks one year at random; averaging over all k is the same with less noise.
+        squares += float(np.square(drawn).sum())
+        mean[start : start + size] = resampled @ np.full(k, 1 / k)
+    return squares / (draws * k), float(mean.var(ddof=1))
+
+
+def expand(index_count: int, factor: Estimate) -> Estimate:
+    """Escapement predicted from an index count (eq. 16 and 17)."""
+    spread = None if factor.variance is None else index_count**2 * factor.variance
+    return Estimate(factor.value * index_count, spread)

@@ -1,0 +1,52 @@
+"""Sampled fish as they count toward objectives. The tablet follows the same rules."""
+
+import datetime
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fieldforms.fish_kinds import serial_key
+from fieldforms.models import Season
+from fieldforms.models.asl import SECONDARY_MARKS, Fish
+
+
+class Sampled(NamedTuple):
+    species: str
+    date: datetime.date
+    length: int | None
+    # Marked and released alive; examined in the recovery event.
+    marked: bool
+    examined: bool
+    # A fish's scales count once, so a recaptured fish has neither of these.
+    scales: bool
+    aged: bool
+
+
+def sampled_fish(season: Season) -> Iterator[Sampled]:
+    """In date order, and once in each event."""
+    fields = ("species", "date", "length", "event", "tag", "tag_present", "fate", "condition")
+    captures = Fish.counting(season).filter(recapture=False).order_by("date", "entry_order")
+    seen = set()
+    every = list(captures.values(*fields, *SECONDARY_MARKS, "card", "age", "age_error"))
+    # Where no fish of a species got a numbered tag, every one released has a batch mark.
+    tagged = {fish["species"] for fish in every if fish["tag"] and fish["event"] == "marking"}
+    for fish in every:
+        if fish["tag"]:
+            key = (fish["species"], fish["event"], serial_key(fish["tag"]))
+            if key in seen:
+                continue
+            seen.add(key)
+        has_mark = any(fish[name] for name in ("tag", "tag_present", *SECONDARY_MARKS))
+        alive = fish["fate"] in (None, "released") and fish["condition"] != "dead"
+        examined = fish["event"] == "recovery"
+        first = not (examined and has_mark)
+        yield Sampled(
+            fish["species"],
+            fish["date"],
+            fish["length"],
+            marked=fish["event"] == "marking"
+            and alive
+            and (has_mark or fish["species"] not in tagged),
+            examined=examined,
+            scales=first and bool(fish["card"] or fish["age"] or fish["age_error"]),
+            aged=first and bool(fish["age"]),
+        )

@@ -1,0 +1,83 @@
+"""Sample sizes, progress toward the objectives, and a tower's call for mark-recapture."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+
+from estimation.analyses.fallback import CONDITIONS
+from estimation.analyses.objectives import OBJECTIVES
+from estimation.methods.sample_sizes import robson_regier, thompson
+from estimation.pages import Panel, add_panel
+from estimation.results import Results
+from estimation.sample_targets import corrected_for, sample_targets
+from estimation.species_page import species_page
+from estimation.tables import Row
+from estimation.wording import number
+from fieldforms.access import Access, season_page
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.objectives import ObjectiveSettings
+from fieldforms.roles import Need
+
+CONFIDENCES = (0.9, 0.95)
+COMPOSITION_PRECISIONS = (0.05, 0.06, 0.1, 0.15)
+RECAPTURE_PRECISIONS = (0.1, 0.2, 0.25, 0.3, 0.5)
+
+
+def _in_words(row: Row) -> Row:
+    value, target = row["achieved"], row["target"]
+    if row["kind"] == "sample":
+        aim = "Set the expected run for a target" if target is None else f"of {number(target)}"
+        return row | {"value": number(value), "aim": aim}
+    sign = "±" if row["kind"] == "precision" else "CV "
+    text = "–" if value is None else f"{sign}{value:.1%}"
+    aim = f"Objective {sign}{target * 100:g}%" + ("; too few data yet" if value is None else "")
+    return row | {"value": text, "aim": aim}
+
+
+def progress(results: Results, species: str) -> dict[str, Any]:
+    return {
+        "objectives": [_in_words(row) for row in results.output("objectives").rows(OBJECTIVES)],
+        "conditions": results.output("fallback").rows(CONDITIONS),
+        "fallback": results.output("fallback").details,
+    }
+
+
+def findings(results: Results, species: str) -> dict[str, Any]:
+    plan = ObjectiveSettings.of(results.season)
+    run, lost, finite = plan.expected_run, plan.unreadable_scales, corrected_for(plan)
+    return progress(results, species) | {
+        "plan": plan,
+        "targets": sample_targets(results.season),
+        "scales": [
+            (within, [thompson(within, level, lost, finite) for level in CONFIDENCES])
+            for within in COMPOSITION_PRECISIONS
+        ],
+        "events": [
+            (within, [robson_regier(run, within, level) for level in CONFIDENCES])
+            for within in RECAPTURE_PRECISIONS
+            if run
+        ],
+    }
+
+
+def summary(results: Results, species: str) -> dict[str, Any] | None:
+    found = progress(results, species)
+    # The tower's and the survey's own panels already give their precision.
+    shown = [
+        row
+        for row in found["objectives"]
+        if row["species"] == species and row["objective"] not in ("passage", "expansion")
+    ]
+    alert = found["fallback"].get("missed") and found["conditions"][0]["species"] == species
+    return found | {"objectives": shown, "alert": alert} if shown or alert else None
+
+
+@season_page(Need.READ)
+def planning(request: HttpRequest, access: Access) -> HttpResponse:
+    return species_page(request, access, "estimation/planning.html", findings)
+
+
+season_urls = [path("planning/", planning, name="planning")]
+add_tab(Tab(Section.ESTIMATES, "Planning", "planning", order=90))
+add_panel(Panel("estimation/panels/objectives.html", summary, order=35))

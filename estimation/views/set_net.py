@@ -1,0 +1,43 @@
+"""The set net's page, and its part of the dashboard."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+
+from estimation.analyses.set_net import NET_DAYS
+from estimation.pages import Panel, add_panel
+from estimation.results import Results
+from estimation.species_page import has_records, species_page
+from fieldforms.access import Access, season_page
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.objectives import ObjectiveSettings
+from fieldforms.roles import Need
+
+
+def findings(results: Results, species: str) -> dict[str, Any]:
+    rows = results.rows(NET_DAYS, species=species)[::-1]
+    if not rows:
+        return {}
+    return {
+        "rows": rows,
+        "last": rows[0],
+        "finished": next((row for row in rows if row["date"] < results.today.isoformat()), None),
+        "totals": results.output("set_net").details[species],
+        "settings": ObjectiveSettings.of(results.season),
+    }
+
+
+def summary(results: Results, species: str) -> dict[str, Any] | None:
+    return (findings(results, species) or None) if is_netted(results.season) else None
+
+
+@season_page(Need.READ)
+def set_net(request: HttpRequest, access: Access) -> HttpResponse:
+    return species_page(request, access, "estimation/set_net.html", findings)
+
+
+is_netted = has_records("net_set")
+season_urls = [path("set-net/", set_net, name="set-net")]
+add_tab(Tab(Section.ESTIMATES, "Set net", "set-net", order=40, shown=is_netted))
+add_panel(Panel("estimation/panels/set_net.html", summary, order=40))

@@ -1,5 +1,6 @@
 """The tablet's screens for sonar, nets, fish, wire tags, surveys and scales."""
 
+import datetime
 import re
 
 import pytest
@@ -320,18 +321,35 @@ def test_ages_are_typed_down_a_card_and_on_to_the_next(enrol, tagged, enter, sea
     assert stored(season, "fish", "age", "age_error") == [("1.1", None), (None, "3"), ("1.4", None)]
 
 
+def test_forms_that_the_station_does_not_use_are_a_tap_away(browsers, season, crew):
+    tablet = Sampler.enrolled(browsers, crew)
+    shown = tablet.page.locator(".tile:visible b")
+    expect(shown).to_have_text(["Tower count", "Tower day grid", "Sample fish"])
+    tablet.page.get_by_text("Other forms").click()
+    tablet.page.get_by_role("link", name="Boat survey").click()
+    tablet.tap("Save mile 1")
+    expect(tablet.button("Save mile 2")).to_be_visible()
+    tablet.open("home")
+    expect(shown.last).to_have_text("Boat survey")
+
+
 @pytest.mark.parametrize(
     ("width", "height", "theme", "screens"),
     [
         (820, 1180, "light", "recovery net"),
-        (1180, 820, "dark", "recovery cwt boat"),
+        (1024, 700, "dark", "marking recovery cwt boat"),
         (390, 844, "light", "marking recovery survey boat scales sonar"),
     ],
 )
 def test_the_screens_are_usable(enrol, tagged, width, height, theme, screens):
     tablet = enrol(viewport={"width": width, "height": height}, color_scheme=theme)
+    tablet.set_clock(datetime.datetime.now(datetime.UTC).isoformat())  # no clock warning
     for screen in screens.split():
         tablet.open(screen)
+        if screen in ("marking", "recovery"):
+            boxes = "(all) => all.map((each) => each.getBoundingClientRect().bottom)"
+            lowest = max(tablet.page.locator(".mark, .keypad").evaluate_all(boxes))
+            assert lowest <= tablet.page.locator(".actions").bounding_box()["y"]
         if screen == "recovery":
             tablet.key_in(470)
             for name in ("Female", "Adipose fin", "Tag Absent"):

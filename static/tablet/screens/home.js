@@ -31,9 +31,14 @@ function pickObserver(app) {
       h("div.buttons", h("button", { onclick: () => dialog.close() }, "Cancel"), h("button.primary", { type: "submit" }, "Use this name"))));
 }
 
+/** @param {AppScreen} screen */
+const tileLink = ({ name, title, tile }) => h("a.tile", { href: href(name) }, icon(String(tile?.icon)), h("span", h("b", title), h("span", tile?.hint)));
+
 /** @param {App} app @returns {View} */
 function open(app) {
   const [clock, observer, notices, tiles, footer] = [h("div.clock"), h("div"), h("div.notices"), h("nav.tiles", { "aria-label": "Forms" }), h("div.notices")];
+  const otherTiles = h("div.tiles");
+  const others = h("details.other-forms", h("summary", "Other forms"), otherTiles);
   const tick = () => fill(clock, h("b", app.now().time), h("span", `${dayName(app.now().date)}, at the station`));
 
   function update() {
@@ -44,9 +49,12 @@ function open(app) {
       app.drafts.list().filter((draft) => draft.resume).map(({ resume }) => notice("warn", `Not saved: ${resume.label}.`, h("a.button", { href: resume.href }, "Open"))),
       app.installation.updateReady && notice("info", "A new version of the app is ready. Your entries are kept.", h("button", { onclick: () => app.installation.update() }, "Update now")));
     const offered = [...app.screens.values()].filter((screen) => app.offers(screen)).sort((a, b) => Number(a.tile?.order) - Number(b.tile?.order));
+    const seldom = offered.filter(({ tile }) => tile?.usual?.(app) === false);
     fill(tiles,
-      offered.map(({ name, title, tile }) => h("a.tile", { href: href(name) }, icon(String(tile?.icon)), h("span", h("b", title), h("span", tile?.hint)))),
-      !offered.length && notice("info", "This station has no sites that a form uses. A biologist can add them under Set-up."));
+      offered.filter((screen) => !seldom.includes(screen)).map(tileLink),
+      !app.setup.sites.length && notice("info", "This station has no sites, which most forms need. A biologist can add them under Set-up."));
+    fill(otherTiles, seldom.map(tileLink));
+    others.hidden = !seldom.length;
     const lacking = readiness(app).filter((check) => check.ok === false).map((check) => check.title.toLowerCase());
     fill(footer, lacking.length > 0 && notice("warn", `Before leaving the signal: ${lacking.join("; ")}.`, h("a.button", { href: href("device") }, "What to do")));
   }
@@ -55,7 +63,7 @@ function open(app) {
     h("a.button", { href: href("queue") }, icon("send"), "Entries and sync"),
     h("a.button", { href: href("season") }, icon("grid"), "Station and season"),
     h("a.button", { href: href("device") }, icon("tablet"), "This tablet"));
-  return { element: h("div.page", h("div.welcome", clock, observer), notices, tiles, more, footer), update, tick };
+  return { element: h("div.page", h("div.welcome", clock, observer), notices, tiles, others, more, footer), update, tick };
 }
 
 /** @type {AppScreen} */

@@ -14,7 +14,8 @@ from estimation.wording import number
 SEXES = {"Female": "#d9603b", "Male": "#11697a", "All fish": "#8a9aa0"}
 SAMPLES = {"Marked": "#11697a", "Examined": "#e8a33d", "Recaptured": "#4b3f94"}
 CHOICES = {"Chosen": "#d9603b", "Not chosen": "#11697a"}
-LENGTH_AXIS = alt.Axis(grid=False, tickCount=6, format="d")
+TICKS = alt.ExprRef(expr="max(3, min(10, width / 80))")
+LENGTH_AXIS = alt.Axis(grid=False, tickCount=TICKS, format="d", labelFlush=False)
 
 
 def _rows() -> Any:
@@ -48,7 +49,7 @@ def estimates_chart() -> Any:
         _colour(CHOICES),
         tooltip=["name:N", "fish:N", "interval:N"],
     )
-    fish = alt.X("lower:Q", title="Fish", axis=alt.Axis(tickCount=4, format=",d"))
+    fish = alt.X("lower:Q", title="Fish", axis=alt.Axis(tickCount=3, format=",d"))
     interval = base.mark_rule(strokeWidth=3).encode(fish, alt.X2("upper:Q"))
     point = base.mark_circle(size=160, opacity=1).encode(alt.X("estimate:Q"))
     return (interval + point).properties(height=200)
@@ -99,7 +100,8 @@ def _by_sex(rows: list[Row]) -> list[Row]:
 def ages_chart() -> Any:
     age = alt.X("age:N", title="Age", axis=alt.Axis(labelAngle=0))
     bars = _rows().mark_bar().encode(age, _share("proportion"), _colour(SEXES))
-    return bars.encode(tooltip=["age:N", "sex:N", "share:N", "fish:N"]).properties(height=220)
+    tips = ["age:N", "sex:N", "share:N", "fish:N"]
+    return bars.encode(alt.Order("kind:N"), tooltip=tips).properties(height=220)
 
 
 def ages_data(results: Results, species: str) -> Datasets:

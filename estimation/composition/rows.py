@@ -112,7 +112,7 @@ def brood_rows(groups: dict[str, Group], year: int) -> Iterator[Row]:
 
 
 def length_at_age_rows(fish: Sequence[Capture]) -> Iterator[Row]:
-    lengths = defaultdict(list)
+    lengths: dict[tuple[str, str], list[int]] = defaultdict(list)
     for (sex, age, length), count in Counter((f.sex, f.age, f.length) for f in fish).items():
         for key in ((sex, age), (sex, "all"), ("all", age), ("all", "all")):
             if length and key[0] and key[1]:

@@ -72,9 +72,10 @@ class Experiment:
         return dict(groups)
 
     def tag_loss(self) -> Estimate | None:
-        """The share of recaptures with no tag (Chena 1991, eq. 5–6), if any fish was tagged."""
+        """The share of recaptures with no tag (Chena 1991, eq. 5–6), where a loss could be seen."""
         recaptures = [each.fish for each in self.recaptures]
-        if not recaptures or not any(mark.tag for mark in self.marks):
+        checked = any(each.fish.secondary_mark is not None for each in self.examined)
+        if not (recaptures and checked and any(mark.tag for mark in self.marks)):
             return None
         lost = sum(not (fish.tag or fish.tag_present) for fish in recaptures)
         return proportion(lost, len(recaptures))

@@ -14,7 +14,7 @@ from estimation.methods.estimates import Estimate, Unavailable
 
 Floats = NDArray[np.float64]
 
-MOST_STEPS = 200
+MOST_STEPS = 300
 ROUNDING = 1e-9
 # An empty cell's mean may be zero or not. A trace of a fish keeps its logarithm finite.
 TRACE = 1e-7
@@ -75,22 +75,13 @@ def _maximum_likelihood(a: Floats, m: Floats, u: Floats, event: str) -> Darroch:
     Counts are Poisson. Recaptures have means μᵢⱼ and unmarked fish Σᵢ βᵢ μᵢⱼ, where βᵢ is the odds
     against being marked in stratum i. Abundance is Σᵢ aᵢ (1 + βᵢ).
     """
-    from scipy.optimize import minimize
-
     likelihood = _Likelihood(np.maximum(m, TRACE), np.maximum(u, TRACE))
     start = np.append(np.log(m + 0.1), np.full(len(a), likelihood.u.sum() / (m + 0.1).sum()))
     with np.errstate(all="ignore"):
         try:
-            theta = minimize(
-                likelihood.deviance,
-                start,
-                jac=likelihood.gradient,
-                hess=likelihood.information,
-                method="trust-exact",
-                options={"gtol": 1e-7, "maxiter": MOST_STEPS},
-            ).x
+            theta = likelihood.maximise(start)
             covariance = np.linalg.inv(likelihood.information(theta))
-        except (np.linalg.LinAlgError, ValueError):
+        except np.linalg.LinAlgError:
             raise Unavailable(NO_FIT) from None
     score = likelihood.gradient(theta)
     if not abs(score @ covariance @ score) < 1e-5:
@@ -119,6 +110,21 @@ class _Likelihood:
     def means(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         mu, beta = np.exp(theta[: self.m.size]).reshape(self.m.shape), theta[self.m.size :]
         return mu, beta, beta @ mu
+
+    def maximise(self, theta: Floats) -> Floats:
+        """Newton's method, damped whenever a step would fit worse, in a bounded number of steps."""
+        damping, deviance = 1.0, self.deviance(theta)
+        for _ in range(MOST_STEPS):
+            score, information = self.gradient(theta), self.information(theta)
+            scale = np.diag(np.abs(information.diagonal()) + TRACE)
+            step = np.linalg.solve(information + damping * scale, score)
+            if abs(step @ score) < 1e-11:
+                break
+            if (trial := self.deviance(theta - step)) <= deviance:
+                theta, deviance, damping = theta - step, trial, damping / 5
+            else:
+                damping = max(damping * 5, 1e-6)
+        return theta
 
     def deviance(self, theta: Floats) -> float:
         mu, _, unmarked = self.means(theta)

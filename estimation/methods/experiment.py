@@ -67,7 +67,7 @@ def fit_matrix(matrix: Matrix) -> Darroch:
         ("recovery", matrix.recovery, m.sum(axis=0)),
     ):
         if len(names) < 2:
-            raise Unavailable(f"It needs two or more {event} strata, and there are not.")
+            raise Unavailable(f"There are fewer than two {event} strata.")
         if len(names) > MOST_STRATA:
             raise Unavailable(f"There are over {MOST_STRATA} {event} strata. Pool some.")
         if empty := [name for name, fish in zip(names, found, strict=True) if not fish]:

@@ -103,7 +103,7 @@ def test_a_biologist_chooses_and_pools_chena_1991(browsers, season, biologist, t
     for section in ("Middle", "Lower"):
         page.get_by_role("group", name="Marking strata").get_by_label(section).select_option("1")
     page.get_by_role("button", name="Save the strata").click()
-    expect(page.get_by_role("rowheader", name="Middle + Lower")).to_be_visible()
+    expect(page.get_by_role("rowheader", name="middle + lower")).to_be_visible()
     for address, charts in ((PAGE, 2), (f"{HOME}composition/", 2), (f"{HOME}eggs/", 1)):
         page.goto(address)
         expect(page.locator(".chart svg")).to_have_count(charts)

@@ -3,6 +3,7 @@
 from celery import shared_task
 
 from estimation import engine, registry
+from estimation.fitting import tasks as fitting
 from estimation.results import Results
 from fieldforms.models import Season
 
@@ -13,6 +14,7 @@ def recompute(season_id: int) -> None:
     if Season.objects.filter(pk=season_id).exists():
         results = engine.recompute(season_id)
         _send_slow_work(results)
+        fitting.watch(results)
         for other in engine.others_due(results):
             recompute_other.delay(other.season.pk)
 
@@ -41,6 +43,8 @@ def sweep() -> None:
             recompute.delay(results.season.pk)
         else:
             _send_slow_work(results)
+        fitting.watch(results, sweeping=True)
+    fitting.repair_runs()
 
 
 def send_slow(season_id: int, name: str, *, force: bool = False) -> None:

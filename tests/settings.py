@@ -8,6 +8,7 @@ import uuid
 
 os.environ["UPRIVER_HOME"] = tempfile.mkdtemp(prefix="upriver-tests-")
 atexit.register(shutil.rmtree, os.environ["UPRIVER_HOME"], ignore_errors=True)
+os.environ["UPRIVER_DAILY_FITS"] = "0"
 _RUN = f"test_upriver_{uuid.uuid4().hex[:12]}"
 os.environ["UPRIVER_BROKER_PREFIX"] = f"{_RUN}:"
 

@@ -91,6 +91,7 @@ class Program:
             self.sampling.warmup,
             step_size=0.1,
             dense_mass=self.sampling.dense_mass,
+            adapt_mass_matrix=self.sampling.adapt_mass,
             target_accept_prob=self.sampling.target_accept,
             max_tree_depth=self.sampling.max_tree_depth,
             trajectory_length=None,

@@ -44,6 +44,8 @@ class Sampling:
     target_accept: float = 0.8
     max_tree_depth: int = 10
     dense_mass: bool = False
+    # False for a model that is already on a unit scale: its whole warm-up then tunes the step.
+    adapt_mass: bool = True
 
     def longer(self) -> "Sampling":
         """For a second try: more draws, in smaller steps."""

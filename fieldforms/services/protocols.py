@@ -13,6 +13,7 @@ from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.groups import all_groups, all_settings, effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Actor
+from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, publish
 
 
@@ -29,6 +30,8 @@ def change_protocol(
         changed = {name: value for name, value in cleaned.items() if value != before[name]}
         if not changed:
             return {}
+        if partner := changed.get("partner_station"):
+            check_partner(season=season, actor=actor, code=partner)
         protocol = season.protocol | changed
         _check_whole(protocol, season.year)
         season.protocol = protocol

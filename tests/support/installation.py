@@ -113,7 +113,7 @@ class Installation:
             for name, value in os.environ.items()
             if not name.startswith(("UPRIVER_", "DJANGO_", "CELERY_", "DATABASE_URL"))
         }
-        self.env |= {"UPRIVER_HOME": str(home), **environment}
+        self.env |= {"UPRIVER_HOME": str(home), "UPRIVER_DAILY_FITS": "0", **environment}
         self._log = self.home / "serve.log"
 
     def run(self, *arguments, check=True, **options):

@@ -1,0 +1,1 @@
+"""Runs the models in `estimation.fits`, and keeps their fits."""

@@ -3,30 +3,41 @@
 It says nothing of a tower run that is still on, so that each count does not recompute other years.
 """
 
-from typing import Any
-
 from estimation.analyses.daily import DAILY
+from estimation.fish import goal_size
 from estimation.registry import Analysis, Context, Output
+from fieldforms.protocol.abundance import AbundanceSettings
 from fieldforms.protocol.surveys import SurveySettings
 
 
 def compute(context: Context) -> Output:
-    runs: dict[str, dict[str, Any]] = {}
-    for study in context.earlier.get("mark_recapture", Output()).details.get("abundance", ()):
-        found = {"estimate": study["estimate"], "variance": study["variance"]}
-        runs[study["species"]] = found | {"source": "mark_recapture"}
+    season, runs = context.season, {}
+    adopted = AbundanceSettings.of(season).abundance
+    for study in context.earlier["mark_recapture"].details.get("abundance", ()):
+        runs[study["species"]] = {
+            "source": "mark_recapture",
+            "estimate": study["estimate"],
+            "variance": study["variance"],
+            "calibrate": not study.get("doubtful"),
+        }
     daily = context.earlier["daily"]
     for run in daily.headlines:
-        if not (run.running or run.minimum):
-            days = daily.rows(DAILY, species=run.species)
+        if run.running or run.minimum:
+            continue
+        days = daily.rows(DAILY, species=run.species)
+        # A tower counts every size, so it cannot calibrate an index of large fish.
+        comparable = goal_size(season, run.species) == "all"
+        if run.species not in runs or (comparable and adopted != "mark_recapture"):
             runs[run.species] = {
                 "source": "tower",
                 "estimate": run.estimate,
                 "variance": days[-1]["cumulative_variance"],
-                "days": {day["date"][5:]: day["estimate"] or 0 for day in days},
+                "calibrate": comparable,
             }
-    calibrate = SurveySettings.of(context.season).calibration_year
-    return Output(details={name: run | {"calibrate": calibrate} for name, run in runs.items()})
+        runs[run.species]["days"] = {day["date"][5:]: day["estimate"] or 0 for day in days}
+    for found in runs.values():
+        found["calibrate"] &= SurveySettings.of(season).calibration_year and adopted != "survey"
+    return Output(details=runs)
 
 
 ANALYSIS = Analysis("finished_run", compute, reads=("daily", "mark_recapture"), order=60)

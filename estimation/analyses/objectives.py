@@ -59,15 +59,15 @@ def _samples(context: Context, species: str) -> Iterator[Progress]:
     scales = sum(each.scales for each in fish)
     yield "scales", f"{which} sampled for scales", "sample", targets["scales"], scales
     if any(each.marked or each.examined for each in every):
-        yield "marked", f"{which} marked", "sample", targets["marked"], sum(f.marked for f in fish)
-        examined = sum(each.examined for each in fish)
+        # The estimate's own counts, where there is one: it sizes a recapture by its marking.
+        studies = context.earlier["mark_recapture"].tables.get("mark-recapture", ())
+        study = next((row for row in studies if row["species"] == species and row["chosen"]), {})
+        marked = study.get("marked") or sum(each.marked for each in fish)
+        examined = study.get("examined") or sum(each.examined for each in fish)
+        yield "marked", f"{which} marked", "sample", targets["marked"], marked
         yield "examined", f"{which} examined for marks", "sample", targets["examined"], examined
-        studies = context.earlier.get("mark_recapture", Output()).tables.get("mark-recapture", ())
-        chosen = (
-            r["relative_precision"] for r in studies if r["species"] == species and r["chosen"]
-        )
-        label = "Mark-recapture estimate"
-        yield "mark_recapture", label, "precision", plan.recapture_precision, next(chosen, None)
+        reached, label = study.get("relative_precision"), "Mark-recapture estimate"
+        yield "mark_recapture", label, "precision", plan.recapture_precision, reached
     aged = sum(each.aged for each in fish)
     within = thompson_precision(aged, plan.composition_confidence, corrected_for(plan))
     yield "composition", "Age proportions", "precision", plan.composition_precision, within

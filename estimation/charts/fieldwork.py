@@ -34,7 +34,9 @@ def _up(field: str = "value", title: str | None = None, form: str = ",~f") -> An
 
 
 def _kinds(colours: dict[str, str]) -> Any:
-    legend = alt.Legend(values=alt.ExprRef(expr="legend_entries"), columns=3)
+    legend = alt.Legend(
+        values=alt.ExprRef(expr="legend_entries"), columns=alt.ExprRef(expr="width < 400 ? 2 : 3")
+    )
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     return alt.Color("kind:N", scale=scale, legend=legend)
 
@@ -136,7 +138,14 @@ def theta_data(results: Results, species: str) -> Datasets:
 
 
 def _day() -> Any:
-    axis = alt.Axis(format="%b %-d", grid=False, tickCount=5, labelFlush=False)
+    axis = alt.Axis(
+        format="%b %-d",
+        grid=False,
+        tickCount=5,
+        labelFlush=False,
+        labelOverlap=True,
+        labelSeparation=8,
+    )
     return alt.X("start:T", title=None, scale=alt.Scale(type="utc"), axis=axis)
 
 

@@ -14,6 +14,7 @@ from fieldforms.fish_kinds import total_age
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish
 from fieldforms.models.cwt import CwtHead, CwtRelease, CwtSample, CwtSummary
+from fieldforms.models.past_years import PastYear
 from fieldforms.models.setnet import NetSet
 from fieldforms.models.surveys import Survey
 from fieldforms.services.changes import Change
@@ -61,9 +62,11 @@ def build(demo: Demo) -> None:
     river = River(season.year)
     changes = [*river.netting(), *river.recoveries(), *river.tag_lab(), *river.surveys()]
     demo.write(season, changes)
-    demo.write(season, river.past_broods(), "biologist")
+    demo.write(season, [*river.past_broods(), *river.past_studies()], "biologist")
     # The same set, written down a second time with another catch: a conflict to settle.
-    rival = next(c.values for c in changes[400:0:-1] if c.form == NetSet.form)
+    rival = next(
+        c.values for c in changes if c.form == NetSet.form and c.values["catch"]["chinook"] > 8
+    )
     demo.write(season, [Change(NetSet.form, {**rival, "catch": {"chinook": 2}})], "biologist")
 
 
@@ -159,6 +162,13 @@ class River:
                 place = {"site": site, "date": datetime.date(self.year, 8, day), "method": "foot"}
                 count = int(self.rng.poisson(RUN * share * seen))
                 yield Change(Survey.form, place | {"species": "chinook", "count": count})
+
+    def past_studies(self) -> Iterator[Change]:
+        for year in range(self.year - 5, self.year):
+            run = self.rng.uniform(2000, 4800)
+            study = {"escapement": round(run), "escapement_se": round(run * 0.11)}
+            index = {"index_count": round(run * 0.22 * self.rng.lognormal(0, 0.14))}
+            yield Change(PastYear.form, {"species": "chinook", "year": year, **study, **index})
 
     def past_broods(self) -> Iterator[Change]:
         stray = {"tag_code": STRAY_CODE, "species": "chinook", "brood_year": self.year - 4}

@@ -108,6 +108,16 @@ def test_another_seasons_change_makes_the_expansion_stale_and_is_taken_up(
     assert results.headlines()["chinook"].estimate == pytest.approx(100 * 72 / 36)
 
 
+def test_a_tower_count_of_all_sizes_does_not_calibrate_an_index_of_large_fish(
+    season, configure, count_day, computed
+):
+    count_day("2025-07-01", [1] * 24)
+    survey(season, east=10, west=14)
+    assert computed("expansion-factor")[0]["factor"] == 3
+    configure(goal_size="large")
+    assert computed("expansion-factor")[0]["factor"] is None
+
+
 def test_a_season_with_nothing_to_add_disturbs_no_other(season, earlier):
     survey(season, east=60, west=40)
     engine.recompute(season.pk)

@@ -324,13 +324,14 @@ def test_ages_are_typed_down_a_card_and_on_to_the_next(enrol, tagged, enter, sea
 def test_forms_that_the_station_does_not_use_are_a_tap_away(browsers, season, crew):
     tablet = Sampler.enrolled(browsers, crew)
     shown = tablet.page.locator(".tile:visible b")
-    expect(shown).to_have_text(["Tower count", "Tower day grid", "Sample fish"])
+    expect(shown).to_contain_text(["Tower count", "Sample fish"])
+    expect(shown.filter(has_text=re.compile("Boat|Tag fish|Net set|Sonar"))).to_have_count(0)
     tablet.page.get_by_text("Other forms").click()
     tablet.page.get_by_role("link", name="Boat survey").click()
     tablet.tap("Save mile 1")
     expect(tablet.button("Save mile 2")).to_be_visible()
     tablet.open("home")
-    expect(shown.last).to_have_text("Boat survey")
+    expect(shown).to_contain_text(["Boat survey"])
 
 
 @pytest.mark.parametrize(

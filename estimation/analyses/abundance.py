@@ -45,19 +45,18 @@ def compute(context: Context) -> Output:
         o for output in context.earlier.values() for o in output.details.get("abundance", ())
     ]
     passage = context.earlier["daily"]
-    rows, headlines, adopted, offers = [], [], {}, {}
+    rows, headlines, adopted = [], [], {}
     for species in SeasonSettings.of(context.season).species:
         counted = next(iter(passage.rows(daily.SEASON, species=species)), {"species": species})
         own = _from_tower(counted, passage) + [o for o in offered if o["species"] == species]
-        offers[species] = sorted(own, key=lambda offer: (offer["source"] != wanted, _rank(offer)))
         if not own:
             rows.append(counted)
             continue
-        adopted[species] = offers[species][0]
+        adopted[species] = min(own, key=lambda offer: (offer["source"] != wanted, _rank(offer)))
         shown = _for_goal(context, adopted[species])
         rows.append(counted | _row(shown, wanted))
         headlines.append(_headline(rows[-1], shown))
-    return Output({SEASON.name: rows}, {"adopted": adopted, "offers": offers}, headlines)
+    return Output({SEASON.name: rows}, {"adopted": adopted}, headlines)
 
 
 def _from_tower(counted: Row, passage: Output) -> list[Offer]:

@@ -44,7 +44,9 @@ class Design:
             if timed:
                 layouts[event] = strata.by_period(fish, settings.strata_periods)
                 starts = strata.period_starts([each.date for each in fish], settings.strata_periods)
-                labels[event] = {str(n): f"From {d:%b} {d.day}" for n, d in enumerate(starts, 1)}
+                labels[event] = {
+                    str(n): f"{n}: from {d:%b} {d.day}" for n, d in enumerate(starts, 1)
+                }
             else:
                 layouts[event] = strata.by_site(fish, list(sites))
                 labels[event] = {code: sites[code] for code in layouts[event].names}

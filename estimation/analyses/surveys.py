@@ -75,7 +75,7 @@ def compute(context: Context) -> Output:
                 {"species": species, "year": number, **_year_row(year, factor)}
                 for number, year in years.items()
             ]
-    offers = [
+    offers: list[dict[str, Any]] = [
         _offer(row) | {"size_class": goal_size(context.season, row["species"])}
         for row in series
         if row["year"] == context.season.year and row.get("expanded") is not None

@@ -55,13 +55,16 @@ def tag(text: str) -> dict[str, Any]:
         return {"tag_present": False}
     if word in _UNREAD_TAG:
         return {"tag_present": True}
-    if re.fullmatch(r"\d[.,]\d+e\+\d+", text, re.IGNORECASE):
+    if number := re.fullmatch(r"(\d)[.,](\d+)e\+(\d{1,2})", text, re.IGNORECASE):
+        if len(number[2]) >= int(number[3]) >= len(number[2].rstrip("0")):
+            return {"tag": number[1] + number[2][: int(number[3])]}
         raise ValueError(f"{shown(text)} is a tag number that a spreadsheet has rounded.")
     return {"tag": code(text)}
 
 
 def age(text: str) -> dict[str, str]:
     """An age in European notation, or the error code that stands in its place."""
+    text = re.sub(r"(?<=\d)[eE]\+0+$", "", text)
     if parts := re.fullmatch(r"(\d?)[.,](\d)0*|(\d)(\d)(?:[.,]0+)?", text, re.ASCII):
         return {"age": f"{parts[1] or parts[3] or 0}.{parts[2] or parts[4]}"}
     if re.fullmatch(r"\d[.,]\d(0{5,}|9{5,})\d*", text, re.ASCII):
@@ -76,7 +79,7 @@ def age(text: str) -> dict[str, str]:
             f"{shown(text)} could be {text}.0, 0.{text} or a total age. "
             "Format the column as text, and write ages in European notation, such as 1.3."
         )
-    if re.search(r"\d[-/. ]+([a-z]{3}|\d+[-/.]\d)|[a-z]{3}[- ]\d|^\d{5}$", text, re.IGNORECASE):
+    if re.search(r"\d[-/. ]+([a-z]{3}|\d+[-/.]\d)|^[a-z]{3}[- ]\d|^\d{5}$", text, re.IGNORECASE):
         raise ValueError(
             f"{shown(text)} looks like an age that a spreadsheet turned into a date. "
             "Format the column as text and type the age again."

@@ -25,11 +25,17 @@ from fieldforms.protocol.season import SeasonSettings
 
 T = TypeVar("T")
 FIELDS = Fish.form.fields
-_MEASURES = {"mef": ("mef", "metf"), "fork": ("fork", "fl"), "poh": ("poh",), "meh": ("meh",)}
+_MEASURES: dict[str | None, tuple[str, ...]] = {
+    None: ("",),
+    "mef": ("mef", "metf"),
+    "fork": ("fork", "fl"),
+    "poh": ("poh",),
+    "meh": ("meh",),
+}
 # What each heading of a length says of its type, and its millimetres to a unit.
 LENGTHS = {
     f"{name}{unit}": (length_type, scale)
-    for length_type, words in {None: ("",), **_MEASURES}.items()
+    for length_type, words in _MEASURES.items()
     for word in words
     for name in (f"length{word}", f"{word}length", word or "len")
     for unit, scale in (("", 1), ("mm", 1), ("cm", 10))

@@ -79,6 +79,12 @@ def test_a_doubtful_age_names_its_place_and_cause(season, text, cause):
     assert not stored("age")
 
 
+def test_a_tag_in_exponent_notation_is_read_only_if_no_digit_is_lost():
+    assert fish_cells.tag("1.240E+02") == {"tag": "124"}
+    with pytest.raises(ValueError, match="rounded"):
+        fish_cells.tag("9.85E+14")
+
+
 def test_other_years_are_listed_or_go_to_their_own_seasons(season):
     sheet = "date,species\n2024-07-20,chinook\n2025-07-20,chinook\n"
     assert "Skipped: dated 2024, not 2025" in [note["title"] for note in load(sheet)["notes"]]

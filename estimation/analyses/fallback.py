@@ -10,8 +10,10 @@ from estimation.registry import Analysis, Context, Output
 from estimation.station_years import SOURCES, station_years
 from estimation.tables import SPECIES, Column, Row, Table
 from estimation.wording import days, number, short_date
+from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.objectives import FallbackSettings
 from fieldforms.protocol.season import SeasonSettings
+from fieldforms.services.past_series import standing
 
 CONDITIONS = Table(
     "experiment-conditions",
@@ -65,29 +67,42 @@ def _missed(context: Context, rows: list[Row], window: list[datetime.date]) -> C
     return "missed_days", rule, missed, missed >= limit, finding
 
 
+def _past_patterns(context: Context, species: str) -> dict[int, dict[str, float]]:
+    """Earlier years with no gaps, as fish by month-day: the station's seasons, or else imports."""
+    patterns = {}
+    for key, series in standing(SeriesKind.DAILY, [context.season.station.code]).items():
+        dates = sorted(map(datetime.date.fromisoformat, series.values))
+        if key.species == species and dates and (dates[-1] - dates[0]).days < len(dates):
+            patterns[key.year] = {day[5:]: fish for day, (fish, _) in series.values.items()}
+    for year, output in context.every_year("finished_run").items():
+        if pattern := output.details.get(species, {}).get("days"):
+            patterns[year] = pattern
+    return {year: patterns[year] for year in sorted(patterns) if year < context.season.year}
+
+
 def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condition]:
     settings, year = FallbackSettings.of(context.season), context.season.year
     large = settings.fallback_large_run
-    runs = (context.others[y].get("finished_run", Output()) for y in context.others if y < year)
-    patterns = [days for run in runs if (days := run.details.get(species, {}).get("days"))]
+    patterns = _past_patterns(context, species)
     seen = {
         row["date"][5:]: row["estimate"]
         for row in rows
         if row["method"] in OBSERVED and not row["provisional"]
     }
-    projected = projected_run(seen, patterns)
+    projected = projected_run(seen, list(patterns.values()))
     rule = f"The run is projected to exceed {large:,}"
     if projected is not None:
-        finding = f"About {number(projected)}, by the timing of earlier seasons ({len(patterns)})."
+        finding = f"About {number(projected)}, by the timing of earlier years ({len(patterns)})."
         yield "large_run", rule, projected, projected > large, finding
     elif (so_far := sum(seen.values())) > large:
         yield "large_run", rule, so_far, True, f"{number(so_far)} have passed already."
     else:
-        lack = "Too little of the run has passed" if patterns else "No earlier season is complete"
+        lack = "Too little of the run has passed" if patterns else "No earlier year is complete"
         yield "large_run", rule, None, None, f"{lack}, so there is no projection."
 
     past = station_years(context).get(species, {})
-    known = {y: found.escapement.value for y, found in past.items() if found.escapement}
+    known = {y: sum(pattern.values()) for y, pattern in patterns.items()}
+    known |= {y: found.escapement.value for y, found in past.items() if found.escapement}
     span = range(year - settings.fallback_years_without, year)
     rule = f"None of the {len(span)} years before has an escapement estimate"
     had = [str(y) for y in span if y in known]
@@ -110,6 +125,7 @@ ANALYSIS = Analysis(
     "fallback",
     compute,
     (CONDITIONS,),
+    inputs=(SeriesKind.DAILY.value,),
     reads=("daily", *SOURCES),
     across=SOURCES,
     dated=True,

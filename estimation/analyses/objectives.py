@@ -66,7 +66,9 @@ def _samples(context: Context, species: str) -> Iterator[Progress]:
         examined = study.get("examined") or sum(each.examined for each in fish)
         yield "marked", f"{which} marked", "sample", targets["marked"], marked
         yield "examined", f"{which} examined for marks", "sample", targets["examined"], examined
-        reached, label = study.get("relative_precision"), "Mark-recapture estimate"
+        # With too few recaptures the SE means little, and can even be zero.
+        reached = study["relative_precision"] if study.get("status") == "ok" else None
+        label = "Mark-recapture estimate"
         yield "mark_recapture", label, "precision", plan.recapture_precision, reached
     aged = sum(each.aged for each in fish)
     within = thompson_precision(aged, plan.composition_confidence, corrected_for(plan))

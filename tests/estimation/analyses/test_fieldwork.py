@@ -7,8 +7,10 @@ from estimation.drawing import charts, render
 from fieldforms.access import season_url
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
+from fieldforms.models.past_series import SeriesKind
 from fieldforms.services import stations
 from fieldforms.services.changes import COMMAND_LINE
+from fieldforms.services.past_series import Key, store_series
 from fieldforms.services.writing import save_record
 
 PAGES = ("dashboard", "surveys", "cwt", "set-net", "planning")
@@ -175,8 +177,9 @@ def test_the_net_reports_effort_tags_and_when_it_may_stop(season, computed, page
 def test_objectives_show_progress_toward_the_plans_sample_sizes(season, configure, computed, page):
     configure(expected_run=7000)
     save(season, "fish", date="2025-07-01", event="marking", tag="1", age="1.3")
+    save(season, "fish", date="2025-08-01", event="recovery", tag="1")
     rows = {row["objective"]: (row["target"], row["achieved"]) for row in computed("objectives")}
-    assert (rows["scales"], rows["marked"], rows["examined"]) == ((416, 1), (636, 1), (636, 0))
+    assert (rows["scales"], rows["marked"], rows["examined"]) == ((416, 1), (636, 1), (636, 1))
     assert rows["mark_recapture"] == (0.25, None)
     assert "of 416" in page("dashboard")
 
@@ -190,6 +193,18 @@ def test_missed_peak_days_call_for_an_experiment_only_with_a_reason(
     assert "Too little is known" in page("planning")
     save(season, "past_year", year=2020, escapement=13_390)
     assert "20 days missed. <strong>The conditions call for" in page("dashboard")
+
+
+def test_imported_history_projects_the_run_unless_it_has_gaps(season, count_day, computed):
+    count_day("2025-07-05", [50] * 24)
+    days = {2020: {"07-05": 100, "07-06": 300}, 2021: {"07-05": 900, "07-09": 1}}
+    history = {
+        Key("alder", "chinook", year): {f"{year}-{day}": [n, "visual"] for day, n in run.items()}
+        for year, run in days.items()
+    }
+    computed("experiment-conditions")
+    store_series(kind=SeriesKind.DAILY, series=history, source="test")
+    assert [row["value"] for row in computed("experiment-conditions")] == [20, 3600 * 4, 2, 400]
 
 
 def test_pages_and_charts_with_next_to_no_data_explain_themselves(season, page):

@@ -52,7 +52,6 @@ def as_row(
         "state": str(entry.state),
         "version": entry.version,
         "revision": entry.revision,
-        "entry_order": entry.revision,
         "updated_at": now,
         "slot": entry.slot,
     }

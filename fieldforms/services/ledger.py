@@ -165,8 +165,13 @@ class Ledger:
         if moved:
             table.filter(pk__in=moved).update(slot=None)
         rows = [as_row(t.after, self.season, self.cleaner.sites, self.now) for t in touches]
-        insert_rows(form.model, [row for t, row in zip(touches, rows, strict=True) if not t.before])
+        new = [
+            row | {"entry_order": self._versions[(form, t.after.id), 1].revision}
+            for t, row in zip(touches, rows, strict=True)
+            if not t.before
+        ]
+        insert_rows(form.model, new)
         changed = [row for t, row in zip(touches, rows, strict=True) if t.before]
         # New rows go in without the update, so that an id taken meanwhile in another season fails.
-        columns = [name for name in rows[0] if name not in ("id", "season_id", "entry_order")]
-        insert_rows(form.model, changed, update=columns)
+        columns = [name for name in rows[0] if name not in ("id", "season_id")]
+        insert_rows(form.model, [row | {"entry_order": 0} for row in changed], update=columns)

@@ -74,3 +74,11 @@ def test_a_faulty_rule_does_not_cost_the_entry(enter, monkeypatch):
     faulty = engine.Rule("faulty", "Faulty", None, lambda entry: ["all"], lambda *_: 1 / 0)
     monkeypatch.setitem(engine.RULES, "faulty", faulty)
     assert enter("tower_count", **COUNT).counts
+
+
+def test_an_edit_does_not_move_a_record_in_the_order_of_entry(season, enter):
+    first, second = (Change(TowerCount.form, {**COUNT, "hour": hour}) for hour in (5, 4))
+    edit = Change(TowerCount.form, {"clarity": 1}, first.record_id)
+    apply_changes(season=season, actor=COMMAND_LINE, changes=[first, second, edit])
+    enter("tower_count", record_id=first.record_id, clarity=2)
+    assert list(TowerCount.objects.order_by("hour").values_list("entry_order", flat=True)) == [2, 1]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.analyses.daily import DAILY, SEASON
+from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
 from estimation.analyses.tower import SHIFTS, TOWER_DAYS, design_of
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
@@ -12,6 +13,8 @@ from estimation.results import Results
 from estimation.tables import Row
 from estimation.wording import days, number, short_date
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings
 
 
@@ -38,14 +41,32 @@ def explain_day(results: Results, species: str, date: datetime.date) -> dict[str
         steps += _expansion(tower, shifts, design_of(results.season)) if shifts else []
     if row and row["method"] == Method.MOVING_AVERAGE:
         steps.append(_average(results, row))
-    if row and row["method"] in (Method.TOWER_ONE_SHIFT, Method.MOVING_AVERAGE):
+    sonar = _sonar(results, species, date)
+    by_length = bool(row and sonar and row["method"] == Method.SONAR_THRESHOLD)
+    if sonar and by_length:
+        steps += sonar.pop("steps")
+    borrows_cv = by_length and sonar and sonar["variance"] is None
+    if row and (borrows_cv or row["method"] in (Method.TOWER_ONE_SHIFT, Method.MOVING_AVERAGE)):
         mean_cv = results.rows(SEASON, species=species)[0]["mean_cv"]
         if mean_cv is not None:
             working = f"({mean_cv:.4f} × {_n(row['estimate'])})²"
             steps.append(Step("Variance, from the mean CV", working, _n(row["variance"]), "13"))
     if row and steps and row["variance"] is not None:
         steps.append(Step("Standard error", f"√{_n(row['variance'])}", _n(row["se"]), ""))
-    return {"row": row, "steps": steps, "why": _why(row, TowerSettings.of(results.season))}
+    why = _why(row, TowerSettings.of(results.season))
+    return {"row": row, "steps": steps, "why": why, "sonar": sonar}
+
+
+def _sonar(results: Results, species: str, date: datetime.date) -> Row | None:
+    """The day's targets of the size that stands for this species, and their expansion."""
+    sizes = dict(zip(SeasonSettings.of(results.season).species, (LARGE, SMALL), strict=False))
+    found = results.rows(SONAR_DAYS, date=date.isoformat(), size=sizes.get(species))
+    if not found:
+        return None
+    day = found[0]
+    shifts = results.output("sonar").details["shifts"][day["size"]][day["date"]]
+    steps = _expansion(day, shifts, design_of(results.season)) if shifts else []
+    return day | {"steps": steps, "settings": SonarSettings.of(results.season)}
 
 
 def _expansion(day: Row, shifts: list[Row], design: Design) -> list[Step]:
@@ -102,6 +123,8 @@ def _why(row: Row | None, settings: TowerSettings) -> str:
         return f"Only {shifts}. It stands for the day, and the variance comes from other days."
     if row["method"] == Method.MOVING_AVERAGE:
         return f"{shifts}, so the day takes the mean of the observed days around it."
+    if row["method"] == Method.SONAR_THRESHOLD:
+        return f"At the tower, {shifts}, so the day is expanded from sonar targets, by length."
     if row["method"] != Method.NONE:
         return f"{shifts}, so the tower gives no estimate."
     if row["provisional"]:

@@ -1,7 +1,7 @@
 """A tower river that is in the middle of its run today, with three past years."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ SITE = "tower"
 SEASON_DAYS = 48
 TODAY = 25  # days into the season when the demo is first built
 GOALS = {"chinook": [2800, 5700]}
+BySpecies = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def build(demo: Demo) -> None:
     if not station.sites.filter(code=SITE).exists():
         create_site(station=station, kind=SiteKind.TOWER, code=SITE)
     now = station.now()
-    season = _running_season(station, now.date()) or station.seasons.filter(year=now.year).first()
+    season = running_season(station, now.date()) or station.seasons.filter(year=now.year).first()
     if season is None:
         start = now.date() - datetime.timedelta(TODAY)
         for back in reversed(range(len(YEARS))):
@@ -57,7 +58,7 @@ def build(demo: Demo) -> None:
         demo.write(season, _entries(season, YEARS[0], now))
 
 
-def _running_season(station: Station, today: datetime.date) -> Season | None:
+def running_season(station: Station, today: datetime.date) -> Season | None:
     """The season that holds today, which around New Year may be last year's."""
     for season in station.seasons.all():
         dates = SeasonSettings.of(season)
@@ -74,15 +75,20 @@ def _open_season(demo: Demo, station: Station, year: int, first_day: datetime.da
     return season
 
 
+def simulate(year: Year, species: Collection[str]) -> tuple[np.ndarray, BySpecies, BySpecies]:
+    """Each hour's clarity, and the fish that pass up and down in its period, seen or not."""
+    rng = np.random.default_rng(YEARS.index(year) + 2019)
+    clarity = _clarity(year, rng)
+    up = {name: passage(*run, rng) for name, run in year.runs.items() if name in species}
+    return clarity, up, {name: rng.poisson(0.02 * fish + 0.002) for name, fish in up.items()}
+
+
 def _entries(season: Season, year: Year, now: datetime.datetime) -> Iterator[Change]:
     """The hours since the simulation last stopped. It leaves this hour, and a user's."""
     settings = SeasonSettings.of(season)
     if settings.first_day is None:
         return
-    rng = np.random.default_rng(YEARS.index(year) + 2019)
-    clarity = _clarity(year, rng)
-    up = {name: _passage(*run, rng) for name, run in year.runs.items() if name in settings.species}
-    down = {name: rng.poisson(0.02 * fish + 0.002) for name, fish in up.items()}
+    clarity, up, down = simulate(year, settings.species)
     counts = TowerCount._default_manager.filter(season=season)
     taken = set(counts.values_list("date", "hour"))
     shifts = set(TowerShift._default_manager.filter(season=season).values_list("date", "shift"))
@@ -109,7 +115,7 @@ def _entries(season: Season, year: Year, now: datetime.datetime) -> Iterator[Cha
         yield Change(TowerCount.form, values)
 
 
-def _passage(size: int, peak: int, rng: np.random.Generator) -> np.ndarray:
+def passage(size: int, peak: int, rng: np.random.Generator) -> np.ndarray:
     """Fish seen in each hour's 20 minutes: a skewed run, in daily pulses and small schools."""
     days = (np.arange(SEASON_DAYS * 24) + 0.5) / 24
     rate = np.exp(-(np.log((days + 14) / (peak + 14)) ** 2) / (2 * 0.25**2))

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from fieldforms.importers import spellings
 from fieldforms.importers.files import Upload, decode
+from fieldforms.importers.fish_cells import word
 from fieldforms.importers.job import Job
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
@@ -34,7 +35,7 @@ COMPILED = Shape(
     ]
 )
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:_(\d\d)(\d\d)(\d\d))?")
-_LABELLED = re.compile(r"\s*([A-Za-z][A-Za-z ]*?)\s*(?:=|:\s)\s*(.*?)\s*")
+_LABELLED = re.compile(r"(?:\d+\.)?\s*([A-Za-z][A-Za-z ]*?)\s*(?:=|:\s)\s*(.*)")
 
 
 @dataclass
@@ -67,7 +68,7 @@ def read_recordings(job: Job, upload: Upload) -> Iterator[Recording]:
 
 def _target(row: Row, unit: str) -> Target:
     text = row.text("dir") or ""
-    direction = DIRECTIONS.get(re.sub(r"[.,]0+$", "", text.lower().replace("−", "-")))
+    direction = DIRECTIONS.get(word(text))
     if direction is None:
         raise row.bad(f"{shown(text)} is neither up nor down.", "dir")
     length = row.number("length")
@@ -154,10 +155,10 @@ class _Raw:
         self.table = Table(upload.name, [], {}, hints, "\t", [])
         self.marks: list[Row] = []
         for number, line in enumerate(text.splitlines(), 1):
-            if self.table.headings and re.match(r"\s*-?\d", line):
+            if self.table.headings and re.match(r"\s*-?\d[\d.,]*\s+-?\d", line):
                 cells = self.split(line) + [""] * len(self.table.headings)
                 self.marks.append(Row(self.table, number, cells))
-            elif labelled := _LABELLED.fullmatch(line):
+            elif labelled := _LABELLED.fullmatch(line[:1000].strip()):
                 self.labels.setdefault(heading_key(labelled[1]), labelled[2])
             elif self.headings.keys() <= set(keys := list(map(heading_key, self.split(line)))):
                 self.table.headings = self.split(line)

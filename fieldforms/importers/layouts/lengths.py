@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from fieldforms.fish_kinds import LENGTH, YEAR
-from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES, code
+from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES, word
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -68,7 +68,7 @@ def _key(row: Row) -> Key:
     if not river:
         raise row.bad("This is not a river's name.", "river")
     try:
-        name = Species().clean(code(row.required("species", Text())))
+        name = Species().clean(word(row.required("species", Text())))
     except ValueError as error:
         raise row.bad(str(error), "species") from None
     return Key(river, name, row.required("year", YEAR))
@@ -76,8 +76,8 @@ def _key(row: Row) -> Key:
 
 def _sex(job: Job, row: Row) -> str:
     text = (row.text("sex") or "unknown").lower()
-    sex = SEXES.get(text) or SEXES.get(code(text))
-    if sex is None and code(text) not in UNKNOWN_SEXES:
+    sex = SEXES.get(text) or SEXES.get(word(text))
+    if sex is None and word(text) not in UNKNOWN_SEXES:
         job.report.note("Sex taken as unknown", f"{row.place('sex')}: {shown(text)}", WARNING)
     return sex or "unknown"
 

@@ -137,7 +137,7 @@ add_layout(
             FileInput(
                 "file",
                 "Files",
-                "Zip more than 100 files, or those whose folders tell the bank.",
+                "Also text files and zips. Zip over 100 files, or any whose folders tell the bank.",
                 positional=True,
                 many=True,
             ),

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 
 from fieldforms.importers import spellings
 from fieldforms.importers.files import Upload, decode
-from fieldforms.importers.fish_cells import word
 from fieldforms.importers.job import Job
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
@@ -68,7 +67,7 @@ def read_recordings(job: Job, upload: Upload) -> Iterator[Recording]:
 
 def _target(row: Row, unit: str) -> Target:
     text = row.text("dir") or ""
-    direction = DIRECTIONS.get(word(text))
+    direction = DIRECTIONS.get(spellings.word(text))
     if direction is None:
         raise row.bad(f"{shown(text)} is neither up nor down.", "dir")
     length = row.number("length")

@@ -37,6 +37,11 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").lower()
 
 
+def word(text: str) -> str:
+    """A word or code in lower case, without a full stop or a spreadsheet's `.0`."""
+    return re.sub(r"[.,]0*$", "", _plain(text))
+
+
 @lru_cache(maxsize=65536)
 def number_readings(text: str) -> dict[str, float]:
     """The number under each decimal mark that can read it."""

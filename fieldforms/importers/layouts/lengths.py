@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from fieldforms.fish_kinds import LENGTH, YEAR
-from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES, word
+from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.series import store_samples
+from fieldforms.importers.spellings import word
 from fieldforms.importers.table import Row
 from fieldforms.kinds import Real, Species, Text, shown
 from fieldforms.models.past_series import SeriesKind

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from estimation import engine
-from estimation.fitting.registry import Job, jobs
+from estimation.fitting.registry import ANY_FIT, Job, jobs
+from estimation.fitting.status import stale_titles
 from estimation.methods.sampling import TooLittleData
 from estimation.models import FitInputs
 from estimation.results import Results, digest_of
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
+from fieldforms.services.revisions import mark_changed
 
 logger = logging.getLogger(__name__)
 
@@ -113,4 +116,9 @@ def check(season: Season) -> FitInputs:
         "hashes": hashes,
         "lacking": lacking,
     }
-    return FitInputs.objects.update_or_create(season=season, defaults=values)[0]
+    with transaction.atomic():
+        stale = stale_titles(results.season)
+        current, _ = FitInputs.objects.update_or_create(season=season, defaults=values)
+        if stale != stale_titles(results.season):
+            mark_changed(results.season, ANY_FIT)
+    return current

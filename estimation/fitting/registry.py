@@ -14,6 +14,8 @@ from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import species_name
 
 Inputs = TypeVar("Inputs")
+# An input that changes whenever any fit is stored, accepted or found stale.
+ANY_FIT = "fits"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from django.utils import timezone
 from estimation import engine
 from estimation.fitting import inputs, runs
 from estimation.fitting.inputs import Prepared
-from estimation.fitting.registry import Job, fit_input, jobs
+from estimation.fitting.registry import ANY_FIT, Job, fit_input, jobs
 from estimation.fitting.store import SAMPLED, fits_of
 from estimation.methods.sampling import TooLittleData
 from estimation.models import Fit, FitRun
@@ -141,4 +141,4 @@ def _store(fit: Fit) -> None:
         # Holds the run's row, so that a run given up for dead cannot store over its successor.
         runs.report(fit.run_id)
         fit.save()
-        mark_changed(fit.season, fit_input(fit.model))
+        mark_changed(fit.season, ANY_FIT, fit_input(fit.model))

@@ -44,6 +44,10 @@ def statuses(season: Season) -> list[Status]:
     return found
 
 
+def stale_titles(season: Season) -> list[str]:
+    return [status.job.title for status in statuses(season) if status.stale]
+
+
 def _changed(fit: Fit, current: FitInputs, job: Job) -> bool:
     # A fit newer than the last look at the inputs is not behind them.
     return current.revision >= fit.revision and current.hashes.get(job.key) != fit.inputs

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from estimation.fitting.registry import fit_input
+from estimation.fitting.registry import ANY_FIT, fit_input
 from estimation.models import Fit
 from fieldforms.errors import Refused
 from fieldforms.kinds import Note
@@ -50,4 +50,4 @@ def accept(*, fit: Fit, actor: Actor, reason: str) -> None:
         now = timezone.now()
         if not undecided.update(accepted_at=now, accepted_by=actor.author, accepted_because=reason):
             raise Refused("This fit is already in use.")
-        mark_changed(fit.season, fit_input(fit.model))
+        mark_changed(fit.season, ANY_FIT, fit_input(fit.model))

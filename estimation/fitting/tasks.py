@@ -7,7 +7,7 @@ import os
 from celery import shared_task
 
 from estimation.fitting import inputs, process, runs
-from estimation.fitting.registry import jobs
+from estimation.fitting.registry import ANY_FIT, jobs
 from estimation.fitting.store import fits_of
 from estimation.models import FitInputs, FitRun
 from estimation.results import Results
@@ -60,7 +60,7 @@ def watch(results: Results, *, sweeping: bool = False) -> None:
     """Queue a look at the season's model inputs, if it could change anything."""
     season = results.season
     daily = sweeping and _fits_daily(results)
-    if not (daily or any(name.startswith("fit:") for name in season.input_revisions)):
+    if not (daily or ANY_FIT in season.input_revisions):
         return
     current = FitInputs.objects.filter(season=season, stamp=inputs.stamp(season)).first()
     if current is None or (daily and _daily_run_is_due(season, current)):

@@ -113,9 +113,12 @@ def fit_species_timing(
 ) -> SpeciesTiming:
     """Fit one river or two. A year with no counts gets what the other years and river suggest."""
     estimate, root = _approximate(counts)
+    # Most years span only some of the days, so each one's counted days are packed to the front.
+    width = (counts.total > 0).sum(axis=2).max()
+    packed = np.argsort(counts.total == 0, axis=2, kind="stable")[..., :width]
     data = {
-        "days": counts.days,
-        "total": counts.total,
+        "days": counts.days[packed],
+        "total": np.take_along_axis(counts.total, packed, axis=2),
         "statistics": np.stack([counts.first.sum(axis=2), counts.first @ counts.days], axis=-1),
         "estimate": estimate,
         "root": root,

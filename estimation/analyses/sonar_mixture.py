@@ -1,0 +1,118 @@
+"""Sonar days by species, from the adopted mixture fit and the targets as they stand now."""
+
+from typing import Any
+
+import numpy as np
+
+from estimation.fits.length_means import species_pair
+from estimation.fits.mixture import components_of
+from estimation.fits.species_timing import logits
+from estimation.fitting.registry import fit_input
+from estimation.fitting.store import adopted
+from estimation.methods.apportioning import Apportioned, Targets, apportion
+from estimation.methods.daily import Candidate, Method
+from estimation.methods.expansion import Booleans, expand
+from estimation.methods.sonar import across_banks
+from estimation.models import Fit
+from estimation.offers import offers
+from estimation.registry import Analysis, Context, Output
+from estimation.sonar_data import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
+from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.models import Season
+from fieldforms.protocol.fitting import FitSettings
+from fieldforms.protocol.sonar import SonarSettings
+from fieldforms.protocol.tower import TowerSettings
+
+MIXTURE_DAYS = Table(
+    "mixture-days",
+    "Sonar by species and day",
+    "The mixture's counts, expanded, with the three terms of their variance.",
+    (
+        DATE,
+        SPECIES,
+        Column("count", "number", "Counted", "Net targets given to the species.", "fish"),
+        Column("periods", "integer", "Blocks", "Blocks that every bank has."),
+        Column("complete_shifts", "integer", "Complete shifts", "Shifts with enough blocks."),
+        Column("estimate", "number", "Estimate", "The complete shifts, expanded.", "fish"),
+        Column("between_shifts", "number", "Between shifts", "Variance's first term.", "fish²"),
+        Column("within_shifts", "number", "Within shifts", "Variance's second term.", "fish²"),
+        Column("apportionment", "number", "Apportionment", "Doubt about the species.", "fish²"),
+        Column("variance", "number", "Variance", "Empty under two complete shifts.", "fish²"),
+        Column("fit", "integer", "Fit", "The fit's number in the fits table."),
+    ),
+)
+
+
+def compute(context: Context) -> Output:
+    season, fit = context.season, adopted(context.season, "mixture")
+    if fit is None or fit.output["species"] != list(species_pair(season)):
+        return Output()
+    data = load_sonar(season)
+    if not data.usable.any():
+        return Output()
+    found, rows = _apportioned(season, data, fit), []
+    details: dict[str, Any] = {"offers": [], "withheld": [], "counted": []}
+    for g, species in enumerate(fit.output["species"]):
+        offered = _offered(season, data, found, first=g == 0)
+        for d in np.flatnonzero(data.usable.any(axis=(1, 2))).tolist():
+            row = _row(found, g, d) | {"date": data.dates[d], "species": species, "fit": fit.pk}
+            rows.append(row)
+            if row["complete_shifts"]:
+                variance = float(row["variance"]) if np.isfinite(row["variance"]) else None
+                day = {data.dates[d]: Candidate(float(row["estimate"]), variance)}
+                kind = "offers" if offered[d] else "withheld"
+                details[kind] += offers(species, {Method.SONAR_MIXTURE: day})
+                details["counted"] += [data.dates[d].isoformat()] if offered[d] else []
+    return Output({MIXTURE_DAYS.name: sorted(rows, key=lambda row: row["date"])}, details)
+
+
+def _apportioned(season: Season, data: SonarData, fit: Fit) -> Apportioned:
+    fish = data.fish[data.fish["hour"] != NO_BLOCK]
+    fish = fish[data.usable[fish["day"], fish["hour"], fish["block"]]]
+    targets = Targets(
+        logit=logits(fit.output["curve"], data.dates)[fish["day"]],
+        **{name: fish[name] for name in ("length", "direction", "day", "hour", "block")},
+    )
+    return apportion(
+        components_of(fit.output),
+        targets,
+        data.usable,
+        data.design,
+        medians=FitSettings.of(season).mixture_period_count == "median",
+        seed=fit.sampling["seed"],
+    )
+
+
+def _offered(season: Season, data: SonarData, found: Apportioned, *, first: bool) -> Booleans:
+    """By day: the daily table may use it without being told to."""
+    settings, expansion = SonarSettings.of(season), found.species[0]
+    offered = np.full(len(data.dates), settings.use_sonar)
+    if TowerSettings.of(season).one_shift_days != "expand":
+        offered &= np.isfinite(expansion.variance)
+    if first or settings.sonar_small_fish == "second":
+        # Hand counts have no lengths. Where they cover more of the day, the threshold keeps it.
+        by_hand = data.hand_large if first else data.hand_small
+        counted = expand(across_banks(np.where(data.recorded, 0, by_hand)), data.design)
+        offered &= expansion.complete_shifts >= counted.complete_shifts
+    return offered
+
+
+def _row(found: Apportioned, species: int, d: int) -> Row:
+    expansion = found.species[species]
+    terms = ("complete_shifts", "estimate", "between_shifts", "within_shifts")
+    return {name: getattr(expansion, name)[d] for name in terms} | {
+        "count": expansion.shift_count[d].sum(),
+        "periods": expansion.shift_periods[d].sum(),
+        "apportionment": found.apportionment[d],
+        "variance": expansion.variance[d] + found.apportionment[d],  # eq. 46
+    }
+
+
+ANALYSIS = Analysis(
+    "sonar_mixture",
+    compute,
+    (MIXTURE_DAYS,),
+    inputs=(*SONAR_INPUTS, "sonar_count", fit_input("mixture")),
+    feeds=("daily", "kept_days"),
+    order=16,
+)

@@ -8,6 +8,8 @@ from django.core.management.base import CommandError, CommandParser
 from estimation import engine
 from estimation.exports.results import export_rows
 from estimation.exports.writers import FORMATS
+from estimation.fitting import inputs
+from estimation.fitting.status import stale_titles
 from estimation.registry import find_table, result_tables
 from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
 
@@ -26,7 +28,12 @@ class Command(UpriverCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         analysis, table = find_table(options["table"])
-        results = engine.recompute(season_from(options).pk, retry_failures=True)
+        season = season_from(options)
+        if season.fits.exists():
+            inputs.check(season)
+            if stale := "; ".join(stale_titles(season)):
+                self.say(f"Stale fits, which are still used: {stale}. `upriver fit` renews them.")
+        results = engine.recompute(season.pk, retry_failures=True)
         rows = export_rows(
             results=results, analysis=analysis, table=table, species=options["species"]
         )

@@ -25,7 +25,7 @@ def summarise(results: Results) -> dict[str, Any]:
     banks, coverage = details.get("banks", []), details.get("coverage", {})
     chosen = {row["date"]: row["method"] for row in results.rows(DAILY, species=species[0])}
     small = {row["date"]: row["estimate"] for row in results.rows(SONAR_DAYS, size=SMALL)}
-    days = [
+    days: list[Row] = [
         row
         | {"small": small[row["date"]], "method": chosen.get(row["date"])}
         | {"banks": [_strip(hours) for hours in coverage[row["date"]]]}

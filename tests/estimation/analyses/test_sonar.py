@@ -113,6 +113,9 @@ def test_the_day_page_shows_sonars_arithmetic(both, computed, client, manager):
     client.force_login(manager)
     page = client.get(f"/stations/alder/2025/days/{DAY}/").text
     assert page.count("16 fish × 24 possible periods ÷ 8 counted") == 3
+    page = client.get(f"/stations/alder/2025/days/{DAY}/?species=chum").text
+    assert page.count("8 fish × 24 possible periods ÷ 8 counted") == 3
+    assert "not an estimate of Chum alone" in page
 
 
 def test_only_a_biologist_rules_days_out_and_can_withdraw_that(

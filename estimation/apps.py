@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 
@@ -10,5 +12,7 @@ class EstimationConfig(AppConfig):
         from fieldforms.signals import season_changed
         from fieldforms.tablet_setup import SETUP_EXTRAS
 
+        # For its task, which a worker must know.
+        import_module("estimation.exports.serving")
         season_changed.connect(on_season_changed)
         SETUP_EXTRAS["targets"] = sample_targets

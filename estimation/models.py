@@ -121,3 +121,18 @@ class FitInputs(models.Model):
 
     def __str__(self) -> str:
         return f"Model inputs of {self.season_id}"
+
+
+class PreparedExport(models.Model):
+    """A slow export, made by a worker and kept until the season changes or a day has passed."""
+
+    season = models.ForeignKey(Season, models.CASCADE, related_name="+")
+    # A hash of what was asked for, and of the state of the seasons at the time.
+    key = models.CharField(max_length=32, unique=True)
+    order = models.JSONField()
+    requested_at = models.DateTimeField()
+    content = models.BinaryField(null=True)
+    error = models.TextField(default="")
+
+    def __str__(self) -> str:
+        return f"Export {self.key}"

@@ -30,6 +30,7 @@ STATE_SCHEMA = {
         "nullable": True,
         "description": "The season revision that these rows came from.",
     },
+    "data_status": {"type": "string", "description": "`preliminary`, or such as `release 2`."},
     "stale": {"type": "boolean", "description": "True while a recompute is pending."},
     "computed_at": {"type": "string", "format": "date-time", "nullable": True},
 }
@@ -45,6 +46,7 @@ def _state(results: Results, analysis: Analysis) -> dict[str, Any]:
     stored = results.stored.get(analysis.name)
     return {
         "revision": stored.revision if stored and stored.computed_at else None,
+        "data_status": results.season.data_status,
         "stale": results.is_stale(analysis),
         "computed_at": stored.computed_at if stored else None,
     }

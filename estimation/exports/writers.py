@@ -3,101 +3,132 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from itertools import islice
 from typing import IO, Any
 
 from estimation.tables import Row, Table
+from fieldforms.errors import Refused
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+ROWS_A_PIECE = 1000
+BYTES_A_PIECE = 1 << 16
+MOST_SHEET_ROWS = 1_048_575
+# Text that already has such an apostrophe gets another, so that taking one off is always right.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def csv_cell(value: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running text as a formula. Numbers stay numbers."""
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) else value
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, str) and value.startswith(FORMULA_STARTS):
-        return f"'{value}"
     return value
 
 
-def csv_lines(table: Table, rows: Iterable[Row]) -> Iterator[str]:
-    line = io.StringIO()
-    writer = csv.writer(line)
-    names = table.names
-    writer.writerow(names)
-    yield line.getvalue()
-    for row in rows:
-        line.seek(0)
-        line.truncate()
-        writer.writerow([csv_cell(row.get(name)) for name in names])
-        yield line.getvalue()
+def csv_text(cell: str) -> str:
+    """The text that `csv_cell` was given."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def write_csv(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
-    out.writelines(line.encode() for line in csv_lines(table, rows))
+def write_csv(table: Table, rows: Iterable[Row]) -> Iterator[bytes]:
+    names, waiting = table.names, iter(rows)
+    lines: list[list[Any]] = [names]
+    while lines:
+        text = io.StringIO()
+        csv.writer(text).writerows(lines)
+        yield text.getvalue().encode()
+        lines = [
+            [None if value is None else csv_cell(value) for value in map(row.get, names)]
+            for row in islice(waiting, ROWS_A_PIECE)
+        ]
 
 
-def write_json(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
-    names = table.names
-    out.write(b"[")
-    for index, row in enumerate(rows):
-        record = json.dumps({name: row.get(name) for name in names}, ensure_ascii=False)
-        out.write(f"{',' if index else ''}\n{record}".encode())
-    out.write(b"\n]\n")
+def write_json(table: Table, rows: Iterable[Row]) -> Iterator[bytes]:
+    names, waiting, before = table.names, iter(rows), "\n"
+    yield b"["
+    while some := list(islice(waiting, ROWS_A_PIECE)):
+        records = (json.dumps({n: row.get(n) for n in names}, ensure_ascii=False) for row in some)
+        yield (before + ",\n".join(records)).encode()
+        before = ",\n"
+    yield b"\n]\n"
 
 
-def write_xlsx(table: Table, rows: Iterable[Row], out: IO[bytes]) -> None:
+def write_xlsx(table: Table, rows: Iterable[Row]) -> Iterator[bytes]:
     """One sheet of typed cells, and one that says what each column means."""
-    from openpyxl import Workbook
-
-    book = Workbook(write_only=True)
-    add_sheet(book, table, rows)
-    about = book.create_sheet("columns")
-    about.append(["column", "label", "unit", "meaning"])
-    for column in table.columns:
-        about.append([column.name, column.label, column.unit, column.meaning])
-    # A zip file is written by seeking back, which standard output cannot do.
-    buffer = io.BytesIO()
-    book.save(buffer)
-    out.write(buffer.getbuffer())
+    book = Book()
+    book.add_table(table, rows)
+    meanings = ([c.name, c.label, c.unit, c.meaning] for c in table.columns)
+    book.add_sheet("columns", ["column", "label", "unit", "meaning"], meanings, (24, 28, 12, 90))
+    return book.pieces()
 
 
-def add_sheet(book: Any, table: Table, rows: Iterable[Row]) -> None:
-    """Add the table to a write-only openpyxl workbook, under a frozen header."""
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.utils import get_column_letter
+class Book:
+    """A workbook whose rows go to disk as they are added. Text is never read as anything else."""
 
-    sheet = book.create_sheet(table.name[:31])
-    sheet.freeze_panes = "A2"
-    for index, name in enumerate(table.names, start=1):
-        sheet.column_dimensions[get_column_letter(index)].width = max(12, len(name) + 2)
+    def __init__(self) -> None:
+        from openpyxl import Workbook
 
-    def cell(kind: str, value: Any) -> Any:
-        if value is None or kind not in ("text", "date"):
-            return value
-        if kind == "date":
-            return date.fromisoformat(str(value))
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
-        text.data_type = "s"
-        text.number_format = "@"
-        return text
+        self._book = Workbook(write_only=True)
 
-    sheet.append(table.names)
-    for row in rows:
-        sheet.append([cell(column.kind, row.get(column.name)) for column in table.columns])
+    def add_table(self, table: Table, rows: Iterable[Row]) -> None:
+        def typed(row: Row) -> list[Any]:
+            cells = ((column.kind, row.get(column.name)) for column in table.columns)
+            return [date.fromisoformat(v) if v and kind == "date" else v for kind, v in cells]
+
+        self.add_sheet(table.name, table.names, map(typed, rows))
+
+    def add_sheet(
+        self,
+        title: str,
+        headings: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        widths: Sequence[int] = (),
+    ) -> None:
+        from openpyxl.cell import WriteOnlyCell
+        from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+        from openpyxl.styles import Font
+        from openpyxl.utils import get_column_letter
+
+        sheet = self._book.create_sheet(title[:31])
+        sheet.freeze_panes = "A2"
+        for index, width in enumerate(widths or [max(12, len(h) + 3) for h in headings], 1):
+            sheet.column_dimensions[get_column_letter(index)].width = width
+
+        def text(value: str) -> Any:
+            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            cell.data_type, cell.number_format = "s", "@"
+            return cell
+
+        header = [text(heading) for heading in headings]
+        for cell in header:
+            cell.font = Font(name="Calibri", size=11, bold=True)
+        sheet.append(header)
+        for count, row in enumerate(rows, 1):
+            if count > MOST_SHEET_ROWS:
+                sheet.close()
+                raise Refused(f"A sheet holds {MOST_SHEET_ROWS:,} rows. Export {title} as CSV.")
+            sheet.append([text(value) if isinstance(value, str) else value for value in row])
+
+    def pieces(self) -> Iterator[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._book.save(file)
+        return read_back(file)
 
 
-@dataclass(frozen=True)
-class Format:
-    content_type: str
-    write: Callable[[Table, Iterable[Row], IO[bytes]], None]
+def read_back(file: IO[bytes]) -> Iterator[bytes]:
+    """All that was written to a temporary file, which is then closed."""
+    with file:
+        file.seek(0)
+        while piece := file.read(BYTES_A_PIECE):
+            yield piece
 
 
-FORMATS = {
-    "csv": Format("text/csv; charset=utf-8", write_csv),
-    "json": Format("application/json", write_json),
-    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", write_xlsx),
+WRITERS: dict[str, Callable[[Table, Iterable[Row]], Iterator[bytes]]] = {
+    "csv": write_csv,
+    "json": write_json,
+    "xlsx": write_xlsx,
 }

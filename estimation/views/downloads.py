@@ -1,75 +1,79 @@
-"""Result tables as files."""
+"""The Export page, and its files."""
 
-import codecs
-import io
-import time
+from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
-from estimation.dispatch import request_recompute
-from estimation.exports.results import export_rows
-from estimation.exports.writers import FORMATS
-from estimation.registry import Analysis, result_tables
+from estimation.exports import serving
+from estimation.exports.orders import NotReady, seasons_in
+from estimation.exports.registry import Export, Shelf, exports
 from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
-from fieldforms.models import Season
+from fieldforms.models import Season, State
 from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
+from fieldforms.species import species_name
 
-WAIT_SECONDS = 3.0
+FILTERS = ("years", "species", "site", "date_from", "date_to", "state")
 
 
 @season_page(Need.MANAGE)
 def downloads(request: HttpRequest, access: Access) -> HttpResponse:
-    results = Results(access.season)
-    tables = [(table, len(results.rows(table))) for _, table in result_tables().values()]
-    # The tables that most people come for, then the rest that have rows.
-    tables.sort(key=lambda entry: (entry[0].name not in ("daily", "season"), not entry[1]))
-    return render(
-        request, "estimation/downloads.html", {"tables": tables, "formats": list(FORMATS)}
-    )
-
-
-@season_page(Need.MANAGE)
-def download(request: HttpRequest, access: Access, table: str, kind: str) -> HttpResponseBase:
-    if table not in result_tables() or kind not in FORMATS:
-        raise Http404
-    analysis, found = result_tables()[table]
-    results, species = _await_worker(access.season, analysis), request.GET.get("species")
+    asked = {name: request.GET[name] for name in FILTERS if request.GET.get(name, "").strip()}
     try:
-        rows = export_rows(results=results, analysis=analysis, table=found, species=species)
+        seasons = seasons_in(access.station, asked.get("years", str(access.season.year)))
     except Refused as refusal:
         messages.warning(request, str(refusal))
         return redirect(access.url("downloads"))
-    content = io.BytesIO()
-    # Without the mark, Excel reads a CSV file's accents in the wrong code page.
-    content.write(codecs.BOM_UTF8 if kind == "csv" else b"")
-    FORMATS[kind].write(found, rows, content)
-    content.seek(0)
-    name = f"{access.station.code}-{access.season.year}-{table}.{kind}"
-    return FileResponse(
-        content, as_attachment=True, filename=name, content_type=FORMATS[kind].content_type
+    every = Results.of_seasons(seasons)
+    used = [export for export in exports().values() if any(map(export.applies, every))]
+    entries = [_entry(export, access.season, asked) for export in used]
+    context = {
+        "shelves": [(s.value, [e for e in entries if e["export"].shelf == s]) for s in Shelf],
+        "asked": asked,
+        "species": [(s, species_name(s)) for s in SeasonSettings.of(access.season).species],
+        "states": [*State.choices[1:], ("all", "All")],
+    }
+    return render(request, "estimation/downloads.html", context)
+
+
+def _entry(export: Export, season: Season, asked: dict[str, str]) -> dict[str, Any]:
+    takes = {option.name for option in export.options} | (
+        {"years"} if export.many_seasons else set()
     )
+    query = {name: value for name, value in asked.items() if name in takes}
+    return {
+        "export": export,
+        "query": f"?{urlencode(query)}" if query else "",
+        "ignored": [name.replace("_", " ") for name in asked if name not in takes],
+        "columns": export.columns(season) if export.columns else (),
+    }
 
 
-def _await_worker(season: Season, analysis: Analysis) -> Results:
-    results, deadline = Results(season), time.monotonic() + WAIT_SECONDS
-    if analysis.queue == "fast" and results.is_stale(analysis):
-        request_recompute(season.pk)
-        while results.is_stale(analysis) and time.monotonic() < deadline:
-            time.sleep(0.1)
-            season.refresh_from_db(fields=["revision", "input_revisions", "protocol"])
-            results = Results(season)
-    return results
+@season_page(Need.READ)
+def download(request: HttpRequest, access: Access, table: str, kind: str) -> HttpResponseBase:
+    try:
+        return serving.download(access, table, kind, request.GET.dict(), for_excel=True)
+    except Refused as refusal:
+        waiting = isinstance(refusal, NotReady)
+        context = {"refusal": refusal, "waiting": waiting}
+        response = render(
+            request, "estimation/no_file.html", context, status=202 if waiting else 400
+        )
+        if waiting:
+            response["Refresh"] = "3"
+        return response
 
 
 season_urls = [
-    path("results/", downloads, name="downloads"),
-    path("results/<slug:table>.<slug:kind>", download, name="download"),
+    path("exports/", downloads, name="downloads"),
+    path("exports/<slug:table>.<slug:kind>", download, name="download"),
 ]
-add_tab(Tab(Section.EXPORT, "Result tables", "downloads", Need.MANAGE, order=10))
+add_tab(Tab(Section.EXPORT, "Downloads", "downloads", Need.MANAGE, order=10, also=("download",)))

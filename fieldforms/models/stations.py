@@ -70,6 +70,19 @@ class Membership(models.Model):
         return f"{self.user}, {self.role} at {self.station}"
 
 
+class Stage(models.TextChoices):
+    OPEN = "open"
+    # The records are locked, and a worker is computing the release's results.
+    CLOSING = "closing"
+    FINAL = "final"
+    # No records: only what another season's package had to say of this year.
+    SUMMARY = "summary"
+
+
+FROZEN = (Stage.FINAL, Stage.SUMMARY)
+PRELIMINARY = "preliminary"
+
+
 class Season(models.Model):
     """A station's year."""
 
@@ -85,6 +98,9 @@ class Season(models.Model):
     last_entry_at = models.DateTimeField(null=True)
     # Renewed by a restore, so that tablets know that revisions were reused.
     epoch = models.UUIDField(default=uuid.uuid4)
+    stage = models.CharField(max_length=10, choices=Stage, default=Stage.OPEN)
+    # The number of the latest release, or 0.
+    last_release = models.IntegerField(default=0)
 
     class Meta:
         ordering = ["station_id", "-year"]
@@ -92,3 +108,20 @@ class Season(models.Model):
 
     def __str__(self) -> str:
         return f"{self.station} {self.year}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.stage == Stage.OPEN
+
+    @property
+    def is_final(self) -> bool:
+        return self.stage == Stage.FINAL
+
+    @property
+    def results_frozen(self) -> bool:
+        return self.stage in FROZEN
+
+    @property
+    def data_status(self) -> str:
+        """What everything exported from the season says: `preliminary`, or `release 2`."""
+        return f"release {self.last_release}" if self.is_final else PRELIMINARY

@@ -1,69 +1,120 @@
-import io
+import codecs
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation import engine
-from estimation.exports.results import export_rows
-from estimation.exports.writers import FORMATS
-from estimation.fitting import inputs
-from estimation.fitting.status import stale_titles
-from estimation.registry import find_table, result_tables
-from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
+from estimation import engine, registry
+from estimation.exports import orders
+from estimation.exports.registry import Order, exports, find_export
+from fieldforms.errors import Refused
+from fieldforms.kinds import shown
+from fieldforms.management.base import UpriverCommand
+from fieldforms.services.stations import find_station
+
+TEXT_FORMATS = ("csv", "json", "html", "svg", "txt")
+COMMON_FILTERS = ("species", "site", "date_from", "date_to")
+
+
+def _flags() -> dict[str, str]:
+    """The options that have a flag of their own. Any option can be given with --where."""
+    return {
+        option.name: option.help
+        for export in exports().values()
+        for option in export.options
+        if option.name in (*COMMON_FILTERS, "state") or export.columns is None
+    }
 
 
 class Command(UpriverCommand):
-    help = "Write a season's result table, brought up to date first."
+    help = "Write a table, a report or the finished dataset, brought up to date first."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("table", help=f"one of: {', '.join(sorted(result_tables()))}")
-        add_season_arguments(parser)
-        parser.add_argument("--species", help="only this species' rows")
+        parser.add_argument("table", help=f"one of: {', '.join(sorted(exports()))}")
+        parser.add_argument("--station", required=True, help="the station's code")
         parser.add_argument(
-            "--format", choices=FORMATS, help="default: the output's extension, or csv"
+            "--year",
+            required=True,
+            help="a year; for a table also 2019,2023 or 2015-2025 or all",
         )
-        parser.add_argument("--output", type=Path, help="default: standard output")
+        for name, meaning in _flags().items():
+            parser.add_argument(f"--{name.replace('_', '-')}", help=meaning)
+        parser.add_argument(
+            "--where", action="append", metavar="COLUMN=VALUE", help="only rows with this value"
+        )
+        parser.add_argument("--release", type=int, help="as stored with this release")
+        parser.add_argument(
+            "--format",
+            choices=sorted({kind for export in exports().values() for kind in export.formats}),
+            help="default: the output's extension, or csv for a table",
+        )
+        parser.add_argument(
+            "--output", type=Path, help="a file or folder; default: standard output"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        analysis, table = find_table(options["table"])
-        season = season_from(options)
-        if season.fits.exists():
-            inputs.check(season)
-            if stale := "; ".join(stale_titles(season)):
-                self.say(f"Stale fits, which are still used: {stale}. `upriver fit` renews them.")
-        results = engine.recompute(season.pk, retry_failures=True)
-        rows = export_rows(
-            results=results, analysis=analysis, table=table, species=options["species"]
-        )
-        if results.is_stale(analysis):
-            self.say(f"The {analysis.name} analysis has not run on the latest records.")
         path = Path(options["output"]) if options["output"] else None
-        extension = path.suffix.lower().lstrip(".") if path else ""
-        name = options["format"] or (extension if extension in FORMATS else "csv")
-        content = io.BytesIO()
-        FORMATS[name].write(table, rows, content)
+        order = _order(options, path)
+        if not path and order.format not in TEXT_FORMATS and not self._takes_bytes():
+            raise CommandError(f"This cannot be shown here; give --output FILE.{order.format}.")
+        file = orders.released(order, options["release"]) or self._produce(order)
         if path:
-            self._save(path, content.getvalue(), len(rows))
+            self._save(path / file.name if path.is_dir() else path, file, order)
         else:
-            self._print(content.getvalue(), binary=name == "xlsx")
+            self._print(file)
 
-    def _save(self, path: Path, content: bytes, rows: int) -> None:
+    def _produce(self, order: Order) -> orders.File:
+        names = order.export.analyses
+        for season in order.seasons if names != () else ():
+            results = engine.recompute(season.pk, retry_failures=True)
+            for analysis in (registry.analyses()[name] for name in names or ()):
+                if analysis.queue == "slow" and results.is_stale(analysis):
+                    self.say(f"The {analysis.name} analysis has not run on the latest records.")
+            season.refresh_from_db()
+        return orders.produce(order)
+
+    def _save(self, path: Path, file: orders.File, order: Order) -> None:
         try:
-            path.write_bytes(content)
+            # Whole first, so that a failure half-way leaves an earlier file as it was.
+            with tempfile.TemporaryFile() as draft:
+                accents = False
+                for piece in file.pieces:
+                    accents = accents or not piece.isascii()
+                    draft.write(piece)
+                draft.seek(0)
+                with path.open("wb") as out:
+                    # Excel needs the mark to read accents; some scripts stumble on it.
+                    if accents and order.format == "csv" and not file.stored:
+                        out.write(codecs.BOM_UTF8)
+                    shutil.copyfileobj(draft, out)
         except OSError as error:
             raise CommandError(f"Cannot write {path}: {error.strerror}.") from None
-        self.say(f"Wrote {rows:,} rows to {path}.")
+        self.say(f"Wrote {path} ({'as released' if file.stored else order.data_status}).")
 
-    def _print(self, content: bytes, *, binary: bool) -> None:
-        if binary and sys.stdout.isatty():
-            raise CommandError("A workbook cannot be shown here; give --output FILE.xlsx.")
+    def _takes_bytes(self) -> bool:
+        return hasattr(self.stdout, "buffer") and not sys.stdout.isatty()
+
+    def _print(self, file: orders.File) -> None:
         # Bytes, where the stream takes them, so that no console's code page spoils the text.
         if stream := getattr(self.stdout, "buffer", None):
-            stream.write(content)
+            stream.writelines(file.pieces)
             stream.flush()
-        elif binary:
-            raise CommandError("This output takes only text; give --output FILE.xlsx.")
         else:
-            self.stdout.write(content.decode(), ending="")
+            self.stdout.write(b"".join(file.pieces).decode(), ending="")
+
+
+def _order(options: dict[str, Any], path: Path | None) -> Order:
+    export = find_export(options["table"])
+    seasons = orders.seasons_in(find_station(options["station"]), str(options["year"]))
+    given = {name: options[name] for name in _flags()}
+    for pair in options["where"] or ():
+        name, equals, value = pair.partition("=")
+        if not (equals and value.strip()):
+            raise Refused(f"Write --where as COLUMN=VALUE, not {shown(pair)}.")
+        given[name.strip()] = value
+    extension = path.suffix.lower().lstrip(".") if path else ""
+    kind = options["format"] or (extension if extension in orders.CONTENT_TYPES else None)
+    return orders.make_order(export=export, seasons=seasons, kind=kind, options=given)

@@ -7,16 +7,21 @@ import pytest
 from django.core.management import CommandError, call_command
 from openpyxl import load_workbook
 
-from estimation import engine
+from estimation import dispatch, engine
 from estimation.analyses import tower
-from estimation.views import downloads
+from estimation.exports import registry, serving
+from estimation.exports.writers import csv_cell, csv_text
+from fieldforms.models import Token
+from fieldforms.services.changes import COMMAND_LINE
+from fieldforms.services.stations import create_season
+from fieldforms.services.writing import save_record
 
 REASON = "=HYPERLINK(1) é"
 
 
-def export(*arguments, station="alder"):
+def export(*arguments, station="alder", year="2025"):
     out = io.StringIO()
-    call_command("export", *arguments, "--station", station, "--year", "2025", stdout=out)
+    call_command("export", *arguments, "--station", station, "--year", year, stdout=out)
     return out.getvalue()
 
 
@@ -49,6 +54,10 @@ def test_a_workbook_has_typed_cells_and_no_formula(overridden, tmp_path):
         (["dayly"], "alder", "no table “dayly”.*daily"),
         (["daily"], "elder", "no station “elder”.*alder"),
         (["daily", "--species", "trout"], "alder", "no species “trout”.*chinook"),
+        (["daily", "--date-from", "July"], "alder", "date_from: “July” is not a date"),
+        (["daily", "--where", "colour=red"], "alder", "not by colour.*species"),
+        (["daily", "--output", "daily.zip"], "alder", "comes as csv or json or xlsx"),
+        (["fish", "--state", "lost"], "alder", "voided, contested or all"),
         (["daily", "--output", "no/such/folder.csv"], "alder", "Cannot write"),
     ],
 )
@@ -66,10 +75,91 @@ def test_an_export_fails_rather_than_give_stale_numbers(season, count_day, monke
 
 
 def test_a_page_gives_only_current_files(client, biologist, season, overridden, monkeypatch):
-    monkeypatch.setattr(downloads, "WAIT_SECONDS", 0)
-    monkeypatch.setattr(downloads, "request_recompute", lambda season_id: None)
+    monkeypatch.setattr(serving, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "request_recompute", lambda season_id: None)
     client.force_login(biologist)
-    address = "/stations/alder/2025/results/daily.csv"
+    address = "/stations/alder/2025/exports/daily.csv"
     assert "being brought up to date" in client.get(address, follow=True).text
     engine.recompute(season.pk)
     assert client.get(address).getvalue().decode("utf-8-sig") == export("daily")
+
+
+def table(*arguments, **season):
+    return list(csv.DictReader(io.StringIO(export(*arguments, **season))))
+
+
+def test_records_have_a_column_for_each_species_and_blank_is_not_zero(enter):
+    enter("tower_count", date="2025-07-01", hour=3, up={"chinook": 0, "pink": 2}, down={"pink": 5})
+    gone = enter("tower_count", date="2025-07-01", hour=1, up={"chum": 1})
+    enter("tower_count", record_id=gone.id, voided=True)
+    (row,) = table("tower-counts")
+    assert (row["up_chinook"], row["up_chum"], row["passage_pink"]) == ("0", "", "-3")
+    assert (row["station"], row["season"], row["data_status"]) == ("alder", "2025", "preliminary")
+    assert [r["record_state"] for r in table("tower-counts", "--state", "all")] == [
+        "voided",
+        "active",
+    ]
+    assert "up_chinook" not in table("tower-counts", "--species", "pink")[0]
+
+
+def test_a_table_is_filtered_over_several_seasons(station, enter):
+    form = enter("fish", date="2025-07-02", species="chinook", sex="female").form
+    for year in (2021, 2023):
+        season = create_season(station=station, year=year)
+        values = {"date": f"{year}-07-01", "species": "chum"}
+        save_record(season=season, actor=COMMAND_LINE, form=form, values=values)
+
+    def years(*filters, year="all"):
+        return [int(row["season"]) for row in table("fish", *filters, year=year)]
+
+    assert years() == [2021, 2023, 2025]
+    assert years(year="2020-2024") == years("--species", "Chum") == [2021, 2023]
+    assert years("--date-from", "2023-07-01", "--date-to", "2025-07-01") == [2023]
+    assert years("--where", "sex=Female", year="2021,2025") == [2025]
+    with pytest.raises(CommandError, match="no 2022 season"):
+        years(year="2022")
+
+
+def test_ages_and_tag_codes_stay_text_and_accents_are_marked(enter, tmp_path):
+    enter("fish", date="2025-07-02", species="chinook", age="1.3", tag="0012", crew="Zoë")
+    export("fish", "--output", str(tmp_path / "fish.xlsx"))
+    header, row = load_workbook(tmp_path / "fish.xlsx")["fish"].values
+    cells = dict(zip(header, row, strict=True))
+    assert (cells["age"], cells["total_age"], cells["crew"]) == ("1.3", 5, "Zoë")
+    assert isinstance(cells["tag"], str)
+    export("fish", "--output", str(tmp_path))
+    assert (tmp_path / "alder-2025-fish-preliminary.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+
+
+@pytest.mark.parametrize("text", ["=1+1", "-", "'=1", "''@a", "'plain", "a=b", "\t=1"])
+def test_the_apostrophe_can_always_be_taken_off(text):
+    assert csv_cell(text)[0] not in "=+-@\t"
+    assert csv_text(csv_cell(text)) == text
+
+
+def test_every_table_downloads_with_a_read_only_token(api, biologist, crew, season, overridden):
+    engine.recompute(season.pk)
+    client, address = api(biologist, Token.Purpose.READ), "/api/v1/stations/alder/seasons/2025/"
+    listed = client.get(f"{address}exports/").json()
+    assert {"daily", "tower-counts", "fish"} <= {each["name"] for each in listed}
+    for name, each in registry.exports().items():
+        if each.columns and each.shelf != registry.Shelf.REPORTS:
+            response = client.get(f"{address}exports/{name}.csv", HTTP_ACCEPT="text/csv")
+            header = next(csv.reader(io.StringIO(response.getvalue().decode())))
+            assert len(set(header)) == len(header), name
+            assert header[-1] == "data_status"
+            assert "preliminary.csv" in response["Content-Disposition"]
+    assert client.get(f"{address}exports/daily.csv?speces=chum").status_code == 400
+    assert api(crew).get(f"{address}exports/daily.csv").status_code == 403
+
+
+def test_a_slow_export_is_left_to_a_worker(api, biologist, overridden, monkeypatch):
+    sent = []
+    monkeypatch.setattr(registry, "LARGE", 0)
+    monkeypatch.setattr(serving, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(serving.prepare, "apply_async", lambda key, queue: sent.append(*key))
+    client = api(biologist)
+    address = "/api/v1/stations/alder/seasons/2025/exports/tower-counts.xlsx"
+    assert [client.get(address).status_code for _ in range(2)] == [503, 503]
+    serving.prepare(*sent)
+    assert load_workbook(io.BytesIO(client.get(address).getvalue()))["tower-counts"].max_row == 24

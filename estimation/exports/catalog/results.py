@@ -1,0 +1,21 @@
+"""Every analysis's tables."""
+
+from estimation.exports.registry import Export, Shelf
+from estimation.exports.tabular import Source, table_export
+from estimation.registry import Analysis, result_tables
+from estimation.tables import Table
+
+FIRST = {"season": 0, "daily": 1}
+
+
+def _export(analysis: Analysis, table: Table) -> Export:
+    return table_export(
+        Source(table, lambda results, order: results.rows(table)),
+        Shelf.RESULTS,
+        analyses=(analysis.name,),
+        applies=lambda results: bool(results.rows(table)),
+        order=FIRST.get(table.name, 50),
+    )
+
+
+EXPORTS = [_export(analysis, table) for analysis, table in result_tables().values()]

@@ -39,7 +39,9 @@ def _output(results: Results, model: str) -> Mapping[str, Any]:
 
 def length_chart() -> Any:
     x = alt.X("year:Q", title=None, scale=alt.Scale(zero=False, nice=False, padding=14))
-    x = x.axis(format="d", grid=False, tickCount=5, tickMinStep=1)
+    # The bars stand beyond the last year, where there is nothing to label.
+    label = "datum.value > data('fitted')[0].last ? '' : datum.label"
+    x = x.axis(format="d", grid=False, ticks=False, tickCount=5, tickMinStep=1, labelExpr=label)
     colour = _colour(*GROUPS)
 
     def y(field: str) -> Any:
@@ -69,7 +71,7 @@ def length_data(results: Results, species: str) -> Datasets:
         kind = {"kind": group_name(group["species"], group["sex"])}
         # Side by side, just after the last year, so that the bars do not hide one another.
         step = max(output["year"] - min(g["samples"][0][0] for g in output["groups"]), 5) / 40
-        at = {"year": output["year"] + step * (place + 1)}
+        at = {"year": output["year"] + step * (place + 1), "last": output["year"]}
         data["legend"].append(kind)
         data["bands"].append(kind | _interval(group["all_years_mean"], group["between_years_sd"]))
         data["fitted"].append(kind | at | _interval(group["mean"], group["mean_se"]))
@@ -87,7 +89,7 @@ def _interval(mean: float, sd: float) -> Row:
 def timing_chart() -> Any:
     axis = alt.Axis(format="%b %-d", grid=False, tickCount=5, labelFlush=False)
     x = alt.X("at:T", title=None, scale=alt.Scale(type="utc"), axis=axis)
-    y = alt.Y("share:Q", title="First species' share", scale=alt.Scale(domain=[0, 1]))
+    y = alt.Y("share:Q", title="Share of the day's fish", scale=alt.Scale(domain=[0, 1]))
     y, colour = y.axis(format="%", tickCount=5), _colour(FIRST, PAST, LEFT_OUT)
     size = alt.Size("fish:Q", legend=None, scale=alt.Scale(range=[12, 220]))
     tips = [
@@ -109,7 +111,7 @@ def timing_data(results: Results, species: str) -> Datasets:
     if not output:
         return {name: [] for name in ("past", "days", "fitted", "legend")}
     curve, days = output["curve"], np.array(output["days"])
-    kinds = [str(curve["year"]), "Past years", "Left out"]
+    kinds = [f"{species_name(output['species'][0])}, {curve['year']}", "Past years", "Left out"]
     counted = days[np.array(output["total"]).any(axis=0)]
     grid = np.unique(np.linspace(counted.min(), counted.max(), 30).round())
 

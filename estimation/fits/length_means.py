@@ -104,8 +104,8 @@ def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
     return [
         (
             group_name(group["species"], group["sex"]),
-            f"{number(group['mean'])} mm (SE {number(group['mean_se'], 1)}); "
-            f"fish vary by SD {number(group['sd'], 1)}",
+            f"{number(group['mean'])} mm (SE {number(group['mean_se'], 1)}), "
+            f"SD {number(group['sd'])}",
         )
         for group in output["groups"]
     ]

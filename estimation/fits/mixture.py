@@ -161,8 +161,8 @@ def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
             )
         )
     b0, b1, sd = (rows[name, None]["mean"] for name in ("intercept", "slope", "residual_sd"))
-    line = f"{number(b0)} + {number(b1, 3)} × true length (SD {number(sd, 1)} mm)"
-    return [*lines, ("Sonar length", line)]
+    line = f"{number(b0)} + {number(b1, 3)} × true, SD {number(sd)}"
+    return [*lines, ("Sonar length (mm)", line)]
 
 
 MODEL: Model[Inputs] = Model(

@@ -1,11 +1,12 @@
 """A year's mean length by species and sex, shrunk towards other years' (eq. 35–36, appendix D).
 
 Equation numbers are those of the ADF&G operational plan for the Chena and Salcha rivers (2019).
-The fish of a group and year enter through their number, mean and sum of squares alone. The yearly
-means are integrated out, which leaves three parameters a group; this year's is drawn afterwards.
+The fish of a group and year enter through their number, mean and sum of squares alone. All the
+means are integrated out, which leaves two SDs a group; the means are recovered afterwards.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -51,20 +52,27 @@ class LengthMeans:
     diagnostics: Diagnostics
 
 
+def _grand_mean(fish: Any, mean: Any, between: Any, within: Any) -> tuple[Any, Any, Any]:
+    """Given the SDs: each year's weight, and the grand mean's posterior mean and precision."""
+    weights = fish / (fish * between[..., None] ** 2 + within[..., None] ** 2)
+    precision = weights.sum(axis=-1) + GRAND_MEAN_SD**-2
+    expected = ((weights * mean).sum(axis=-1) + GRAND_MEAN / GRAND_MEAN_SD**2) / precision
+    return weights, expected, precision
+
+
 def _model(fish: Floats, mean: Floats, squares: Floats) -> None:
     import jax.numpy as jnp
     import numpyro
     import numpyro.distributions as dist
 
-    with numpyro.plate("group", len(fish)):
-        grand = numpyro.sample("grand", dist.Normal(0, 1)) * GRAND_MEAN_SD + GRAND_MEAN
-        between = numpyro.sample("between", dist.Uniform(0, MAX_BETWEEN_SD))
-        within = numpyro.sample("within", dist.Uniform(0, MAX_WITHIN_SD))
-    variance = between[:, None] ** 2 + within[:, None] ** 2 / jnp.maximum(fish, 1)
-    means = jnp.where(fish > 0, jnp.log(variance) + (mean - grand[:, None]) ** 2 / variance, 0)
+    between = numpyro.sample("between", dist.Uniform(0, MAX_BETWEEN_SD).expand((len(fish),)))
+    within = numpyro.sample("within", dist.Uniform(0, MAX_WITHIN_SD).expand((len(fish),)))
+    weights, grand, precision = _grand_mean(fish, mean, between, within)
+    years = weights * (mean - grand[:, None]) ** 2 - jnp.log(jnp.where(fish > 0, weights, 1))
+    prior = ((grand - GRAND_MEAN) / GRAND_MEAN_SD) ** 2 + jnp.log(precision)
     freedom = jnp.maximum(fish - 1, 0).sum(axis=1)
     scatter = 2 * freedom * jnp.log(within) + squares.sum(axis=1) / within**2
-    numpyro.factor("lengths", -(means.sum() + scatter.sum()) / 2)
+    numpyro.factor("lengths", -(years.sum() + prior.sum() + scatter.sum()) / 2)
 
 
 def fit_length_means(
@@ -72,14 +80,11 @@ def fit_length_means(
 ) -> LengthMeans:
     """`year` is the column to report, and may be empty. Each group needs some scatter in a year."""
     pooled = np.sqrt(samples.squares.sum(axis=1) / np.maximum(samples.fish - 1, 0).sum(axis=1))
-    overall = np.average(samples.mean, weights=samples.fish, axis=1)
-    start = {
-        "grand": (overall - GRAND_MEAN) / GRAND_MEAN_SD,
-        "within": np.minimum(pooled, 0.9 * MAX_WITHIN_SD),
-    }
+    start = {"within": np.minimum(pooled, 0.9 * MAX_WITHIN_SD)}
     posterior = sample(_model, vars(samples), sampling, start=start, progress=progress)
-    grand = posterior["grand"] * GRAND_MEAN_SD + GRAND_MEAN
     between, within = posterior["between"], posterior["within"]
+    _, centre, sureness = _grand_mean(samples.fish, samples.mean, between, within)
+    grand = np.random.default_rng(sampling.seed).normal(centre, sureness**-0.5)
 
     weight = samples.fish[:, year] / within**2
     precision = weight + 1 / between**2

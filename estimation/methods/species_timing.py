@@ -5,6 +5,7 @@ Each river and year has an intercept and a slope. With two rivers, their interce
 within a year, and so are their slopes.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ from estimation.methods.sampling import (
 MEAN_SD, MAX_SD = 0.001**-0.5, 10.0
 # Roughly how far an intercept and a slope vary between years. It only scales the sampler's steps.
 TYPICAL_SD = np.array([1.0, 0.05])
-SAMPLING = Sampling(warmup=300, draws=2500)
+SAMPLING = Sampling(warmup=300, draws=2000, target_accept=0.85)
 
 
 @dataclass(frozen=True)
@@ -53,66 +54,91 @@ def share(intercept: Any, slope: Any, days: Any) -> Floats:
     return shares
 
 
-def _approximate(counts: Counts) -> tuple[Floats, Floats]:
-    """Each year's penalised estimate, and a square root of its covariance.
-
-    The sampler moves in these units, in which a year of 50,000 fish is as wide as one of 50.
-    """
+def _approximate(counts: Counts) -> tuple[Floats, Floats, Floats]:
+    """Each year's penalised estimate, and there the quadratic b·α − α·Hα/2 of its likelihood."""
     design = np.column_stack([np.ones_like(counts.days), counts.days])
     penalty = np.diag(TYPICAL_SD**-2)
     estimate, centre = np.zeros((*counts.total.shape[:2], 2)), np.zeros(2)
-    counted = counts.total.any(axis=2)
     for _ in range(60):
         p = share(estimate[..., :1], estimate[..., 1:], counts.days)
-        score = (counts.first - counts.total * p) @ design - (estimate - centre) @ penalty
-        weights = counts.total * p * (1 - p)
-        information = np.einsum("ryd,di,dj->ryij", weights, design, design) + penalty
-        step = np.linalg.solve(information, score[..., None])[..., 0]
+        score = (counts.first - counts.total * p) @ design
+        H = np.einsum("ryd,di,dj->ryij", counts.total * p * (1 - p), design, design)
+        b = score + (H @ estimate[..., None])[..., 0]
+        step = np.linalg.solve(H + penalty, (b + centre @ penalty)[..., None])[..., 0] - estimate
         estimate += step / np.maximum(np.abs(step / TYPICAL_SD).max(axis=2, keepdims=True), 1)
-        centre = np.median(estimate[counted], axis=0)
-    return estimate, np.linalg.cholesky(np.linalg.inv(information))
+        centre = np.median(estimate[counts.total.any(axis=2)], axis=0)
+    return estimate, b, H
+
+
+def _from_deviates(precision: list[list[Any]], b: list[Any], z: Any) -> tuple[list[Any], Any]:
+    """Turn standard deviates into Normal(P⁻¹b, P⁻¹) ones; also the Jacobian.
+
+    A Cholesky factorisation, written out: each entry is a vector over the years, and for matrices
+    so small that is many times quicker than a library call.
+    """
+    size = len(b)
+    L: dict[tuple[int, int], Any] = {}
+    y: dict[int, Any] = {}
+    x: dict[int, Any] = {}
+    for i in range(size):
+        for j in range(i + 1):
+            rest = precision[i][j] - sum(L[i, k] * L[j, k] for k in range(j))
+            L[i, j] = rest**0.5 if i == j else rest / L[j, j]
+        y[i] = (b[i] - sum(L[i, k] * y[k] for k in range(i))) / L[i, i]
+    for i in reversed(range(size)):
+        x[i] = (y[i] + z[i] - sum(L[k, i] * x[k] for k in range(i + 1, size))) / L[i, i]
+    return [x[i] for i in range(size)], 1 / math.prod(L[i, i] for i in range(size))
 
 
 def _model(
-    days: Floats, total: Floats, statistics: Floats, estimate: Floats, root: Floats, seen: Floats
+    days: Floats, total: Floats, statistics: Floats, centre: Floats, b: Floats, H: Floats
 ) -> None:
+    """The sampler moves standard deviates of an approximate posterior given the hyperparameters.
+
+    That is only a change of variables. It makes a year of 50,000 fish as easy as one of none, and
+    leaves no funnel where the years hardly differ.
+    """
     import jax.numpy as jnp
     import numpyro
     import numpyro.distributions as dist
 
     rivers, years, _ = total.shape
-    by_river = (rivers, 1, 2)
-    unit = TYPICAL_SD / np.sqrt(years)
-    mean = numpyro.sample("mean", dist.Normal(0, MEAN_SD / unit).expand(by_river)) * unit
-    sd = numpyro.sample("sd", dist.Uniform(0, MAX_SD).expand(by_river))
-    free = dist.ImproperUniform(dist.constraints.real, (), (rivers, years, 2))
+    free = dist.ImproperUniform(dist.constraints.real, (), (2 * rivers, years + 1))
     z = numpyro.sample("z", free)
-    alpha = estimate + (root * z[..., None, :]).sum(axis=-1)
+    sd = numpyro.sample("sd", dist.Uniform(0, MAX_SD).expand((rivers, 2)))
+    rho = numpyro.sample("rho", dist.Uniform(-1, 1).expand((2,))) if rivers == 2 else np.zeros(2)
+    unit = jnp.sqrt((sd**2 + (TYPICAL_SD / 5) ** 2) / years)
+    mean = centre + unit * z[:, -1].reshape(rivers, 2)
 
-    # Eq. 42–45, as the first river's normal and the second's given the first. A year with no
-    # counts is sampled as its standard deviate, since nothing else holds it in place.
-    own = jnp.where(seen[0], (alpha[0] - mean[0]) / sd[0], z[0])
-    deviates, fresh, scales = [own], [own], [sd[0]]
-    if rivers == 2:
-        rho = numpyro.sample("rho", dist.Uniform(-1, 1).expand((2,)))
-        rest = jnp.sqrt(1 - rho**2)
-        other = jnp.where(seen[1], ((alpha[1] - mean[1]) / sd[1] - rho * own) / rest, z[1])
-        deviates.append(rho * own + rest * other)
-        fresh.append(other)
-        scales.append(sd[1] * rest)
-    prior = -(jnp.stack(fresh) ** 2).sum() / 2 - (seen * jnp.log(jnp.stack(scales))).sum()
-    numpyro.deterministic("alpha", mean + sd * jnp.stack(deviates))
+    # Eq. 42–45 as a precision matrix, by coefficient × river × river.
+    signs = np.eye(rivers) - rho[:, None, None] * (1 - np.eye(rivers))
+    prior = signs / (1 - rho**2)[:, None, None] / (sd.T[:, :, None] * sd.T[:, None, :])
+    pull = (prior * mean.T[:, None, :]).sum(axis=2)
+    terms = [(r, c) for r in range(rivers) for c in range(2)]
+    precision = [
+        [(H[r, :, c, d] if r == s else 0) + (prior[c, r, s] if c == d else 0) for s, d in terms]
+        for r, c in terms
+    ]
+    linear = [b[r, :, c] + pull[c, r] for r, c in terms]
+    coefficients, jacobian = _from_deviates(precision, linear, z[:, :-1])
+    alpha = jnp.stack(coefficients).reshape(rivers, 2, years).swapaxes(1, 2)
+    numpyro.deterministic("alpha", alpha)
 
+    apart = (alpha - mean[:, None]).T
+    squares = (apart[..., None] * prior[:, None] * apart[:, :, None]).sum()
+    scales = years * (jnp.log(sd).sum() + jnp.log(1 - rho**2).sum() / 2)
+    numpyro.factor("years", -squares / 2 - scales - ((mean / MEAN_SD) ** 2).sum() / 2)
+    numpyro.factor("jacobian", jnp.log(jacobian).sum() + jnp.log(unit).sum())
     logit = alpha[..., :1] + alpha[..., 1:] * days  # eq. 41
     binomial = (statistics * alpha).sum() - (total * jnp.logaddexp(0, logit)).sum()  # eq. 40
-    numpyro.factor("counts", prior + binomial)
+    numpyro.factor("counts", binomial)
 
 
 def fit_species_timing(
     counts: Counts, sampling: Sampling = SAMPLING, progress: Progress = no_progress
 ) -> SpeciesTiming:
     """Fit one river or two. A year with no counts gets what the other years and river suggest."""
-    estimate, root = _approximate(counts)
+    estimate, b, H = _approximate(counts)
     # Most years span only some of the days, so each one's counted days are packed to the front.
     width = (counts.total > 0).sum(axis=2).max()
     packed = np.argsort(counts.total == 0, axis=2, kind="stable")[..., :width]
@@ -120,15 +146,11 @@ def fit_species_timing(
         "days": counts.days[packed],
         "total": np.take_along_axis(counts.total, packed, axis=2),
         "statistics": np.stack([counts.first.sum(axis=2), counts.first @ counts.days], axis=-1),
-        "estimate": estimate,
-        "root": root,
-        "seen": counts.total.any(axis=2, keepdims=True),
+        "centre": estimate.mean(axis=1),
+        "b": b,
+        "H": H,
     }
-    start = {
-        "mean": estimate.mean(axis=1, keepdims=True) * np.sqrt(estimate.shape[1]) / TYPICAL_SD,
-        "sd": TYPICAL_SD,
-    }
-    posterior = sample(_model, data, sampling, start=start, progress=progress)
+    posterior = sample(_model, data, sampling, start={"sd": TYPICAL_SD}, progress=progress)
     alpha = posterior["alpha"]
     reported = {"intercept": alpha[:, 0, :, 0], "slope": alpha[:, 0, :, 1]}
     return SpeciesTiming(np.median(alpha, axis=0), alpha.std(axis=0), posterior.diagnose(reported))

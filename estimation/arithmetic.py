@@ -6,6 +6,7 @@ from typing import Any
 
 from estimation.analyses.daily import DAILY, SEASON
 from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
+from estimation.analyses.sonar_mixture import MIXTURE_DAYS
 from estimation.analyses.tower import SHIFTS, TOWER_DAYS, design_of
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
@@ -46,6 +47,10 @@ def explain_day(results: Results, species: str, date: datetime.date) -> dict[str
     if sonar and by_length:
         steps += sonar.pop("steps")
     borrows_cv = by_length and sonar and sonar["variance"] is None
+    if row and row["method"] == Method.SONAR_MIXTURE:
+        for mixed in results.rows(MIXTURE_DAYS, **key):
+            steps += _mixture(results, mixed)
+            borrows_cv = mixed["variance"] is None
     if row and (borrows_cv or row["method"] in (Method.TOWER_ONE_SHIFT, Method.MOVING_AVERAGE)):
         mean_cv = results.rows(SEASON, species=species)[0]["mean_cv"]
         if mean_cv is not None:
@@ -67,6 +72,20 @@ def _sonar(results: Results, species: str, date: datetime.date) -> Row | None:
     shifts = results.output("sonar").details["shifts"][day["size"]][day["date"]]
     steps = _expansion(day, shifts, design_of(results.season)) if shifts else []
     return day | {"steps": steps, "settings": SonarSettings.of(results.season)}
+
+
+def _mixture(results: Results, day: Row) -> list[Step]:
+    shifts = results.output("sonar_mixture").details["shifts"][day["species"]][day["date"]]
+    steps = _expansion(day, shifts, design_of(results.season)) if shifts else []
+    if day["variance"] is None:
+        return steps
+    terms = [_n(day[name]) for name in ("between_shifts", "within_shifts", "apportionment")]
+    doubt = "The mixture's variance of each shift's count, expanded as the count is"
+    return [
+        *steps[:-1],
+        Step("Variance from telling species apart", doubt, terms[-1], "46"),
+        Step("Variance", " + ".join(terms), _n(day["variance"]), "46"),
+    ]
 
 
 def _expansion(day: Row, shifts: list[Row], design: Design) -> list[Step]:
@@ -123,6 +142,8 @@ def _why(row: Row | None, settings: TowerSettings) -> str:
         return f"Only {shifts}. It stands for the day, and the variance comes from other days."
     if row["method"] == Method.MOVING_AVERAGE:
         return f"{shifts}, so the day takes the mean of the observed days around it."
+    if row["method"] == Method.SONAR_MIXTURE:
+        return f"At the tower, {shifts}, so sonar targets are shared out by the species mixture."
     if row["method"] == Method.SONAR_THRESHOLD:
         return f"At the tower, {shifts}, so the day is expanded from sonar targets, by length."
     if row["method"] != Method.NONE:

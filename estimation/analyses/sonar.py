@@ -67,7 +67,9 @@ def compute(context: Context) -> Output:
     }
     expansions = {size: expand(blocks, data.design) for size, blocks in counts.items()}
     details = _offers(context, data, expansions) | {
-        "shifts": {size: _shifts(data, expansion) for size, expansion in expansions.items()},
+        "shifts": {
+            size: complete_shifts(data, expansion) for size, expansion in expansions.items()
+        },
         "banks": [bank.name for bank in data.banks],
         "coverage": _coverage(data),
         "lengths": _histogram(data, settings.sonar_threshold),
@@ -111,7 +113,7 @@ def _day_rows(data: SonarData, size: str, expansion: Expansion) -> Iterator[Row]
         }
 
 
-def _shifts(data: SonarData, expansion: Expansion) -> dict[str, list[Row]]:
+def complete_shifts(data: SonarData, expansion: Expansion) -> dict[str, list[Row]]:
     """Each day's complete shifts."""
     return {
         day.isoformat(): [

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from estimation.analyses.sonar import complete_shifts
 from estimation.fits.length_means import species_pair
 from estimation.fits.mixture import components_of
 from estimation.fits.species_timing import logits
@@ -51,9 +52,10 @@ def compute(context: Context) -> Output:
     if not data.usable.any():
         return Output()
     found, rows = _apportioned(season, data, fit), []
-    details: dict[str, Any] = {"offers": [], "withheld": [], "counted": []}
+    details: dict[str, Any] = {"offers": [], "withheld": [], "counted": [], "shifts": {}}
     for g, species in enumerate(fit.output["species"]):
         offered = _offered(season, data, found, first=g == 0)
+        details["shifts"][species] = complete_shifts(data, found.species[g])
         for d in np.flatnonzero(data.usable.any(axis=(1, 2))).tolist():
             row = _row(found, g, d) | {"date": data.dates[d], "species": species, "fit": fit.pk}
             rows.append(row)

@@ -57,6 +57,7 @@ def test_the_sonar_models_of_chena_2025(db, shared_data, client):
     biologist = User.objects.create_user("biologist")
     set_role(station=season.station, user=biologist, role="biologist")
     client.force_login(biologist)
+    assert "Variance from telling species apart" in client.get(f"{HOME}days/2025-07-30/").text
     check_leaving_out_this_year(client, season)
     check_a_newly_counted_day(client, season)
 

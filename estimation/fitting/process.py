@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,9 +24,12 @@ def run_apart(run_id: int) -> None:
 def run_here(run_id: int) -> None:
     from estimation.fitting import runner, runs
     from estimation.models import FitRun
+    from fieldforms.errors import Refused
 
     if runs.claim(run_id):
-        runner.execute(FitRun.objects.select_related("season__station").get(pk=run_id))
+        # The season may be made final, or the run taken for dead, at any point. Either ends it.
+        with suppress(Refused, runs.Superseded):
+            runner.execute(FitRun.objects.select_related("season__station").get(pk=run_id))
 
 
 def _exit_with_worker() -> None:

@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from estimation.models import FitRun
+from fieldforms.errors import Refused
 from fieldforms.models import Season
 
 State = FitRun.State
@@ -56,6 +57,8 @@ def clear_dead() -> None:
 
 def request(*, season: Season, trigger: FitRun.Trigger, author: str = "") -> tuple[FitRun, bool]:
     """The season's waiting or running run, and whether this call made it."""
+    if not season.is_open:
+        raise Refused(f"{season} is final. Reopen it to fit its models.")
     clear_dead()
     while True:
         if found := active().filter(season=season).first():

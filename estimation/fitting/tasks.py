@@ -38,7 +38,7 @@ def fit(run_id: int) -> None:
 def check_fits(season_id: int) -> None:
     """Mark stale fits, and start the day's run if it is due."""
     season = Season.objects.select_related("station").filter(pk=season_id).first()
-    if season is None or runs.active().filter(season=season).exists():
+    if season is None or not season.is_open or runs.active().filter(season=season).exists():
         return
     current = inputs.check(season)
     if _fits_daily(Results(season)) and _daily_run_is_due(season, current):
@@ -60,7 +60,7 @@ def watch(results: Results, *, sweeping: bool = False) -> None:
     """Queue a look at the season's model inputs, if it could change anything."""
     season = results.season
     daily = sweeping and _fits_daily(results)
-    if not (daily or ANY_FIT in season.input_revisions):
+    if not season.is_open or not (daily or ANY_FIT in season.input_revisions):
         return
     current = FitInputs.objects.filter(season=season, stamp=inputs.stamp(season)).first()
     if current is None or (daily and _daily_run_is_due(season, current)):

@@ -41,7 +41,8 @@ class Fitting(Results):
         self.run = season.fit_runs.order_by("pk").last()
         if self.run and runs.is_dead(self.run):
             self.run.state = FitRun.State.INTERRUPTED
-        self.checking = ANY_FIT in season.input_revisions and not inputs.is_checked(season)
+        watched = season.is_open and ANY_FIT in season.input_revisions
+        self.checking = watched and not inputs.is_checked(season)
 
     def state(self) -> list[Any]:
         run = self.run and [self.run.pk, self.run.state, self.run.step, self.run.progress]
@@ -60,8 +61,11 @@ def models_page(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _start(request: HttpRequest, access: Access) -> None:
     author = access.user.get_username()
-    if not tasks.start(season=access.season, trigger=FitRun.Trigger.PAGE, author=author):
-        messages.warning(request, "A fit is already under way. Fit again when it has ended.")
+    try:
+        if not tasks.start(season=access.season, trigger=FitRun.Trigger.PAGE, author=author):
+            messages.warning(request, "A fit is already under way. Fit again when it has ended.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
 
 
 def _context(results: Fitting) -> dict[str, Any]:
@@ -144,7 +148,7 @@ def fit_page(request: HttpRequest, access: Access, number: int) -> HttpResponse:
 
 def _fit_context(season: Season, fit: Fit) -> dict[str, Any]:
     model, known = models()[fit.model], all_settings()
-    doubtful = fit.state == Fit.State.NOT_CONVERGED and not fit.accepted_at
+    doubtful = season.is_open and fit.state == Fit.State.NOT_CONVERGED and not fit.accepted_at
     return {
         "fit": fit,
         "job": Job(model, fit.species),

@@ -58,6 +58,8 @@ class Day:
     variance: float | None = None
     cumulative: float = 0.0
     cumulative_variance: float | None = 0.0
+    # The 95% interval of `cumulative`, where it is not the normal one.
+    cumulative_bounds: tuple[float, float] | None = None
     overridden: bool = False
     averaged: tuple[datetime.date, ...] = ()
 

@@ -82,6 +82,16 @@ def normal_interval(estimate: float, variance: float | None, confidence: float =
     return Interval(estimate, se, estimate - half, estimate + half, precision)
 
 
+def running_interval(day: Day) -> Interval:
+    """Of the total up to a day. Modelled days make it lopsided."""
+    normal = normal_interval(day.cumulative, day.cumulative_variance)
+    if day.cumulative_bounds is None:
+        return normal
+    lower, upper = day.cumulative_bounds
+    precision = (upper - lower) / 2 / day.cumulative if day.cumulative > 0 else None
+    return Interval(day.cumulative, normal.se, lower, upper, precision)
+
+
 def quiet_days(days: list[Day], *, today: date) -> int:
     """The latest run of finished, observed days with no net upstream passage.
 

@@ -1,0 +1,69 @@
+"""The season's projected total, as of each finished day."""
+
+import datetime
+
+import numpy as np
+
+from estimation.analyses.daily import DAILY
+from estimation.methods.daily import OBSERVED
+from estimation.methods.forecast.past import Past
+from estimation.methods.forecast.projection import project, still_to_come
+from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, day_number
+from estimation.registry import Analysis, Context, Output
+from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.protocol.season import SeasonSettings
+
+FORECAST = Table(
+    "forecast",
+    "Forecast",
+    "A row per finished day and species: the season total projected from the days up to it.",
+    (
+        DATE,
+        SPECIES,
+        Column("cumulative", "number", "So far", "The total up to and with this day.", "fish"),
+        Column("estimate", "number", "Projected total", "The median projection.", "fish"),
+        Column("lower", "number", "Lower", "Lower end of the 80% interval.", "fish"),
+        Column("upper", "number", "Upper", "Upper end of the 80% interval.", "fish"),
+        Column("below_goal", "number", "Below", "The chance of ending below the goal."),
+        Column("within_goal", "number", "Within", "The chance of ending within it."),
+        Column("above_goal", "number", "Above", "The chance of ending above it."),
+        Column("usual_share", "number", "Usual share", "Past years' mean share passed by now."),
+    ),
+)
+CHANCES = ("below_goal", "within_goal", "above_goal")
+
+
+def compute(context: Context) -> Output:
+    rows = []
+    for species, stored in context.earlier["past_runs"].details.items():
+        past = Past.from_json(stored)
+        days = context.earlier["daily"].rows(DAILY, species=species, provisional=False)
+        if len(past.years) >= LEAST_PAST_YEARS and any(d["method"] in OBSERVED for d in days):
+            rows += _one_species(context, species, past, days)
+    return Output({FORECAST.name: sorted(rows, key=lambda row: row["date"])})
+
+
+def _one_species(context: Context, species: str, past: Past, days: list[Row]) -> list[Row]:
+    settings, year = SeasonSettings.of(context.season), context.season.year
+    numbered = {day_number(datetime.date.fromisoformat(day["date"]), year): day for day in days}
+    last = day_number(settings.last_day, year) if settings.last_day else past.days[-1]
+    to_come = still_to_come(
+        past,
+        {number: day["estimate"] for number, day in numbered.items() if day["method"] in OBSERVED},
+        list(numbered),
+        season=range(min(numbered), last + 1),
+        filled=[number for number, day in numbered.items() if day["estimate"] is not None],
+    )
+    so_far = np.array([day["cumulative"] for day in days], float)
+    se = np.sqrt([day["cumulative_variance"] or 0.0 for day in days])
+    goal = settings.goals.get(species)
+    return [
+        {"date": day["date"], "species": species, "cumulative": day["cumulative"]}
+        | {"estimate": found.estimate, "lower": found.lower, "upper": found.upper}
+        | {"usual_share": past.share_by(number)}
+        | (dict(zip(CHANCES, found.chances(*goal), strict=True)) if goal else {})
+        for (number, day), found in zip(numbered.items(), project(so_far, se, to_come), strict=True)
+    ]
+
+
+ANALYSIS = Analysis("forecast", compute, (FORECAST,), reads=("daily", "past_runs"), order=71)

@@ -1,0 +1,80 @@
+"""What earlier years say of the run's timing, and how well the forecast would have done in them."""
+
+import json
+from dataclasses import asdict
+from functools import lru_cache
+from statistics import median
+from typing import Any
+
+from estimation.methods.forecast.backtest import Replay, replay, usual_days
+from estimation.methods.forecast.past import complete
+from estimation.methods.forecast.projection import CONFIDENCE
+from estimation.methods.run_timing.runs import date_of
+from estimation.methods.scoring import score
+from estimation.registry import Analysis, Context, Output
+from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.protocol.season import SeasonSettings
+
+FORECAST_BACKTEST = Table(
+    "forecast-backtest",
+    "Forecast backtest",
+    "A row per species and date: how the forecast did on that date in earlier years.",
+    (
+        DATE,
+        SPECIES,
+        Column("trials", "integer", "Years", "Years in which a forecast was made and judged."),
+        Column("bias", "number", "Bias", "The median of (forecast − total) ÷ total."),
+        Column("error", "number", "Error", "The median of that, without its sign."),
+        Column("simple_error", "number", "Simple error", "The same, for the mean proportion."),
+        Column("coverage", "number", "Coverage", "The share of 80% intervals that held the total."),
+        Column("width", "number", "Width", "The median of the interval's width ÷ total."),
+    ),
+)
+
+
+def record_of(replays: list[Replay]) -> Row:
+    found = asdict(score([each.trial for each in replays], CONFIDENCE))
+    simple = median(abs(each.simple / each.trial.truth - 1) for each in replays)
+    wanted = {name: found[name] for name in FORECAST_BACKTEST.names if name in found}
+    return wanted | {"simple_error": simple}
+
+
+def record_by_day(replays: list[Replay], year: int) -> list[Row]:
+    return [
+        {"date": date_of(day, year), **record_of([r for r in replays if r.day == day])}
+        for day in sorted({each.day for each in replays})
+    ]
+
+
+def compute(context: Context) -> Output:
+    # That module loads the engine, which loads this one.
+    from estimation.past_runs import runs_before
+
+    season, rows, details = context.season, [], {}
+    listed = SeasonSettings.of(season).species
+    for species, runs in runs_before(season.station, season.year).items():
+        if species in listed:
+            pairs = [[year, list(run.items())] for year, run in runs.items()]
+            details[species], record = _study(json.dumps(pairs), season.year)
+            rows += [row | {"species": species} for row in record]
+    return Output({FORECAST_BACKTEST.name: rows}, details)
+
+
+# A day's counting changes no earlier year, but it does make every season look again.
+@lru_cache(maxsize=64)
+def _study(text: str, year: int) -> tuple[dict[str, Any], list[Row]]:
+    runs = {past_year: dict(days) for past_year, days in json.loads(text)}
+    past = complete(runs)
+    replays = replay(runs, usual_days(past, year)) if past.years else []
+    details = past.to_json() | {"record": record_of(replays) if replays else None}
+    return details, record_by_day(replays, year)
+
+
+ANALYSIS = Analysis(
+    "past_runs",
+    compute,
+    (FORECAST_BACKTEST,),
+    inputs=("history",),
+    across=("kept_days",),
+    order=70,
+)

@@ -1,0 +1,127 @@
+"""Projects the fish still to come from those observed so far.
+
+Seasons are simulated from the past: one year's daily shares, moved a few days, times a run size
+like those of recent years. In those seasons the logarithm of the fish still to come is regressed
+on two things, both taken over just the days that were observed this year: all passage so far, and
+recent passage. The first says how large the run is, and the second how far along it is. Early on
+neither says much, and the projection falls back on recent years' sizes.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.methods.forecast.past import Past
+from estimation.methods.run_timing.forms import Floats
+from estimation.methods.run_timing.runs import Run
+
+CONFIDENCE = 0.8
+SEASONS, DRAWS = 1200, 500
+# A year's weight in the expected size halves over this many years.
+SIZE_HALF_LIFE = 2.0
+# What is assumed of log run size's SD before any history, and how many years that is worth.
+SIZE_SD, SIZE_SD_YEARS = 0.7, 3
+RECENT_DAYS = 3.0
+# Added before taking logarithms, as a share of the expected run.
+FLOOR = 0.002
+
+
+@dataclass(frozen=True)
+class Projection:
+    estimate: float
+    lower: float
+    upper: float
+    # Equally likely totals.
+    draws: Floats
+
+    def chances(self, lower: float, upper: float | None) -> tuple[float, float, float]:
+        """Of ending below, within and above a goal."""
+        below = float(np.mean(self.draws < lower))
+        above = 0.0 if upper is None else float(np.mean(self.draws > upper))
+        return below, max(1 - below - above, 0.0), above
+
+
+def expected_size(past: Past) -> tuple[float, float]:
+    """The mean and SD of log run size: recent years' level, and how far that has missed before."""
+    years, sizes = np.array(past.years), np.log(past.totals)
+    weights = np.tril(0.5 ** (np.abs(years[:, None] - years) / SIZE_HALF_LIFE))
+    levels = weights @ sizes / weights.sum(axis=1)
+    misses = sizes[1:] - levels[:-1]
+    variance = (misses @ misses + SIZE_SD_YEARS * SIZE_SD**2) / (len(misses) + SIZE_SD_YEARS)
+    return float(levels[-1]), float(variance**0.5)
+
+
+def _simulate(past: Past, days: Floats) -> tuple[Floats, float]:
+    """Seasons × `days` of fish, and the expected run size."""
+    rng, count = np.random.default_rng(0), len(past.years)
+    level, sd = expected_size(past)
+    # The fewer the years, the less they show of how early or late a run can be.
+    shifts = np.rint(rng.normal(0, (4 + 30 / count) ** 0.5, SEASONS)).astype(int)
+    columns = np.clip(np.arange(len(past.days)) - shifts[:, None], 0, len(past.days) - 1)
+    shares = past.shares[np.arange(SEASONS)[:, None] % count, columns]
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
+    fish = np.zeros((SEASONS, len(days)))
+    fish[:, np.isin(days, past.days)] = shares * np.exp(rng.normal(level, sd, (SEASONS, 1)))
+    return fish, float(np.exp(level))
+
+
+def still_to_come(
+    past: Past, observed: Run, on: Sequence[int], *, season: range, filled: Collection[int] = ()
+) -> Floats:
+    """For each day in `on`, equally likely values of the season's fish that it had not yet seen.
+
+    Those are the fish of later days, and of earlier days neither observed nor `filled`. Nothing
+    observed after a day bears on its row.
+    """
+    from scipy.special import stdtrit
+
+    days = np.array(sorted({*past.days, *observed}), float)
+    fish, expected = _simulate(past, days)
+    ago = np.array(on)[:, None] - days
+    seen = (ago >= 0) & np.isin(days, list(observed))
+    known = seen | ((ago >= 0) & np.isin(days, list(filled)))
+    unknown = ~known & (days >= season.start) & (days < season.stop)
+    # Recent passage is counted back from the latest observed day.
+    since = np.where(seen, ago, np.inf)
+    recent = np.exp(-(since - np.minimum(since.min(axis=1, keepdims=True), 1e6)) / RECENT_DAYS)
+    now = np.maximum([observed.get(int(day), 0.0) for day in days], 0)
+    floor = FLOOR * expected
+
+    def logs(weights: Floats) -> Floats:
+        """Days of `on` × seasons, with this season last."""
+        return np.log(weights @ np.vstack([fish, now]).T + floor)
+
+    signs, target = np.stack([logs(seen * 1.0), logs(recent)], axis=1), logs(unknown * 1.0)[:, :-1]
+    signs -= signs[..., :-1].mean(axis=2, keepdims=True)
+    mean = target.mean(axis=1, keepdims=True)
+    x, y = signs[..., :-1], (target - mean)[..., None]
+    slopes = np.linalg.solve(x @ x.transpose(0, 2, 1) + 1e-3 * SEASONS * np.eye(2), x @ y)
+    fitted = (slopes * signs).sum(axis=1)
+    # However many seasons are simulated, they rest on this many real ones.
+    count = len(past.years)
+    sd = (y[..., 0] - fitted[:, :-1]).std(axis=1, keepdims=True) * (1 + 3 / count) ** 0.5
+    spread = stdtrit(count + 1, (np.arange(DRAWS) + 0.5) / DRAWS)
+    return np.asarray(np.maximum(np.exp(mean + fitted[:, -1:] + sd * spread) - floor, 0))
+
+
+def project(so_far: Floats, se: Floats, to_come: Floats) -> list[Projection]:
+    """Add each day's total so far, with its own error, to its row of `still_to_come`."""
+    error = np.random.default_rng(0).standard_normal(DRAWS // 2)
+    error = np.column_stack([error, -error]).ravel()
+    totals = np.maximum(so_far[:, None] + se[:, None] * error + to_come, 0)
+    lower, upper = np.quantile(totals, [0.5 - CONFIDENCE / 2, 0.5 + CONFIDENCE / 2], axis=1)
+    estimates = np.maximum(so_far + np.median(to_come, axis=1), 0)
+    return [
+        Projection(float(estimate), float(min(low, estimate)), float(max(high, estimate)), draws)
+        for estimate, low, high, draws in zip(estimates, lower, upper, totals, strict=True)
+    ]
+
+
+def by_mean_proportion(past: Past, observed: Run, day: int, season: range) -> float | None:
+    """The usual rule: the fish observed, over the mean share of the run on those same days."""
+    mean = dict(zip(past.days, past.shares.mean(axis=0).tolist(), strict=True))
+    days = [each for each in observed if each <= day]
+    share = sum(mean.get(each, 0.0) for each in days)
+    whole = sum(part for each, part in mean.items() if each in season)
+    return sum(max(observed[each], 0) for each in days) * whole / share if share > 0 else None

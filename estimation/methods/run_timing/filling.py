@@ -1,0 +1,95 @@
+"""From a year's posterior to its unobserved days. It needs no sampler, so it follows each save."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from estimation.methods.run_timing.forms import Floats, Form, shape, to_fish, to_scale
+from estimation.methods.run_timing.runs import Run
+
+PARAMETERS = ("amplitude", "peak", "width", "noise", "swell", "persistence")
+# Run days start at 1. Earlier days get the curve's foot.
+EARLIEST_DAY = 0.01
+MOST_STORED = 3000
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Posterior draws of one year's curve: a row for each of `PARAMETERS`."""
+
+    form: Form
+    # The day number of run day 0.
+    origin: int
+    draws: Floats
+
+    def at(self, days: Sequence[int]) -> tuple[Floats, Floats]:
+        """The trend and the residual SD on the model's scale, as days × draws."""
+        amplitude, peak, width, noise, swell, _ = self.draws
+        run_days = np.maximum(np.asarray(days, float) - self.origin, EARLIEST_DAY)
+        height = shape(self.form.curve, run_days[:, None], peak, width)
+        return amplitude * height, noise * np.exp(swell * (height - 0.5))
+
+    def trend(self, days: Sequence[int]) -> Floats:
+        """The curve's posterior median, in fish."""
+        return to_fish(self.form.scale, np.median(self.at(days)[0], axis=1))
+
+
+def draw_days(curve: Curve, observed: Run, wanted: Sequence[int], *, seed: int = 0) -> Floats:
+    """Joint draws of the fish on the `wanted` days, in rising order, as days × draws.
+
+    Residuals are a first-order autoregression, so each depends only on the day drawn or observed
+    before it and on the next observed day. A day has its own random stream: counting one day
+    leaves the others' draws as they were, but for what the count says about them.
+    """
+    known = sorted(observed.keys() - set(wanted))
+    trend, sd = curve.at(known)
+    values = to_scale(curve.form.scale, np.array([observed[day] for day in known], float))
+    residuals = (values[:, None] - trend) / sd
+    rho, size = curve.draws[-1], curve.draws.shape[1]
+    drawn = np.zeros((len(wanted), size))
+    for index, day in enumerate(wanted):
+        after = int(np.searchsorted(known, day))
+        behind = [(known[after - 1], residuals[after - 1])] if after else []
+        behind += [(wanted[index - 1], drawn[index - 1])] if index else []
+        neighbours = [max(behind, key=lambda pair: pair[0])] if behind else []
+        neighbours += [(known[after], residuals[after])] if after < len(known) else []
+        precision, pull = np.ones(size), np.zeros(size)
+        for other, residual in neighbours if curve.form.correlated else ():
+            link = rho ** abs(day - other)
+            precision += link**2 / (1 - link**2)
+            pull += link * residual / (1 - link**2)
+        noise = np.random.default_rng([seed, day % 2**16]).standard_normal(size // 2 + 1)
+        # Mirrored pairs steady the median.
+        noise = np.column_stack([noise, -noise]).ravel()[:size]
+        drawn[index] = pull / precision + noise / np.sqrt(precision)
+    trend, sd = curve.at(wanted)
+    return to_fish(curve.form.scale, trend + sd * drawn)
+
+
+def day_estimates(form: Form, draws: Floats) -> Floats:
+    """An estimate for each day, such that they add up to the form's estimate of their total."""
+    medians = np.asarray(np.median(draws, axis=1))
+    if form.total == "sum_of_medians" or not len(draws):
+        return medians
+    # A sum of skewed days exceeds the sum of their medians. Each day takes a share of the
+    # difference in proportion to its spread, so that a day known to be empty stays empty.
+    spread = np.quantile(draws, 0.84, axis=1) - medians
+    excess = np.median(draws.sum(axis=0)) - medians.sum()
+    if excess < 0 or spread.sum() == 0:
+        return medians * (1 + excess / medians.sum()) if medians.sum() else medians
+    return np.asarray(medians + excess * spread / spread.sum())
+
+
+def encode(curve: Curve) -> dict[str, Any]:
+    """As JSON, thinned, and small enough to read on each save."""
+    step = -(-curve.draws.shape[1] // MOST_STORED)
+    draws = base64.b64encode(curve.draws[:, ::step].astype("<f4").tobytes()).decode()
+    return {"form": asdict(curve.form), "origin": curve.origin, "draws": draws}
+
+
+def decode(stored: Mapping[str, Any]) -> Curve:
+    draws = np.frombuffer(base64.b64decode(stored["draws"]), "<f4").reshape(len(PARAMETERS), -1)
+    return Curve(Form(**stored["form"]), stored["origin"], draws.astype(float))

@@ -1,0 +1,92 @@
+"""Fits the run-timing model to a station's years, and judges the fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.methods.run_timing.filling import PARAMETERS, Curve, draw_days
+from estimation.methods.run_timing.forms import Floats, Form, least_width, shape
+from estimation.methods.run_timing.packing import (
+    LEAST_NOISE,
+    MOST_PERSISTENCE,
+    SHARED,
+    Frame,
+    pack,
+    refined,
+    unwhiten,
+)
+from estimation.methods.run_timing.runs import Run, Runs, usable
+from estimation.methods.sampling import (
+    Diagnostics,
+    Posterior,
+    Progress,
+    Sampling,
+    no_progress,
+    sample,
+)
+
+SAMPLING = Sampling(warmup=100, draws=1500, max_tree_depth=7, adapt_mass=False)
+PILOT_DRAWS = 150
+PILOT_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Fit:
+    curves: dict[int, Curve]
+    # The shared parameters, on the scale on which they are sampled.
+    shared: dict[str, Floats]
+    posterior: Posterior
+
+    def diagnose(self, year: int, observed: Run, missing: Sequence[int]) -> Diagnostics:
+        """Judge what is reported: the year's curve, and the days that it fills."""
+        curve = self.curves[year]
+        reported = dict(zip(PARAMETERS, curve.draws, strict=True))
+        if missing:
+            reported["filled total"] = draw_days(curve, observed, missing).sum(axis=0)
+        return self.posterior.diagnose(reported)
+
+
+def fit_runs(
+    form: Form,
+    runs: Runs,
+    *,
+    partner: Runs | None = None,
+    day_one: int | None = None,
+    sampling: Sampling = SAMPLING,
+    progress: Progress = no_progress,
+) -> Fit:
+    """Fit every usable year. Run day 1 is `day_one`, or else set by the earliest observation."""
+    from estimation.methods.run_timing.model import model
+
+    runs, partner = since(runs, day_one), since(partner or {}, day_one)
+    if day_one is None:
+        day_one = min(min(run) for run in (*runs.values(), *partner.values())) - form.lead_days
+    data, frame = pack(form, runs, partner, day_one - 1)
+
+    def draw(frame: Frame, how: Sampling, start: float, share: float) -> Posterior:
+        arguments = {"form": form, **data._asdict(), **frame._asdict()}
+        return sample(model, arguments, how, progress=lambda done: progress(start + share * done))
+
+    pilot = draw(frame, replace(sampling, draws=PILOT_DRAWS), 0, PILOT_SHARE)
+    frame = refined(frame, pilot["white"], data.count > 0)
+    posterior = draw(frame, replace(sampling, seed=sampling.seed + 1), PILOT_SHARE, 1 - PILOT_SHARE)
+    years, free = unwhiten(frame, posterior["white"])
+    shared = dict(zip(SHARED, free.T, strict=True))
+    floors = np.array([[0], [0], [least_width(form)], [LEAST_NOISE]])
+    rho = MOST_PERSISTENCE / (1 + np.exp(-shared["persistence"])) * form.correlated
+    own = floors + np.exp(years.T)
+    own[:, 0] /= shape(form.curve, data.anchor[:, None], own[:, 1], own[:, 2])
+    own[:, 3] /= np.sqrt(1 - rho**2)
+    curves = {
+        year: Curve(form, day_one - 1, np.vstack([draws, shared["swell"] * form.pooled, rho]))
+        for year, draws in zip(runs, own, strict=False)
+    }
+    return Fit(curves, shared, posterior)
+
+
+def since(runs: Runs, day_one: int | None) -> dict[int, Run]:
+    """The usable runs, without any days before `day_one`."""
+    if day_one is None:
+        return usable(runs)
+    return usable({y: {d: n for d, n in run.items() if d >= day_one} for y, run in runs.items()})

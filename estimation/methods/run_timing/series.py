@@ -1,0 +1,85 @@
+"""Puts modelled days into a season's daily series, with the covariance between them."""
+
+import datetime
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.methods.daily import OBSERVED, Day, Method, Series
+from estimation.methods.run_timing.filling import Curve, day_estimates, draw_days
+from estimation.methods.run_timing.runs import day_number
+
+TAILS = (0.025, 0.975)
+
+
+@dataclass(frozen=True)
+class Modelled:
+    """How a day came by its estimate, in fish."""
+
+    trend: float
+    median: float
+    lower: float
+    upper: float
+
+
+def with_modelled_days(
+    series: Series,
+    curve: Curve,
+    *,
+    year: int,
+    today: datetime.date,
+    asked_for: Collection[datetime.date] = (),
+) -> tuple[Series, dict[datetime.date, Modelled]]:
+    """Model the finished days that have no estimate, and those that a biologist `asked_for`.
+
+    From the first of them on, the running variance and interval come from the joint draws.
+    """
+    dates = [
+        day.date
+        for day in series.days
+        if day.date in asked_for
+        or (day.method == Method.NONE and not day.overridden and day.date < today)
+    ]
+    if not dates:
+        return series, {}
+    observed = {
+        day_number(day.date, year): day.estimate or 0.0
+        for day in series.days
+        if day.method in OBSERVED and day.date < today
+    }
+    numbers = [day_number(date, year) for date in dates]
+    draws = draw_days(curve, observed, numbers)
+    filled = dict(zip(dates, zip(day_estimates(curve.form, draws), draws, strict=True), strict=True))
+
+    half = np.random.default_rng(0).standard_normal(draws.shape[1] // 2 + 1)
+    counting_error = np.column_stack([half, -half]).ravel()[: draws.shape[1]]
+    days: list[Day] = []
+    total, other_total, joint = 0.0, 0.0, np.zeros(draws.shape[1])
+    other_variance: float | None = 0.0
+    for day in series.days:
+        if day.date in filled:
+            estimate, own = filled[day.date]
+            day = Day(day.date, Method.RUN_TIMING, float(estimate), float(own.var(ddof=1)))
+            day = replace(day, overridden=day.date in asked_for)
+            joint = joint + own
+        elif day.estimate is not None:
+            other_total += day.estimate
+            unknown = other_variance is None or day.variance is None
+            other_variance = None if unknown else (other_variance or 0) + (day.variance or 0)
+        total += day.estimate or 0.0
+        if day.date >= dates[0] and other_variance is None:
+            day = replace(day, cumulative=total, cumulative_variance=None)
+        elif day.date >= dates[0] and other_variance is not None:
+            sums = other_total + other_variance**0.5 * counting_error + joint
+            lower, upper = np.quantile(sums, TAILS).tolist()
+            day = replace(
+                day,
+                cumulative=total,
+                cumulative_variance=other_variance + float(joint.var(ddof=1)),
+                cumulative_bounds=(min(lower, total), max(upper, total)),
+            )
+        days.append(day)
+    quantiles = np.quantile(draws, [0.5, *TAILS], axis=1)
+    facts = np.vstack([curve.trend(numbers), quantiles]).T.tolist()
+    return replace(series, days=days), {d: Modelled(*f) for d, f in zip(dates, facts, strict=True)}

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimation.analyses.tower import TOWER_DAYS
+from estimation.fitting.registry import fit_input
+from estimation.fitting.store import adopted
 from estimation.methods.daily import (
     Candidate,
     Candidates,
@@ -14,11 +16,14 @@ from estimation.methods.daily import (
     Series,
     daily_series,
 )
-from estimation.methods.season import normal_interval, quiet_days, season_span
+from estimation.methods.run_timing.filling import decode
+from estimation.methods.run_timing.series import with_modelled_days
+from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.offers import offered
 from estimation.registry import Analysis, Context, Headline, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models.counts import DayOverride
+from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
 
@@ -42,7 +47,7 @@ DAILY = Table(
         _fish("variance", "Variance", "Empty if it needs a mean CV and there is none yet."),
         _fish("se", "SE", "The estimate's standard error."),
         _fish("cumulative", "Cumulative", "The sum of the estimates up to and with this day."),
-        _fish("cumulative_variance", "Cumulative variance", "The sum of their variances."),
+        _fish("cumulative_variance", "Cumulative variance", "With modelled days' covariance."),
         _fish("cumulative_lower", "Cumulative, lower", "Lower end of the 95% interval."),
         _fish("cumulative_upper", "Cumulative, upper", "Upper end of the 95% interval."),
         Column("count", "integer", "Counted", "Up minus down, as seen from the tower.", "fish"),
@@ -68,7 +73,7 @@ SEASON = Table(
         _fish("se", "SE", "The estimate's standard error."),
         _fish("lower", "Lower", "Lower end of the 95% interval."),
         _fish("upper", "Upper", "Upper end of the 95% interval."),
-        _fish("variance", "Variance", "The sum of the daily variances."),
+        _fish("variance", "Variance", "The days' variances, and the covariance of modelled days."),
         Column("relative_precision", "number", "Precision", "Half the interval over the total."),
         Column("minimum", "boolean", "Minimum", "Some finished days have no estimate."),
         Column("first_day", "date", "First day", "The first day in the total."),
@@ -99,17 +104,23 @@ def compute(context: Context) -> Output:
     )
     daily: list[Row] = []
     totals: list[Row] = []
-    averaged = {}
+    averaged, modelled = {}, {}
     for species in season.species:
         own = {ruling.date: ruling for ruling in rulings if ruling.species == species}
-        rows, total, averaged[species] = _one_species(context, species, span.dates, own)
+        series = choose_days(context, species, span.dates, own)
+        series, modelled[species] = _model_gaps(context, species, series, own)
+        rows, total, averaged[species] = _one_species(context, species, series, own)
         daily += rows
         totals.append(total)
     daily.sort(key=lambda row: row["date"])
     running = bool(span.dates) and (context.today <= (season.last_day or span.dates[-1] + IDLE))
     return Output(
         {DAILY.name: daily, SEASON.name: totals},
-        {"averaged": averaged, "left_out": [day.isoformat() for day in span.left_out]},
+        {
+            "averaged": averaged,
+            "modelled": modelled,
+            "left_out": [day.isoformat() for day in span.left_out],
+        },
         [_headline(total, running) for total in totals if total.get("estimate") is not None],
     )
 
@@ -133,13 +144,31 @@ def choose_days(
     return daily_series(dates, candidates, max_gap_days=settings.max_gap_days, overrides=overrides)
 
 
+def _model_gaps(
+    context: Context, species: str, series: Series, rulings: Mapping[datetime.date, DayOverride]
+) -> tuple[Series, dict[str, Row]]:
+    """The fit gives only the curve. Which days it fills is decided here, on each save."""
+    season = context.season
+    wanted = series.days and RunTimingSettings.of(season).gap_model != OFF
+    fit = adopted(season, Method.RUN_TIMING.value, species) if wanted else None
+    if fit is None:
+        return series, {}
+    series, facts = with_modelled_days(
+        series,
+        decode(fit.output),
+        year=season.year,
+        today=context.today,
+        asked_for={day for day, ruling in rulings.items() if ruling.method == Method.RUN_TIMING},
+    )
+    return series, {day.isoformat(): vars(found) for day, found in facts.items()}
+
+
 def _one_species(
     context: Context,
     species: str,
-    dates: list[datetime.date],
+    series: Series,
     rulings: Mapping[datetime.date, DayOverride],
 ) -> tuple[list[Row], Row, dict[str, list[str]]]:
-    series = choose_days(context, species, dates, rulings)
     candidates = offered(species, context.earlier.values(), withheld=True)
     one_shift = candidates[Method.TOWER_ONE_SHIFT]
     if TowerSettings.of(context.season).one_shift_days == "missing":
@@ -177,7 +206,7 @@ def _override(ruling: DayOverride, candidates: Candidates) -> Override:
 
 
 def _day_row(day: Day, candidates: Candidates, effort: Row) -> Row:
-    running = normal_interval(day.cumulative, day.cumulative_variance)
+    running = running_interval(day)
     row: Row = {
         "date": day.date,
         "method": day.method,
@@ -220,7 +249,7 @@ def _total(context: Context, species: str, days: list[Day]) -> Row:
     }
     if any(day.estimate is not None for day in days):
         variance = days[-1].cumulative_variance
-        total |= vars(normal_interval(days[-1].cumulative, variance)) | {"variance": variance}
+        total |= vars(running_interval(days[-1])) | {"variance": variance}
     return total
 
 
@@ -237,5 +266,10 @@ def _headline(total: Row, running: bool) -> Headline:
 
 
 ANALYSIS = Analysis(
-    "daily", compute, (DAILY, SEASON), inputs=("day_override",), dated=True, order=20
+    "daily",
+    compute,
+    (DAILY, SEASON),
+    inputs=("day_override", fit_input(Method.RUN_TIMING.value)),
+    dated=True,
+    order=20,
 )

@@ -75,7 +75,8 @@ def compute(
         for key, found in trials.items()
         for row in found["rows"]
     ]
-    return Output({GAP_BACKTEST.name: rows}, {"trials": trials})
+    tried_on = {code: past["digest"] for code, past in context.earlier["past_runs"].details.items()}
+    return Output({GAP_BACKTEST.name: rows}, {"trials": trials, "of": tried_on})
 
 
 def _try(form: Form, runs: Runs, progress: Progress) -> list[Row]:

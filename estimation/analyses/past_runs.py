@@ -1,5 +1,6 @@
 """What earlier years say of the run's timing, and how well the forecast would have done in them."""
 
+import hashlib
 import json
 from dataclasses import asdict
 from functools import lru_cache
@@ -13,7 +14,9 @@ from estimation.methods.run_timing.runs import date_of
 from estimation.methods.scoring import score
 from estimation.registry import Analysis, Context, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
+from fieldforms.services.past_series import standing
 
 FORECAST_BACKTEST = Table(
     "forecast-backtest",
@@ -51,6 +54,8 @@ def compute(context: Context) -> Output:
     from estimation.past_runs import runs_before
 
     season, rows, details = context.season, [], {}
+    if not context.others and not standing(SeriesKind.DAILY, [season.station.code]):
+        return Output()
     listed = SeasonSettings.of(season).species
     for species, runs in runs_before(season.station, season.year).items():
         if species in listed:
@@ -67,6 +72,7 @@ def _study(text: str, year: int) -> tuple[dict[str, Any], list[Row]]:
     past = complete(runs)
     replays = replay(runs, usual_days(past, year)) if past.years else []
     details = past.to_json() | {"record": record_of(replays) if replays else None}
+    details["digest"] = hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
     return details, record_by_day(replays, year)
 
 

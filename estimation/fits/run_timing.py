@@ -114,6 +114,7 @@ MODEL = Model(
     SAMPLING,
     by_species=True,
     order=40,
+    rests_on=("mixture",),
     settings=(
         *("gap_model", "one_shift_days", "use_sonar"),
         *(f"run_timing_{name}" for name in (*SWITCHES, "partner", "day_one")),

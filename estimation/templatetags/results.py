@@ -30,3 +30,8 @@ def weekday(day: str) -> str:
 @register.filter
 def percent(share: float | None, places: int = 0) -> str:
     return "–" if share is None else f"{share:.{places}%}"
+
+
+@register.filter
+def signed_percent(share: float | None) -> str:
+    return "–" if share is None else f"{share:+z.0%}".replace("-", "−")

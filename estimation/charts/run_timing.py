@@ -1,0 +1,182 @@
+"""The run-timing fit against its data, and the forecast against past years."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from estimation.analyses.daily import DAILY
+from estimation.analyses.forecast import FORECAST
+from estimation.charts.passage import (
+    GOAL,
+    PAST,
+    RIVER,
+    _colour,
+    _frame,
+    _frame_rows,
+    _goal_rows,
+    _layer,
+    _legend_rows,
+    _tips,
+    _x,
+    _y,
+)
+from estimation.drawing import Chart, Datasets, instant
+from estimation.fitting.store import shown
+from estimation.methods.daily import Method
+from estimation.methods.run_timing.filling import decode, draw_days
+from estimation.methods.run_timing.runs import date_of
+from estimation.outlook import is_running, past_of
+from estimation.results import Results
+from estimation.tables import Row
+from estimation.wording import METHODS, number, short_date
+from fieldforms.protocol.season import SeasonSettings
+
+MODELLED, PROJECTED = METHODS[Method.RUN_TIMING][1], "#d9603b"
+FIT_KINDS = {"Observed": RIVER, "Curve": "#4a4a4a", "Unobserved": MODELLED}
+BAND_KINDS = {"This year": RIVER, "Past years": PAST, "Projected total": PROJECTED}
+PATH_KINDS = {"Total so far": RIVER, "Projected total": PROJECTED}
+
+
+def _range(lower: float, upper: float) -> str:
+    return f"{number(lower)} to {number(upper)}"
+
+
+def _goal_layers() -> list[Any]:
+    goal = _layer("goal")
+    return [
+        goal.mark_rect(color=GOAL, opacity=0.11).encode(_y("lower"), y2="top:Q"),
+        goal.mark_rule(color=GOAL, strokeDash=[5, 4]).encode(_y("lower")),
+        goal.mark_text(
+            align="left", baseline="top", dx=8, dy=7, color="#276236", fontSize=13, x=0
+        ).encode(_y("top"), text="label:N"),
+    ]
+
+
+def fit_chart() -> Any:
+    colour, at = _colour(FIT_KINDS.items()), _x("at")
+    return alt.layer(
+        _frame(),
+        _layer("unobserved")
+        .mark_rule(strokeWidth=2, opacity=0.5)
+        .encode(at, _y("lower"), colour, y2="upper:Q"),
+        _layer("curve").mark_line(strokeWidth=1.8).encode(at, _y("fish"), colour),
+        _layer("unobserved")
+        .mark_point(size=28, opacity=1, fill="white")
+        .encode(at, _y("fish"), colour, tooltip=_tips("day", "median", "interval")),
+        _layer("observed")
+        .mark_circle(size=42, opacity=1)
+        .encode(at, _y("fish"), colour, tooltip=_tips("day", "estimate")),
+    ).properties(height=260)
+
+
+def fit_data(results: Results, species: str) -> Datasets:
+    fit = shown(results.season, Method.RUN_TIMING.value, species)
+    if fit is None:
+        return {name: [] for name in ("frame", "curve", "observed", "unobserved", "legend")}
+    curve, observed = decode(fit.output), dict(fit.output["observed"])
+    first, last = fit.output["days"]
+    days = range(first, last + 1)
+    others = [day for day in days if day not in observed]
+    quantiles = np.quantile(draw_days(curve, observed, others), [0.5, 0.025, 0.975], axis=1)
+
+    def point(day: int, fish: float, kind: str) -> Row:
+        date = date_of(day, fit.output["year"])
+        return {"at": instant(date), "day": short_date(date), "fish": fish, "kind": kind}
+
+    trend = zip(days, curve.trend(days).tolist(), strict=True)
+    found = {
+        "observed": [point(d, n, "Observed") | {"estimate": number(n)} for d, n in observed.items()],
+        "curve": [point(day, fish, "Curve") for day, fish in trend],
+        "unobserved": [
+            point(day, median, "Unobserved")
+            | {"lower": low, "upper": high, "median": number(median), "interval": _range(low, high)}
+            for day, (median, low, high) in zip(others, quantiles.T.tolist(), strict=True)
+        ],
+    }
+    ends = [str(date_of(day, fit.output["year"])) for day in (first, last)]
+    legend = _legend_rows([row for rows in found.values() for row in rows])
+    return found | {"frame": _frame_rows(ends), "legend": legend}
+
+
+def band_chart() -> Any:
+    colour, at, past, end = _colour(BAND_KINDS.items()), _x("at"), _layer("past"), _layer("end")
+    return alt.layer(
+        _frame(),
+        *_goal_layers(),
+        past.mark_area(color=PAST, opacity=0.28).encode(at, _y("p10"), y2="p90:Q"),
+        past.mark_area(color=PAST, opacity=0.4).encode(at, _y("p25"), y2="p75:Q"),
+        past.mark_line(strokeWidth=1.8).encode(at, _y("fish"), colour),
+        _layer("run").mark_line(strokeWidth=2.8).encode(at, _y("fish"), colour),
+        end.mark_rule(strokeWidth=4, strokeCap="round").encode(
+            at, _y("lower"), colour, y2="upper:Q"
+        ),
+        end.mark_circle(size=150, opacity=1, stroke="white").encode(
+            at, _y("fish"), colour, tooltip=_tips("projected", "interval")
+        ),
+    ).properties(height=280)
+
+
+def _projected(row: Row, day: str) -> Row:
+    return {
+        "at": instant(day),
+        "day": short_date(row["date"]),
+        "kind": "Projected total",
+        **{"fish": row["estimate"], "lower": row["lower"], "upper": row["upper"]},
+        **{"projected": number(row["estimate"]), "interval": _range(row["lower"], row["upper"])},
+    }
+
+
+def band_data(results: Results, species: str) -> Datasets:
+    past, days = past_of(results, species), results.rows(DAILY, species=species)
+    run = [{"at": instant(d["date"]), "fish": d["cumulative"], "kind": "This year"} for d in days]
+    dates, band = [day["date"] for day in days], []
+    if past:
+        levels = np.quantile(past.fish.cumsum(axis=1), [0.1, 0.25, 0.5, 0.75, 0.9], axis=0)
+        for day, values in zip(past.days, levels.T.tolist(), strict=True):
+            dates.append(str(date_of(day, results.season.year)))
+            named = zip(("p10", "p25", "fish", "p75", "p90"), values, strict=True)
+            band.append({"at": instant(dates[-1]), "kind": "Past years", **dict(named)})
+    latest = results.rows(FORECAST, species=species)[-1:] if is_running(results, species) else []
+    if latest and (last_day := SeasonSettings.of(results.season).last_day):
+        dates.append(str(last_day))
+    end = [_projected(row, max(dates)) for row in latest]
+    highest = max([0, *(row["p90"] for row in band), *(row["upper"] for row in end)])
+    return {
+        "frame": _frame_rows(dates),
+        "goal": _goal_rows(results, species, highest),
+        **{"past": band, "run": run, "end": end},
+        "legend": _legend_rows([*run, *band, *end]),
+    }
+
+
+def path_chart() -> Any:
+    colour, at, path = _colour(PATH_KINDS.items()), _x("at"), _layer("path")
+    return alt.layer(
+        _frame(),
+        *_goal_layers(),
+        path.mark_area(color=PROJECTED, opacity=0.18).encode(at, _y("lower"), y2="upper:Q"),
+        path.mark_line(strokeWidth=2.2).encode(at, _y("fish"), colour),
+        _layer("run").mark_line(strokeWidth=2.2).encode(at, _y("fish"), colour),
+        path.mark_circle(size=24, opacity=1).encode(
+            at, _y("fish"), colour, tooltip=_tips("day", "projected", "interval")
+        ),
+    ).properties(height=280)
+
+
+def path_data(results: Results, species: str) -> Datasets:
+    rows = results.rows(FORECAST, species=species)
+    path = [_projected(row, row["date"]) for row in rows]
+    run = [{"at": instant(r["date"]), "fish": r["cumulative"], "kind": "Total so far"} for r in rows]
+    return {
+        "frame": _frame_rows([row["date"] for row in rows]),
+        "goal": _goal_rows(results, species, max((row["upper"] for row in rows), default=0)),
+        **{"path": path, "run": run, "legend": _legend_rows([*run, *path])},
+    }
+
+
+CHARTS = [
+    Chart("run-timing", fit_chart, fit_data),
+    Chart("past-years", band_chart, band_data),
+    Chart("forecast", path_chart, path_data),
+]

@@ -1,0 +1,75 @@
+"""How the gap models and the forecast did on this station's past years."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from kombu.exceptions import OperationalError
+
+from estimation import tasks
+from estimation.analyses import gap_backtest
+from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
+from estimation.analyses.past_runs import FORECAST_BACKTEST
+from estimation.methods.run_timing.forms import FORMS
+from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
+from estimation.pages import chosen_species
+from estimation.past_runs import form_of
+from estimation.results import Results
+from estimation.species_page import species_page
+from estimation.views.forecast import is_counted
+from fieldforms.access import Access, season_page
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.run_timing import GAP_MODELS
+from fieldforms.roles import Need
+
+
+def findings(results: Results, species: str) -> dict[str, Any]:
+    past = results.output("past_runs").details.get(species, {})
+    form, stored = form_of(results.season), results.stored.get(gap_backtest.NAME)
+    in_use = next((name for name in FORMS if FORMS[name] == form), OWN if form else None)
+    rows = results.rows(GAP_BACKTEST, species=species, years="all")
+    best = min((row["interval_score"] for row in rows if not row["gap_days"]), default=None)
+    tried = past.get("digest") == results.output(gap_backtest.NAME).details.get("of", {}).get(species)
+    return {
+        "gaps": [
+            row
+            | {"label": GAP_MODELS.get(row["gap_model"], "This season's own switches")}
+            | {"in_use": row["gap_model"] == in_use, "best": row["interval_score"] == best}
+            for row in rows
+        ],
+        "tested_at": stored.computed_at if stored and rows else None,
+        "stale": bool(rows) and not tried,
+        "enough": len(past.get("seen", ())) > LEAST_PAST_YEARS,
+        "least_years": LEAST_PAST_YEARS + 1,
+        "forecasts": results.rows(FORECAST_BACKTEST, species=species),
+        "record": past.get("record"),
+    }
+
+
+@season_page(Need.READ)
+def backtests(request: HttpRequest, access: Access) -> HttpResponse:
+    return species_page(request, access, "estimation/forecast/backtests.html", findings)
+
+
+@season_page(Need.MANAGE)
+def start(request: HttpRequest, access: Access) -> HttpResponse:
+    species = chosen_species(request, access.season)
+    if request.method == "POST":
+        try:
+            tasks.send_slow(access.season.pk, gap_backtest.NAME, force=True)
+        except (OperationalError, OSError):
+            messages.error(request, "The work queue cannot be reached. Try again in a minute.")
+        else:
+            messages.success(
+                request, "The backtest is queued. It takes a few minutes, then appears here."
+            )
+    return redirect(f"{access.url('backtests')}?species={species}")
+
+
+season_urls = [
+    path("backtests/", backtests, name="backtests"),
+    path("backtests/start/", start, name="start-backtest"),
+]
+add_tab(Tab(Section.ESTIMATES, "Backtests", "backtests", order=28, shown=is_counted))

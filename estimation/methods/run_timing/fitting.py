@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.methods.run_timing.filling import PARAMETERS, Curve, draw_days
-from estimation.methods.run_timing.forms import Floats, Form, least_width, shape
+from estimation.methods.run_timing.forms import Floats, Form, shape
 from estimation.methods.run_timing.packing import (
     LEAST_NOISE,
     MOST_PERSISTENCE,
@@ -15,6 +15,7 @@ from estimation.methods.run_timing.packing import (
     pack,
     refined,
     unwhiten,
+    width_of,
 )
 from estimation.methods.run_timing.runs import Run, Runs, usable
 from estimation.methods.sampling import (
@@ -62,6 +63,9 @@ def fit_runs(
     runs, partner = since(runs, day_one), since(partner or {}, day_one)
     if day_one is None:
         day_one = min(min(run) for run in (*runs.values(), *partner.values())) - form.lead_days
+    if not form.pooled:
+        # Under vague priors, a year that missed its peak is a narrow ridge: take shorter steps.
+        sampling = replace(sampling, target_accept=(1 + sampling.target_accept) / 2)
     data, frame = pack(form, runs, partner, day_one - 1)
 
     def draw(frame: Frame, how: Sampling, start: float, share: float) -> Posterior:
@@ -73,15 +77,14 @@ def fit_runs(
     posterior = draw(frame, replace(sampling, seed=sampling.seed + 1), PILOT_SHARE, 1 - PILOT_SHARE)
     years, free = unwhiten(frame, posterior["white"])
     shared = dict(zip(SHARED, free.T, strict=True))
-    floors = np.array([[0], [0], [least_width(form)], [LEAST_NOISE]])
     rho = MOST_PERSISTENCE / (1 + np.exp(-shared["persistence"])) * form.correlated
-    own = floors + np.exp(years.T)
-    own[:, 0] /= shape(form.curve, data.anchor[:, None], own[:, 1], own[:, 2])
-    own[:, 3] /= np.sqrt(1 - rho**2)
-    curves = {
-        year: Curve(form, day_one - 1, np.vstack([draws, shared["swell"] * form.pooled, rho]))
-        for year, draws in zip(runs, own, strict=False)
-    }
+    curves = {}
+    for year, (height, peak, width, fresh), anchor in zip(runs, years.T, data.anchor, strict=False):
+        peak, width = np.exp(peak), width_of(form, width, data.typical)
+        amplitude = np.exp(height) / shape(form.curve, anchor, peak, width)
+        noise = (LEAST_NOISE + np.exp(fresh)) / np.sqrt(1 - rho**2)
+        draws = np.stack([amplitude, peak, width, noise, shared["swell"] * form.pooled, rho])
+        curves[year] = Curve(form, day_one - 1, draws)
     return Fit(curves, shared, posterior)
 
 

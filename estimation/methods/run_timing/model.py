@@ -14,10 +14,11 @@ from jax.nn import log_sigmoid, sigmoid
 from jax.scipy.special import erfc
 
 from estimation.methods.run_timing.forms import Form, least_width, shape
-from estimation.methods.run_timing.packing import LEAST_NOISE, MOST_PERSISTENCE, SHARED, Frame, Packed
+from estimation.methods.run_timing.packing import BEND, LEAST_NOISE, MOST_PERSISTENCE, SHARED, Frame, Packed, width_of
 
 # Appendix C's uniform priors on SDs end here.
 WIDEST_SD = 100.0
+VAGUE_SD = 1000**0.5
 
 
 def _normal(value: Any, mean: Any, sd: Any) -> Any:
@@ -45,8 +46,7 @@ def model(form: Form, **arrays: Any) -> None:
     free = frame.shared_centre + frame.shared_root @ white[frame.years_centre.size :]
     shared = dict(zip(SHARED, free, strict=True))
 
-    floor = least_width(form)
-    peak, width = jnp.exp(years[1]), floor + jnp.exp(years[2])
+    peak, width = jnp.exp(years[1]), width_of(form, years[2], data.typical, jnp)
     # What is sampled is the curve's height amid the counts, known even if its peak was missed.
     log_amplitude = years[0] - jnp.log(shape(form.curve, data.anchor, peak, width, jnp))
     amplitude = jnp.exp(log_amplitude)
@@ -60,7 +60,7 @@ def model(form: Form, **arrays: Any) -> None:
 
     timing, used = _timing(form, data, shared, peak, width)
     by_year = timing + _normal(amplitude, 0.0, data.amplitude_sd)
-    by_year += log_amplitude + years[1] + years[2]  # the Jacobians
+    by_year += log_amplitude + years[1] + log_sigmoid(years[2])  # the Jacobians
     if form.pooled:
         level = shared["noise_mean"] + shared["noise_slope"] * (log_amplitude - data.typical[0])
         by_year += _normal(years[3], level, jnp.exp(shared["noise_sd"]))
@@ -107,18 +107,19 @@ def _timing(
         value, used[name] = _uniform(shared[name] - jnp.log(WIDEST_SD), WIDEST_SD)
         return value
 
-    def centre(name: str, low: float, mean: float, typical: Any) -> Any:
-        value = low + jnp.exp(shared[name])
-        vague = _normal(value, mean, 1000**0.5) + shared[name]
-        used[name] = _normal(shared[name], typical, 0.5) if form.pooled else vague
-        return value
-
     def widths(prefix: str) -> Any:
-        mean = centre(f"{prefix}width_mean", floor, 0.5, data.typical[2])
+        name = f"{prefix}width_mean"
+        mean = width_of(form, shared[name], data.typical, jnp)
+        vague = _normal(mean, 0.5, VAGUE_SD) + log_sigmoid(shared[name])
+        used[name] = _normal(shared[name], BEND, BEND / 2) if form.pooled else vague
         sd = spread(f"{prefix}width_sd", 0.2 * jnp.exp(data.typical[2]))
         return _truncated(width, mean, sd, floor)
 
-    peak_mean = centre("peak_mean", 0.0, 25.0, data.typical[1])
+    peak_mean = jnp.exp(shared["peak_mean"])
+    if form.pooled:
+        used["peak_mean"] = _normal(shared["peak_mean"], data.typical[1], 0.5)
+    else:
+        used["peak_mean"] = _normal(peak_mean, 25.0, VAGUE_SD) + shared["peak_mean"]
     peak_sd = spread("peak_sd", 0.12 * jnp.exp(data.typical[1]))
     own = _truncated(peak, peak_mean, peak_sd, 0.0) + widths("")
     if data.pair is None:

@@ -7,7 +7,7 @@ import numpy as np
 from estimation.methods.run_timing.forms import Floats, Form, least_width, to_scale
 from estimation.methods.run_timing.runs import Run, Runs
 
-# The parameters that years share. Those that must be positive are logarithms.
+# The parameters that years share. Each is sampled on a scale without bounds.
 SHARED = (
     *("peak_mean", "peak_sd", "width_mean", "width_sd", "persistence"),
     *("noise_mean", "noise_slope", "noise_sd", "swell"),
@@ -16,6 +16,8 @@ SHARED = (
 # A run whose few counts happen to lie on a curve must not get an SD of zero.
 LEAST_NOISE = 0.02
 MOST_PERSISTENCE = 0.98
+# The free value of a typical width; see `width_of`.
+BEND = 6.0
 # Observations lie in rows of `ROW`, each within one year. Array sizes are multiples of the steps.
 ROW, ROWS_STEP, YEARS_STEP = 8, 56, 16
 # A lag so long that nothing carries over: a year's first day follows no other.
@@ -48,6 +50,14 @@ class Frame(NamedTuple):
     years_root: Any  # 4 × 4 × years
     shared_centre: Any
     shared_root: Any
+
+
+def width_of(form: Form, free: Any, typical: Any, xp: Any = np) -> Any:
+    """A width from its free value: logarithmic near its floor, and linear well above it.
+
+    A logarithm alone would stretch the years that press on the floor into long tails.
+    """
+    return least_width(form) + xp.exp(typical[2]) / BEND * xp.logaddexp(0.0, free)
 
 
 def _padded(values: Any, step: int, fill: float, kind: type = float) -> Any:
@@ -108,11 +118,12 @@ def _first_frame(form: Form, guesses: Floats, typical: Floats, size: int) -> Fra
     centre = np.tile(typical[:, None], size)
     centre[:, : len(guesses)] = guesses.T
     centre[1:3] = (centre[1:3] + typical[1:3, None]) / 2
-    sds = np.full((4, size), [[0.07], [0.04], [0.12], [0.13]])
+    centre[2] = BEND * np.exp(centre[2] - typical[2])
+    sds = np.full((4, size), [[0.07], [0.04], [0.12 * BEND], [0.13]])
     start = {
         "peak_mean": (typical[1], 0.03),
         "peak_sd": (typical[1] - 1.8, 0.16),
-        **dict.fromkeys(("width_mean", "partner_width_mean"), (typical[2], 0.08)),
+        **dict.fromkeys(("width_mean", "partner_width_mean"), (BEND, 0.08 * BEND)),
         **dict.fromkeys(("width_sd", "partner_width_sd"), (typical[2] - 1.2, 0.2)),
         "lag_sd": (1.0, 0.3),
     }

@@ -21,6 +21,8 @@ class Modelled:
     median: float
     lower: float
     upper: float
+    # What it takes beyond its median, so that the days add up.
+    share: float
 
 
 def with_modelled_days(
@@ -50,7 +52,8 @@ def with_modelled_days(
     }
     numbers = [day_number(date, year) for date in dates]
     draws = draw_days(curve, observed, numbers)
-    filled = dict(zip(dates, zip(day_estimates(curve.form, draws), draws, strict=True), strict=True))
+    estimates = day_estimates(curve.form, draws)
+    filled = dict(zip(dates, zip(estimates, draws, strict=True), strict=True))
 
     half = np.random.default_rng(0).standard_normal(draws.shape[1] // 2 + 1)
     counting_error = np.column_stack([half, -half]).ravel()[: draws.shape[1]]
@@ -81,5 +84,5 @@ def with_modelled_days(
             )
         days.append(day)
     quantiles = np.quantile(draws, [0.5, *TAILS], axis=1)
-    facts = np.vstack([curve.trend(numbers), quantiles]).T.tolist()
+    facts = np.vstack([curve.trend(numbers), quantiles, estimates - quantiles[0]]).T.tolist()
     return replace(series, days=days), {d: Modelled(*f) for d, f in zip(dates, facts, strict=True)}

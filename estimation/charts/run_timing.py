@@ -86,7 +86,9 @@ def fit_data(results: Results, species: str) -> Datasets:
 
     trend = zip(days, curve.trend(days).tolist(), strict=True)
     found = {
-        "observed": [point(d, n, "Observed") | {"estimate": number(n)} for d, n in observed.items()],
+        "observed": [
+            point(d, n, "Observed") | {"estimate": number(n)} for d, n in observed.items()
+        ],
         "curve": [point(day, fish, "Curve") for day, fish in trend],
         "unobserved": [
             point(day, median, "Unobserved")
@@ -167,7 +169,9 @@ def path_chart() -> Any:
 def path_data(results: Results, species: str) -> Datasets:
     rows = results.rows(FORECAST, species=species)
     path = [_projected(row, row["date"]) for row in rows]
-    run = [{"at": instant(r["date"]), "fish": r["cumulative"], "kind": "Total so far"} for r in rows]
+    run = [
+        {"at": instant(r["date"]), "fish": r["cumulative"], "kind": "Total so far"} for r in rows
+    ]
     return {
         "frame": _frame_rows([row["date"] for row in rows]),
         "goal": _goal_rows(results, species, max((row["upper"] for row in rows), default=0)),

@@ -9,7 +9,7 @@ import numpy as np
 
 from estimation.fitting.registry import Fitted, Model
 from estimation.methods.run_timing.filling import decode, encode
-from estimation.methods.run_timing.fitting import SAMPLING, fit_runs, since
+from estimation.methods.run_timing.fitting import SAMPLING, fit_runs, reported, since, usual_days
 from estimation.methods.run_timing.forms import Form
 from estimation.methods.run_timing.runs import (
     LEAST_DAYS,
@@ -69,17 +69,15 @@ def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
         progress=progress,
     )
     curve, own = found.curves[inputs.year], inputs.runs[inputs.year]
-    first = min(min(run) for run in inputs.runs.values())
-    last = max(max(own), int(np.median([max(run) for run in inputs.runs.values()])))
-    unobserved = [day for day in range(first, last + 1) if day not in own]
+    days = usual_days(inputs.runs, inputs.year)
     output = encode(curve) | {
         "year": inputs.year,
-        "days": [first, last],
+        "days": [days[0], days[-1]],
         "observed": [list(pair) for pair in own.items()],
         "years": list(inputs.runs),
         "partner_years": list(inputs.partner),
     }
-    return Fitted(output, found.diagnose(inputs.year, own, unobserved))
+    return Fitted(output, found.posterior.diagnose(reported(curve, inputs.runs, inputs.year)))
 
 
 def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -120,6 +118,6 @@ MODEL = Model(
         *(f"run_timing_{name}" for name in (*SWITCHES, "partner", "day_one")),
     ),
     chart="run-timing",
-    chart_hint="Observed days should scatter about the curve. Bars are 95% intervals of the others.",
+    chart_hint="Observed days should scatter about the curve. Bars are other days' 95% intervals.",
     summary=summary,
 )

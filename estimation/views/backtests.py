@@ -31,7 +31,9 @@ def findings(results: Results, species: str) -> dict[str, Any]:
     in_use = next((name for name in FORMS if FORMS[name] == form), OWN if form else None)
     rows = results.rows(GAP_BACKTEST, species=species, years="all")
     best = min((row["interval_score"] for row in rows if not row["gap_days"]), default=None)
-    tried = past.get("digest") == results.output(gap_backtest.NAME).details.get("of", {}).get(species)
+    tried = past.get("digest") == results.output(gap_backtest.NAME).details.get("of", {}).get(
+        species
+    )
     return {
         "gaps": [
             row

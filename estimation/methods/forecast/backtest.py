@@ -1,4 +1,4 @@
-"""Replays the forecast in each past year, knowing only earlier years and that year's days so far."""
+"""Replays the forecast in each past year, from earlier years and that year's days so far."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -44,7 +44,11 @@ def rounds(runs: Runs, lengths: Sequence[int] = LENGTHS) -> list[list[Gap]]:
         gaps = [Gap(year, days) for length in lengths for days in _stretches(inside, length)]
         left = ({day: n for day, n in run.items() if day not in gap.days} for gap in gaps)
         by_year.append(
-            [g for g, rest in zip(gaps, left, strict=True) if len(rest) >= LEAST_LEFT and is_usable(rest)]
+            [
+                g
+                for g, rest in zip(gaps, left, strict=True)
+                if len(rest) >= LEAST_LEFT and is_usable(rest)
+            ]
         )
     # Years start at different rounds, so that a round does not hide the same dates in all.
     planned: list[list[Gap]] = [[] for _ in range(max(map(len, by_year)))]

@@ -1,6 +1,5 @@
 """Fits the run-timing model to a station's years, and judges the fit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +18,6 @@ from estimation.methods.run_timing.packing import (
 )
 from estimation.methods.run_timing.runs import Run, Runs, usable
 from estimation.methods.sampling import (
-    Diagnostics,
     Posterior,
     Progress,
     Sampling,
@@ -39,13 +37,19 @@ class Fit:
     shared: dict[str, Floats]
     posterior: Posterior
 
-    def diagnose(self, year: int, observed: Run, missing: Sequence[int]) -> Diagnostics:
-        """Judge what is reported: the year's curve, and the days that it fills."""
-        curve = self.curves[year]
-        reported = dict(zip(PARAMETERS, curve.draws, strict=True))
-        if missing:
-            reported["filled total"] = draw_days(curve, observed, missing).sum(axis=0)
-        return self.posterior.diagnose(reported)
+
+def usual_days(runs: Runs, year: int) -> range:
+    """From the earliest count of any year to the usual last one, or this year's if later."""
+    last = max(max(runs[year]), int(np.median([max(run) for run in runs.values()])))
+    return range(min(min(run) for run in runs.values()), last + 1)
+
+
+def reported(curve: Curve, runs: Runs, year: int) -> dict[str, Floats]:
+    """What convergence is judged by: the year's curve, and the total of its unobserved days."""
+    found = dict(zip(PARAMETERS, curve.draws, strict=True))
+    if unobserved := [day for day in usual_days(runs, year) if day not in runs[year]]:
+        found["filled total"] = draw_days(curve, runs[year], unobserved).sum(axis=0)
+    return found
 
 
 def fit_runs(

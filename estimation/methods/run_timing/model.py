@@ -14,7 +14,15 @@ from jax.nn import log_sigmoid, sigmoid
 from jax.scipy.special import erfc
 
 from estimation.methods.run_timing.forms import Form, least_width, shape
-from estimation.methods.run_timing.packing import BEND, LEAST_NOISE, MOST_PERSISTENCE, SHARED, Frame, Packed, width_of
+from estimation.methods.run_timing.packing import (
+    BEND,
+    LEAST_NOISE,
+    MOST_PERSISTENCE,
+    SHARED,
+    Frame,
+    Packed,
+    width_of,
+)
 
 # Appendix C's uniform priors on SDs end here.
 WIDEST_SD = 100.0

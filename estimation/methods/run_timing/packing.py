@@ -111,7 +111,9 @@ def _guess(form: Form, run: Run, origin: int) -> Floats:
     sd = max(np.average((days - peak) ** 2, weights=values) ** 0.5, 0.2 * peak)
     widths = {"lognormal": sd / peak, "extreme_value": sd, "log_logistic": 1.7 * peak / sd}
     noise = max(np.diff(values).std(), 0.1 * values.max())
-    return np.log([0.8 * values.max(), peak, max(widths[form.curve] - least_width(form), 0.1), noise])
+    return np.log(
+        [0.8 * values.max(), peak, max(widths[form.curve] - least_width(form), 0.1), noise]
+    )
 
 
 def _first_frame(form: Form, guesses: Floats, typical: Floats, size: int) -> Frame:

@@ -46,7 +46,9 @@ def test_the_interval_starts_wide_and_closes_on_the_total():
     runs = simulated_runs(range(2010, 2026))
     run, on = runs.pop(2025), [START, START + 20, SEASON[-1]]
     so_far = np.array([sum(n for day, n in run.items() if day <= last) for last in on])
-    early, middle, end = project(so_far, 0 * so_far, still_to_come(complete(runs), run, on, season=SEASON))
+    early, middle, end = project(
+        so_far, 0 * so_far, still_to_come(complete(runs), run, on, season=SEASON)
+    )
     assert early.upper / early.lower > 3 > middle.upper / middle.lower
     assert (end.lower, end.upper) == pytest.approx((so_far[-1], so_far[-1]))
     assert middle.chances(middle.lower, middle.upper) == pytest.approx((0.1, 0.8, 0.1), abs=0.01)

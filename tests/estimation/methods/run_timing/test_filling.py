@@ -21,7 +21,9 @@ def test_every_named_form_can_be_set():
 
 def test_the_curves_are_the_plans_equations():
     x, mu = np.array([5.0, 20, 41]), 20
-    assert shape("lognormal", x, mu, 0.4) == pytest.approx(np.exp(-((np.log(x / mu) / 0.4) ** 2) / 2))
+    assert shape("lognormal", x, mu, 0.4) == pytest.approx(
+        np.exp(-((np.log(x / mu) / 0.4) ** 2) / 2)
+    )
     z = (x - mu) / 6
     assert shape("extreme_value", x, mu, 6) == pytest.approx(np.exp(-np.exp(-z) - z + 1))
     density = (5 / mu) * (x / mu) ** 4 / (1 + (x / mu) ** 5) ** 2
@@ -34,7 +36,11 @@ def test_a_date_has_one_number_in_leap_years_and_past_new_year():
 
 
 def test_a_gap_is_drawn_from_the_normal_given_its_neighbours():
-    curve, observed, wanted = known_curve(size=40_000), {15: 300.0, 18: 50.0, 22: 400.0}, [17, 19, 20, 24]
+    curve, observed, wanted = (
+        known_curve(size=40_000),
+        {15: 300.0, 18: 50.0, 22: 400.0},
+        [17, 19, 20, 24],
+    )
     days = np.array([*observed, *wanted])
     trend = curve.at(days.tolist())[0][:, 0]
     covariance = 0.6**2 * 0.6 ** np.abs(days[:, None] - days)
@@ -68,7 +74,9 @@ def modelled(observed, *, today=30, overrides=None, **options):
     tower = {date_of(day, 2025): Candidate(200.0, 100.0) for day in observed}
     series = daily_series(dates, {Method.TOWER: tower}, max_gap_days=1, overrides=overrides)
     curve = known_curve()
-    return with_modelled_days(series, curve, year=2025, today=date_of(today, 2025), **options)[0].days
+    return with_modelled_days(series, curve, year=2025, today=date_of(today, 2025), **options)[
+        0
+    ].days
 
 
 def test_only_finished_days_that_nothing_else_fills_are_modelled():

@@ -19,8 +19,8 @@ WARMUP, DRAWS = 300, 1200
 AGENCY = """
 model {
   for (i in 1:length(value)) {
-    trend[i] <- amplitude[year[i]] * exp(-0.5 * ((log_day[i] - log_peak[year[i]]) / width[year[i]])^2)
-    value[i] ~ dnorm(trend[i], precision[year[i]])
+    height[i] <- exp(-0.5 * ((log_day[i] - log_peak[year[i]]) / width[year[i]])^2)
+    value[i] ~ dnorm(amplitude[year[i]] * height[i], precision[year[i]])
   }
   for (t in 1:years) {
     amplitude[t] ~ dnorm(0, 1 / amplitude_sd^2) T(0,)
@@ -51,7 +51,8 @@ model {
   }
   for (i in following) {
     value[i] ~ dnorm(
-      trend[i] + spread[i] * rho^lag[i] * residual[i - 1], 1 / (spread[i]^2 * (1 - rho^(2 * lag[i])))
+      trend[i] + spread[i] * rho^lag[i] * residual[i - 1],
+      1 / (spread[i]^2 * (1 - rho^(2 * lag[i])))
     )
   }
   for (t in 1:years) {

@@ -59,7 +59,8 @@ def explain_day(results: Results, species: str, date: datetime.date) -> dict[str
     if row and steps and row["variance"] is not None:
         steps.append(Step("Standard error", f"√{_n(row['variance'])}", _n(row["se"]), ""))
     why = _why(row, TowerSettings.of(results.season))
-    return {"row": row, "steps": steps, "why": why, "sonar": sonar}
+    modelled = results.output("daily").details.get("modelled", {}).get(species, {}).get(key["date"])
+    return {"row": row, "steps": steps, "why": why, "sonar": sonar, "modelled": modelled}
 
 
 def _sonar(results: Results, species: str, date: datetime.date) -> Row | None:
@@ -146,13 +147,15 @@ def _why(row: Row | None, settings: TowerSettings) -> str:
         return f"At the tower, {shifts}, so sonar targets are shared out by the species mixture."
     if row["method"] == Method.SONAR_THRESHOLD:
         return f"At the tower, {shifts}, so the day is expanded from sonar targets, by length."
+    if row["method"] == Method.RUN_TIMING:
+        return f"{shifts}, and nothing else fills the day, so it comes from the run-timing model."
     if row["method"] != Method.NONE:
         return f"{shifts}, so the tower gives no estimate."
     if row["provisional"]:
         return f"So far {shifts}."
     return (
         f"{shifts}. A gap is filled only if it lasts at most {days(settings.max_gap_days)} "
-        "and has an observed day on each side."
+        "and has an observed day on each side, or else by a fitted run-timing model."
     )
 
 

@@ -53,7 +53,8 @@ def totals(river: str) -> None:
         fit = fits.get(model="run_timing")
         print(
             f"{river} {row['species']:<8} {ours:6.0f} (SE {float(row['se']):.0f}) "
-            f"against {theirs}: {ours / theirs - 1:+.1%}, {verdict(abs(ours / theirs - 1) <= 0.03)}; "
+            f"against {theirs}: {ours / theirs - 1:+.1%}, "
+            f"{verdict(abs(ours / theirs - 1) <= 0.03)}; "
             f"R-hat {fit.r_hat:.3f}, ESS {fit.ess:.0f}, {fit.divergences} divergent, "
             f"{fit.state} in {fit.tries}, {fit.seconds:.1f} s"
         )

@@ -88,7 +88,8 @@ def try_gaps(
         fit = fit_runs(form, visible, partner=partner, sampling=sampling, progress=step)
         for gap in gaps:
             draws = draw_days(fit.curves[gap.year], visible[gap.year], gap.days, seed=gap.year)
-            lower, upper = np.quantile(draws.sum(axis=0), [0.025, 0.975])
+            # In whole fish, as pages show them: an interval from 0.2 does not miss a count of none.
+            lower, upper = np.rint(np.quantile(draws.sum(axis=0), [0.025, 0.975]))
             truth = sum(max(runs[gap.year][day], 0) for day in gap.days)
             size = sum(max(fish, 0) for fish in runs[gap.year].values())
             trials.append((gap, Trial(truth, day_estimates(form, draws).sum(), lower, upper, size)))

@@ -85,7 +85,8 @@ def test_a_fit_fills_a_long_gap_and_a_count_replaces_its_day_at_once(
 def test_too_little_history_is_said_plainly(count_day, season, client, manager):
     for day in (1, 9):
         count_day(f"2025-07-0{day}", [1] * 24)
-    output("fit", *SEASON)
+    with pytest.raises(CommandError, match="too little data"):
+        output("fit", *SEASON)
     client.force_login(manager)
     assert "It needs the daily counts of 3 earlier years" in words(client.get(HOME))
     assert "No forecast yet" in words(client.get(f"{HOME}forecast/"))

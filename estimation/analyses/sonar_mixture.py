@@ -57,8 +57,8 @@ def compute(context: Context) -> Output:
         offered = _offered(season, data, found, first=g == 0)
         details["shifts"][species] = complete_shifts(data, found.species[g])
         for d in np.flatnonzero(data.usable.any(axis=(1, 2))).tolist():
-            row = _row(found, g, d) | {"date": data.dates[d], "species": species, "fit": fit.pk}
-            rows.append(row)
+            row = _row(found, g, d)
+            rows.append(row | {"date": data.dates[d], "species": species, "fit": fit.pk})
             if row["complete_shifts"]:
                 variance = float(row["variance"]) if np.isfinite(row["variance"]) else None
                 day = {data.dates[d]: Candidate(float(row["estimate"]), variance)}

@@ -92,7 +92,7 @@ def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
         )
         for index, logits in enumerate(inputs.logits)
     ]
-    output = {
+    output: dict[str, Any] = {
         "species": list(inputs.species),
         "targets": len(inputs.lengths),
         "curve": inputs.curves[0],

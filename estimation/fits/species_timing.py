@@ -78,7 +78,7 @@ def prepare(results: Results, _: str) -> Inputs | None:
             excluded[r, y] = year in left_out and year in seen[r]
             for day, fish in seen[r].get(year, {}).items():
                 table[r, y, days.index(day)] = fish
-    usable = int((table.any(axis=2).all(axis=2) & ~excluded).sum(axis=1).min())
+    usable = int(((table.sum(axis=2).min(axis=2) > 0) & ~excluded).sum(axis=1).min())
     if usable < FEWEST_YEARS:
         if not has_sonar(season):
             return None

@@ -122,3 +122,10 @@ def check(season: Season) -> FitInputs:
         if stale != stale_titles(results.season):
             mark_changed(results.season, ANY_FIT)
     return current
+
+
+def stale_fits(season: Season) -> list[str]:
+    """The titles of the stale fits in use, found without a worker. Never call it in a request."""
+    if season.is_open and season.fits.exists():
+        check(season)
+    return stale_titles(season)

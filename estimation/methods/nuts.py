@@ -122,7 +122,8 @@ def _key(seed: Any) -> Any:
 
 
 def _shapes(arrays: Arrays) -> Pairs:
-    return tuple((name, jax.ShapeDtypeStruct(x.shape, x.dtype)) for name, x in arrays.items())
+    describe: Any = jax.ShapeDtypeStruct
+    return tuple((name, describe(x.shape, x.dtype)) for name, x in arrays.items())
 
 
 @lru_cache(maxsize=8)

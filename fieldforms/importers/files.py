@@ -87,6 +87,13 @@ def open_zip(upload: Upload) -> zipfile.ZipFile:
     return archive
 
 
+def unpacked_size(upload: Upload) -> int:
+    if not upload.is_zip:
+        return len(upload.content)
+    with open_zip(upload) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
 def decode(upload: Upload, encoding: str | None = None) -> tuple[str, bool]:
     """The file's text, and whether any of it was taken to be Windows-1252."""
     content, western = upload.content, False

@@ -5,10 +5,11 @@ from typing import Any, TypeVar
 
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
+from fieldforms.importers.guesses import Guess, guess_columns
 from fieldforms.importers.layout import READING_OPTIONS
-from fieldforms.importers.reader import Shape, read_table
-from fieldforms.importers.report import Report
-from fieldforms.importers.table import BadRow, Hints, Row, Table
+from fieldforms.importers.reader import Shape, Unmatched, match_columns, read_table
+from fieldforms.importers.report import WARNING, Report
+from fieldforms.importers.table import BadRow, Hints, Row, Table, heading_key
 from fieldforms.kinds import shown
 from fieldforms.models import Membership, Season, Site, SiteKind, Station
 from fieldforms.protocol.season import SeasonSettings
@@ -18,7 +19,7 @@ from fieldforms.services.changes import Actor
 from fieldforms.services.protocols import add_species, change_protocol
 
 T = TypeVar("T")
-ROWS_BETWEEN_PROGRESS = 10_000
+ROWS_BETWEEN_PROGRESS = 2000
 SET_UP = "Set up for this import"
 
 
@@ -31,22 +32,50 @@ class Job:
         options: Mapping[str, Any],
         actor: Actor,
         progress: Callable[[int, int], None] = lambda done, total: None,
+        begin: Callable[[], None] = lambda: None,
+        guessed: Callable[[Guess], None] = lambda guess: None,
     ) -> None:
         self.progress = progress
+        # Opens the import's transaction. A layout that writes while it reads calls this first.
+        self.begin = begin
+        self._guessed = guessed
         self.files = files
         self.options = options
         self.actor = actor
         self.report = Report()
         self.seasons: dict[tuple[str, int], Season] = {}
         self.new_seasons: set[Season] = set()
+        self.hints = Hints(**{option.name: options.get(option.name) for option in READING_OPTIONS})
+        self._chosen: Mapping[str, str] = options.get("columns") or {}
         self._stations: dict[str, Station] = {}
         self._sites: dict[tuple[int, str, str | None], str] = {}
         self._create = bool(options.get("create"))
 
     def table(self, upload: Upload, shape: Shape) -> Table:
         """Read a file. The report accounts for each of its rows."""
-        hints = Hints(**{option.name: self.options.get(option.name) for option in READING_OPTIONS})
-        table = read_table(upload, shape, hints)
+        corrected = shape.corrected(self._chosen)
+        try:
+            table = read_table(upload, corrected, self.hints)
+        except Unmatched as unmatched:
+            self._guessed(guess_columns(shape, corrected, unmatched.rows[0], unmatched.rows[1:]))
+            raise
+        self._guessed(guess_columns(shape, corrected, table.headings, table.top_rows()))
+        return self.add_table(table)
+
+    def reshape(self, table: Table, shape: Shape) -> None:
+        """Find another shape's columns in a table that has turned out to be of that shape."""
+        corrected = shape.corrected(self._chosen)
+        self._guessed(guess_columns(shape, corrected, table.headings, table.top_rows()))
+        table.columns = match_columns(table.name, table.headings, corrected)
+
+    def note_unread(self, table: Table, known: Iterable[str] = ()) -> None:
+        """List the file's columns that are neither the layout's nor `known` to be needless."""
+        used, needless = set(table.columns.values()), set(map(heading_key, known)) | {""}
+        headings = (text for at, text in enumerate(table.headings) if at not in used)
+        if unread := [text[:40] for text in headings if heading_key(text) not in needless]:
+            self.report.note("Columns not read", f"{table.name}: {', '.join(unread)}", WARNING)
+
+    def add_table(self, table: Table) -> Table:
         if not (table.rows or table.broken):
             raise Refused(f"{table.name} has headings but no rows of data.")
         self.report.add_table(table)
@@ -74,7 +103,7 @@ class Job:
             if user and not biologists.filter(user=user).exists():
                 raise Refused(f"You are not a biologist at a station {shown(code)}.")
             if station is None:
-                self._may_create(f"There is no station {shown(code)}.")
+                self.may_create(f"There is no station {shown(code)}.")
                 station = stations.create_station(code=code)
                 self.report.note(SET_UP, f"The station {code}, with no members yet")
             self._stations[code] = station
@@ -86,7 +115,7 @@ class Job:
         if (found.code, year) not in self.seasons:
             season = found.seasons.filter(year=year).first()
             if season is None:
-                self._may_create(f"{found} has no {year} season.")
+                self.may_create(f"{found} has no {year} season.")
                 season = stations.create_season(station=found, year=year)
                 self.new_seasons.add(season)
                 self.report.note(SET_UP, f"The season {season}")
@@ -105,10 +134,11 @@ class Job:
         wanted, listed = list(species), SeasonSettings.of(season).species
         unlisted = [code for code in wanted if code not in listed]
         if wanted and season in self.new_seasons and not season.protocol.keys() & _SPECIES_CHOSEN:
+            self.begin()
             change_protocol(season=season, actor=self.actor, settings={"species": wanted})
         elif unlisted:
             names = ", ".join(listed)
-            self._may_create(f"{shown(unlisted[0])} is not a species of {season} ({names}).")
+            self.may_create(f"{shown(unlisted[0])} is not a species of {season} ({names}).")
             add_species(season=season, actor=self.actor, species=unlisted)
             self.report.note(SET_UP, f"The species {', '.join(unlisted)} in {season}")
 
@@ -121,15 +151,16 @@ class Job:
             raise Refused(f"{station} has more than one {label} ({codes}). Name one with --site.")
         if sites:
             return sites[0]
-        self._may_create(f"{station} has no {label}{f' {shown(name)}' if name else ''}.")
+        self.may_create(f"{station} has no {label}{f' {shown(name)}' if name else ''}.")
         site = stations.create_site(station=station, kind=kind, name=name or kind.label)
         self.report.note(SET_UP, f"The site {site.code} at {station}")
         return site
 
-    def _may_create(self, lack: str) -> None:
+    def may_create(self, lack: str) -> None:
         if not self._create:
             how = "Tick “Set up what is missing”" if self.actor.user else "Add --create"
             raise Refused(f"{lack} {how} to make it.")
+        self.begin()
 
 
 _SPECIES_CHOSEN = {"species", "goals"}

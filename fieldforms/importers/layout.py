@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
-from fieldforms.definitions import Form, Values
+from fieldforms.definitions import Field, Form, Values
 from fieldforms.discovery import import_modules
 from fieldforms.importers import spellings
 from fieldforms.importers.table import ColumnKey, Row
 from fieldforms.kinds import Choice, Kind, Text
 from fieldforms.models import Season
+from fieldforms.services.changes import Entry
 
 if TYPE_CHECKING:
     from fieldforms.importers.job import Job
@@ -64,6 +66,12 @@ READING_OPTIONS = (
         Choice({spellings.POINT: "Point", spellings.COMMA: "Comma"}),
         "For numbers such as 1,005.",
     ),
+    Option(
+        "length_unit",
+        "Unit of lengths",
+        Choice({"mm": "Millimetres", "cm": "Centimetres"}),
+        "For lengths whose heading names none.",
+    ),
     Option("sheet", "Sheet", Text(), "The sheet to read, in a workbook with several."),
     Option("encoding", "Encoding", Text(30), "Such as cp1251, for text that is not Western."),
 )
@@ -82,6 +90,10 @@ class Proposal:
     key: str | None = None
     # The column of the first row that each field came from, where the two names differ.
     columns: Mapping[str, ColumnKey] = field(default_factory=dict)
+    # The stored record that the row speaks of, where the layout has found it.
+    record_id: UUID | None = None
+    # That record as it was exported. `values` is then the edit made since, and None does erase.
+    base: Entry | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +110,10 @@ class Layout:
     # Restates a stored record in the files' terms, where a form can say one thing in two ways.
     restate: Callable[[Values], Values] = lambda values: values
     order: int = 50
+    # The columns of its blank template, for a season with these species.
+    template: Callable[[Sequence[str]], Sequence[Field]] | None = None
+    # Made from a form's definition. A layout written under the same name takes its place.
+    from_form: bool = False
 
     @property
     def all_options(self) -> tuple[Option, ...]:
@@ -108,7 +124,8 @@ _LAYOUTS: dict[str, Layout] = {}
 
 
 def add_layout(layout: Layout) -> None:
-    _LAYOUTS[layout.name] = layout
+    if not (layout.from_form and layout.name in _LAYOUTS):
+        _LAYOUTS[layout.name] = layout
 
 
 def all_layouts() -> dict[str, Layout]:

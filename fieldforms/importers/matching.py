@@ -6,7 +6,7 @@ An import fills blanks and replaces what imports wrote. What a person entered al
 import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import UUID, uuid5
 
@@ -18,12 +18,14 @@ from fieldforms.models import Season, Source, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import entry_at, read_entries, season_records
-from fieldforms.services.merging import Cell, difference, edited
+from fieldforms.services.merging import Cell, difference, edited, merge
 
 # Record ids are derived from this, so changing it would import every old file afresh.
 _NAMESPACE = UUID("6f1d0c0e-53b7-4a0b-9d55-0b6a5f3c8e21")
 KEPT = "Left as a person entered them, though the file differs"
 REPLACED = "Values replaced"
+OVERTAKEN = "Left alone, because they were corrected after the export"
+PROPOSALS_BETWEEN_PULSES = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,11 +80,19 @@ class Matcher:
         self.seen: Counter[str] = Counter()
         self.firsts: dict[str, tuple[Proposal, Values]] = {}
 
-    def steps(self, proposals: Sequence[Proposal]) -> Iterator[Step]:
-        for proposal in proposals:
+    def steps(self, proposals: Sequence[Proposal], pulse: Callable[[], None]) -> Iterator[Step]:
+        for done, proposal in enumerate(proposals):
+            if done % PROPOSALS_BETWEEN_PULSES == 0:
+                pulse()
             given = {name: value for name, value in proposal.values.items() if value is not None}
             try:
-                step = self._step(proposal, self.cleaner.clean(self.form, given))
+                if proposal.base:
+                    step = self._correct(proposal, proposal.base)
+                elif proposal.record_id:
+                    entry = self.stored[proposal.record_id]
+                    step = self._edit(proposal, self.cleaner.clean(self.form, given), entry)
+                else:
+                    step = self._step(proposal, self.cleaner.clean(self.form, given))
             except Refused as refusal:
                 reject(self.report, proposal, refusal.causes.items())
             else:
@@ -157,12 +167,45 @@ class Matcher:
         if replaced := wanted.keys() & stored.keys():
             comparison = self._compare(entry, stored, wanted, replaced)
             self.report.note(REPLACED, f"{proposal.rows[0].place()}: {comparison}", WARNING)
-        return Step(proposal, Change(self.form, _as_edit(wanted), entry.id), Fate.CHANGED)
+        return self._change(proposal, entry, _as_edit(wanted))
 
-    def _entered_by_people(self, history: list[Version]) -> set[Cell]:
+    def _correct(self, proposal: Proposal, base: Entry) -> Step | None:
+        """What was edited in an exported table, unless that was also changed here since."""
+        entry, edit = self.stored[base.id], self.cleaner.clean(self.form, proposal.values)
+        now = entry.editable()
+        merged = merge(base=base.editable(), current=now, edit=edit)
+        stored, wanted = _cells(now), _cells(edited(now, edit))
+        differing = {cell for cell in stored | wanted if stored.get(cell) != wanted.get(cell)}
+        since = [v for v in self.histories.get(base.id, []) if v.number > base.version]
+        # A value that was changed and then put back has been ruled on, though it looks untouched.
+        overtaken = merged.disputed or differing & self._entered_by_people(since, base.values)
+        if not differing:
+            self._settle(proposal, Fate.UNCHANGED)
+            return None
+        item = f"{proposal.rows[0].place()}: {self._compare(entry, stored, wanted, differing)}"
+        if overtaken:
+            self.report.note(OVERTAKEN, item, WARNING)
+            self._settle(proposal, Fate.KEPT)
+            return None
+        step = self._change(proposal, entry, difference(now, merged.values))
+        self.report.note(REPLACED, item, WARNING)
+        return step
+
+    def _change(self, proposal: Proposal, entry: Entry, edit: Values) -> Step:
+        after = edited(entry.editable(), edit)
+        slot = None if after[VOIDED] else self.form.slot_of(after)
+        if slot != entry.slot and entry.state != State.CONTESTED:
+            if slot in self.holders:
+                raise Refused(f"There is already another {describe(self.form, after).lower()}.")
+            self.holders.pop(entry.slot or "", None)
+            if slot:
+                self.holders[slot] = replace(entry, values=after)
+        return Step(proposal, Change(self.form, edit, entry.id), Fate.CHANGED)
+
+    def _entered_by_people(self, history: list[Version], start: Values | None = None) -> set[Cell]:
         """The cells that a person was the last to set or clear."""
         theirs: set[Cell] = set()
-        before: dict[Cell, Any] = {}
+        before = _cells(start or {})
         for version in history:
             after = _cells(self.restate(entry_at(version).values))
             changed = {cell for cell in before | after if before.get(cell) != after.get(cell)}
@@ -175,8 +218,10 @@ class Matcher:
     ) -> str:
         parts = []
         for cell in sorted(cells, key=str):
-            label = cell[1] or self.form.fields[cell[0]].label.lower()
-            parts.append(f"{label} {stored.get(cell, 'blank')} stored, {wanted[cell]} in the file")
+            field = self.form.fields.get(cell[0])
+            label = cell[1] or (field.label.lower() if field else cell[0])
+            old, new = stored.get(cell, "blank"), wanted.get(cell, "blank")
+            parts.append(f"{label} {old} stored, {new} in the file")
         return f"{describe(self.form, entry.values)}: {'; '.join(parts)}."
 
     def _keep(self, proposal: Proposal, message: str) -> None:

@@ -7,7 +7,8 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from fieldforms.errors import Refused
-from fieldforms.importers.files import MOST_BYTES, Upload, check_size
+from fieldforms.importers.files import MOST_BYTES, Upload, check_size, unpacked_size
+from fieldforms.importers.guesses import Guess, Heading
 from fieldforms.importers.layout import READING_OPTIONS, FileInput, Layout
 from fieldforms.kinds import Note
 from fieldforms.models import Season
@@ -40,9 +41,12 @@ class UploadsField(forms.Field):
         try:
             for file in given:
                 check_size(file.name or "", file.size or 0)
+            uploads = [Upload(file.name or "", file.read()) for file in given]
+            for upload in uploads:
+                unpacked_size(upload)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from None
-        return [Upload(file.name or "", file.read()) for file in given]
+        return uploads
 
 
 class OptionsForm(forms.Form):
@@ -76,6 +80,55 @@ class OptionsForm(forms.Form):
             text = self.cleaned_data[option.name]
             options[option.name] = text.splitlines() if option.many else text
         return options
+
+
+class PreviewForm(OptionsForm):
+    """Adds a choice for each of the file's headings: what to read it as."""
+
+    def __init__(self, *, guess: Guess | None, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.guess: Guess = guess or {"headings": [], "columns": [], "required": []}
+        choices = [("", "Not read"), *((c, c.replace("_", " ")) for c in self.guess["columns"])]
+        self.headings = {
+            f"heading-{index}": heading
+            for index, heading in enumerate(self.guess["headings"] if choices[1:] else [])
+        }
+        for name, heading in self.headings.items():
+            self.fields[name] = forms.ChoiceField(
+                label=heading["text"][:60],
+                help_text=", ".join(heading["examples"]) or "Empty",
+                choices=choices,
+                initial=heading["column"],
+                required=False,
+            )
+
+    def column_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.headings]
+
+    def found(self) -> list[Heading]:
+        return [heading for heading in self.headings.values() if heading["column"]]
+
+    def lacking(self) -> list[str]:
+        found = {heading["column"] for heading in self.found()}
+        return [name.replace("_", " ") for name in self.guess["required"] if name not in found]
+
+    def clean(self) -> None:
+        self.chosen: dict[str, str] = {}
+        for name, heading in self.headings.items():
+            if column := self.cleaned_data.get(name):
+                if column in self.chosen:
+                    self.add_error(name, f"“{self.chosen[column]}” is also read as this.")
+                self.chosen[column] = heading["text"]
+
+    def options(self) -> dict[str, Any]:
+        """Only corrections are kept, so that what was guessed right is still guessed."""
+        shown = {heading["column"]: heading["text"] for heading in self.found()}
+        earlier, columns = self.initial.get("columns") or {}, {}
+        for column in self.guess["columns"]:
+            heading = self.chosen.get(column, "")
+            if heading != shown.get(column, "") or earlier.get(column) == heading:
+                columns[column] = heading
+        return super().options() | {"columns": columns}
 
 
 class UploadForm(OptionsForm):

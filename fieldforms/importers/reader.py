@@ -4,8 +4,8 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from fieldforms.errors import Refused
@@ -35,9 +35,17 @@ class Column:
     required: bool = True
     # Allows several columns with this heading; `Table.positions` then finds them all.
     repeats: bool = False
+    # False keeps it off the page's list of columns, unless the file has it.
+    offered: bool = True
+    # The only headings to look for, once the user has corrected a guess.
+    only: tuple[str, ...] | None = None
+
+    @property
+    def keys(self) -> Iterator[str]:
+        return map(heading_key, (self.name, *self.also) if self.only is None else self.only)
 
     def find(self, keys: list[str]) -> list[int]:
-        for wanted in map(heading_key, (self.name, *self.also)):
+        for wanted in self.keys:
             if wanted in keys:
                 return [index for index, key in enumerate(keys) if key == wanted]
         return []
@@ -53,12 +61,33 @@ class Shape:
     # Chooses by title among a workbook's sheets, where several hold such a table.
     is_sheet: Callable[[str], bool] | None = None
 
+    def corrected(self, chosen: Mapping[str, str]) -> "Shape":
+        """With the user's heading for some columns. An empty heading leaves a column unread."""
+        if not chosen:
+            return self
+        own = {heading_key(column.name): column for column in self.columns if not column.repeats}
+        headings = {heading_key(name): heading for name, heading in chosen.items()}
+        if unknown := [name for name in chosen if heading_key(name) not in own]:
+            names = ", ".join(column.name for column in own.values() if column.offered)
+            raise Refused(f"{shown(unknown[0])} is not a column of this layout ({names}).")
+        taken = set(map(heading_key, headings.values()))
+
+        def correct(column: Column) -> Column:
+            heading = headings.get(heading_key(column.name))
+            if heading is None:
+                return replace(column, only=tuple(k for k in column.keys if k not in taken))
+            if heading:
+                return replace(column, only=(heading,), required=True)
+            return replace(column, only=())
+
+        return replace(self, columns=[correct(column) for column in self.columns])
+
     def lacking(self, cells: list[str]) -> list[str]:
         keys = list(map(heading_key, cells))
         return [c.name for c in self.columns if c.required and not c.find(keys)]
 
     def heading_row(self, grid: Grid) -> int | None:
-        top = [_tidy(cells) for cells in grid[:ROWS_SEARCHED]]
+        top = [tidy(cells) for cells in grid[:ROWS_SEARCHED]]
         filled = [sum(map(bool, cells)) for cells in top]
         # With nothing else to go by, a title is a row much emptier than the table.
         described = self.is_heading or any(column.required for column in self.columns)
@@ -70,14 +99,22 @@ class Shape:
         return None
 
 
+class Unmatched(Refused):
+    """The layout's columns were not found. `rows` are the likeliest headings and what follows."""
+
+    def __init__(self, cause: str, rows: Grid) -> None:
+        super().__init__(cause)
+        self.rows = rows
+
+
 def read_table(upload: Upload, shape: Shape, hints: Hints) -> Table:
     check_size(upload.name, len(upload.content))
     if upload.is_zip:
         name, grid = _choose_sheet(upload, shape, hints)
-        return _table(name, grid, shape, hints, "")
+        return grid_table(name, grid, shape, hints, "")
     text, western = decode(upload, hints.encoding)
     separator = _choose_separator(text, shape)
-    table = _table(upload.name, _split(upload.name, text, separator), shape, hints, separator)
+    table = grid_table(upload.name, _split(upload.name, text, separator), shape, hints, separator)
     if western:
         table.remarks.append("Read as Windows-1252. If its accents look wrong, use --encoding.")
     return table
@@ -131,7 +168,7 @@ def _split(name: str, text: str, separator: str) -> Grid:
     raise Refused(f"{name}, row {len(grid) + 1}: {cause}")
 
 
-def _tidy(cells: Iterable[str]) -> list[str]:
+def tidy(cells: Iterable[str]) -> list[str]:
     return [cell.strip() if cell.isascii() else _tidy_unicode(cell) for cell in cells]
 
 
@@ -140,21 +177,21 @@ def _tidy_unicode(cell: str) -> str:
     return unicodedata.normalize("NFC", spaced).strip()
 
 
-def _table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str) -> Table:
+def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str) -> Table:
     start = shape.heading_row(grid)
     if start is None:
-        raise Refused(_no_headings(name, grid, shape))
-    headings = _tidy(grid[start])
+        raise _no_headings(name, grid, shape)
+    headings = tidy(grid[start])
     if not separator:
         headings += [""] * (max(map(len, grid)) - len(headings))
     width = len(headings)
     if width * len(grid) > MOST_CELLS:
         raise Refused(f"{name} has over {MOST_CELLS:,} cells. Split it up.")
-    above = [_tidy(cells) for cells in grid[:start]]
-    table = Table(name, headings, _match(name, headings, shape), hints, separator, above)
+    above = [tidy(cells) for cells in grid[:start]]
+    table = Table(name, headings, match_columns(name, headings, shape), hints, separator, above)
     table.passed_over["Titles and headings"] = list(range(1, start + 2))
     for line, raw in enumerate(grid[start + 1 :], start + 2):
-        cells = _tidy(raw)
+        cells = tidy(raw)
         if len(cells) < width:
             cells += [""] * (width - len(cells))
         if reason := _not_data(cells, headings):
@@ -177,7 +214,7 @@ def _not_data(cells: list[str], headings: list[str]) -> str | None:
     return "Titles and headings" if cells == headings else None
 
 
-def _match(name: str, headings: list[str], shape: Shape) -> dict[str, int]:
+def match_columns(name: str, headings: list[str], shape: Shape) -> dict[str, int]:
     keys, matched = list(map(heading_key, headings)), {}
     for column in shape.columns:
         found = column.find(keys)
@@ -192,11 +229,15 @@ def _match(name: str, headings: list[str], shape: Shape) -> dict[str, int]:
     return matched
 
 
-def _no_headings(name: str, grid: Grid, shape: Shape) -> str:
-    top = [cells for cells in map(_tidy, grid[:ROWS_SEARCHED]) if any(cells)]
+def _no_headings(name: str, grid: Grid, shape: Shape) -> Refused:
+    top = [cells for cells in map(tidy, grid[:ROWS_SEARCHED]) if any(cells)]
     if not top:
-        return f"{name} is empty."
-    nearest = min(top, key=lambda cells: len(shape.lacking(cells)))
-    lacking = " or ".join(map(shown, shape.lacking(nearest)))
+        return Refused(f"{name} is empty.")
+    half = max(sum(map(bool, cells)) for cells in top) // 2
+    nearest = min(top, key=lambda cells: (len(shape.lacking(cells)), sum(map(bool, cells)) <= half))
+    sought = {column.name: column.only for column in shape.columns if column.only}
+    chosen = {n: only[0] for n, only in sought.items() if heading_key(n) not in only}
+    lacking = " or ".join(shown(chosen.get(column, column)) for column in shape.lacking(nearest))
     cause = f"has no column headed {lacking}" if lacking else "lacks this layout's headings"
-    return f"{name} {cause}. The nearest row reads {shown(', '.join(nearest))}."
+    reads = f"The nearest row reads {shown(', '.join(nearest))}."
+    return Unmatched(f"{name} {cause}. {reads}", top[top.index(nearest) :])

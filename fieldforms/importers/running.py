@@ -1,18 +1,21 @@
 """Runs an import in one transaction: read, match, write, account."""
 
 import hashlib
+import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
 from fieldforms.definitions import Form
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
+from fieldforms.importers.guesses import Guess
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Layout, Proposal
 from fieldforms.importers.matching import Matcher, reject
@@ -30,6 +33,36 @@ Progress = Callable[[int, int], None]
 Files = Mapping[str, Sequence[Upload]]
 
 
+class Hold(ExitStack):
+    """The import's transaction. Saves wait for it, so it opens only with the first write."""
+
+    def __init__(self, most_seconds: float | None) -> None:
+        super().__init__()
+        self.most_seconds = most_seconds
+        self.since: float | None = None
+
+    def begin(self) -> None:
+        if self.since is None:
+            self.enter_context(transaction.atomic())
+            self.since = time.monotonic()
+
+    def check(self) -> None:
+        if self.since is None or self.most_seconds is None:
+            return
+        if time.monotonic() - self.since > self.most_seconds:
+            raise Refused(
+                f"Storing this would hold up the crews' saves for over {self.most_seconds:g} "
+                "seconds, so nothing was stored. Split the file, or run “upriver import” on the "
+                "server at a quiet time."
+            )
+
+    def guard(self, execute: Callable[..., Any], sql: str, *details: Any) -> Any:
+        """A write outside the transaction would outlive a dry run."""
+        if self.since is None and sql.startswith(("INSERT", "UPDATE", "DELETE")):
+            raise RuntimeError("A layout must call job.begin() before it writes.")
+        return execute(sql, *details)
+
+
 def run_import(
     *,
     layout: Layout,
@@ -39,11 +72,15 @@ def run_import(
     dry_run: bool = False,
     skip_bad_rows: bool = False,
     progress: Progress = lambda done, total: None,
+    guessed: Callable[[Guess], None] = lambda guess: None,
+    most_seconds: float | None = None,
+    before_commit: Callable[[Import], None] = lambda result: None,
 ) -> Import:
     """Import the files, and return the import with its report.
 
-    `options` holds the layout's own, and `station`, `year` and `create`. After a dry run, or
-    with bad rows that are not to be skipped, nothing is stored and the import is not `stored`.
+    `options` holds the layout's own, and `station`, `year`, `create` and `columns`. After a dry
+    run, or with bad rows that are not to be skipped, nothing is stored and the import is not
+    `stored`. It gives up once saves have waited `most_seconds` for it.
     """
     uploads = [upload for given in files.values() for upload in given]
     result = Import(
@@ -55,9 +92,18 @@ def run_import(
     )
     actor = Actor(Source.IMPORT, user, device=result.file_names, batch=result.id)
     given = {file.name: files.get(file.name, ()) for file in layout.files}
-    job = Job(given, result.options, actor, progress)
-    with transaction.atomic():
-        _write(job, layout, _read(job, layout), progress)
+    hold = Hold(most_seconds)
+
+    def advance(done: int, total: int) -> None:
+        hold.check()
+        progress(done, total)
+
+    job = Job(given, result.options, actor, advance, hold.begin, guessed)
+    with hold:
+        with connection.execute_wrapper(hold.guard):
+            grouped = _read(job, layout)
+        hold.begin()
+        _write(job, layout, grouped, advance)
         result.report = job.report.close()
         if dry_run or (result.report["bad_rows"] and not skip_bad_rows):
             transaction.set_rollback(True)
@@ -65,12 +111,14 @@ def run_import(
             result.at = timezone.now()
             result.save(force_insert=True)
             result.seasons.set(job.seasons.values())
+            before_commit(result)
     return result
 
 
 def _clean_options(layout: Layout, given: Mapping[str, Any]) -> dict[str, Any]:
     options = {name: given[name] for name in layout.scope.value}
     options["create"] = bool(given.get("create"))
+    options["columns"] = dict(given.get("columns") or {})
     for option in layout.all_options:
         raw = given.get(option.name)
         try:
@@ -108,7 +156,8 @@ def _write(
     for season in sorted(grouped, key=lambda season: season.pk):
         with locked(season):
             for form, proposals in grouped[season].items():
-                steps = list(Matcher(season, form, report, layout.restate).steps(proposals))
+                matcher = Matcher(season, form, report, layout.restate)
+                steps = list(matcher.steps(proposals, lambda: advance(0)))
                 changes = (step.change for step in steps)
                 outcomes = apply_changes(
                     season=season, actor=job.actor, changes=changes, progress=advance

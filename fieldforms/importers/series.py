@@ -18,6 +18,7 @@ class Days:
     def __init__(self, job: Job, kind: SeriesKind, say: Callable[[Any], str] = str) -> None:
         self.job, self.kind, self.say = job, kind, say
         self.place = job.station().code
+        job.begin()
         self.stored = {key: s.values for key, s in standing(kind, [self.place]).items()}
         self.read: dict[Key, dict[str, tuple[Any, Row]]] = defaultdict(dict)
 
@@ -55,6 +56,7 @@ def store_samples(
     job: Job, kind: SeriesKind, samples: Mapping[Key, tuple[dict[str, list[Any]], list[Row]]]
 ) -> None:
     """Fish in a sample have no identity, so a sample replaces the stored one whole."""
+    job.begin()
     stored, changed = standing(kind, {key.place for key in samples}), {}
     for key, (groups, rows) in samples.items():
         values = {name: sorted(fish) for name, fish in groups.items()}

@@ -23,6 +23,7 @@ class Hints:
     sheet: str | None = None
     date_order: str | None = None
     decimal: str | None = None
+    length_unit: str | None = None
 
 
 class BadRow(Exception):
@@ -65,6 +66,14 @@ class Table:
         """Every column with this heading, for files that repeat one."""
         wanted = heading_key(heading)
         return [index for index, text in enumerate(self.headings) if heading_key(text) == wanted]
+
+    def top_rows(self) -> list[list[str]]:
+        return [row.cells for row in self.rows[:50]]
+
+    def assume_date_order(self, column: str, order: str) -> None:
+        """For a heading that states the order. Dates that prove another overrule it."""
+        index = self.columns[column]
+        self._date_orders[index] = self.date_order(index) or order
 
     def date_order(self, index: int) -> str | None:
         if index not in self._date_orders:

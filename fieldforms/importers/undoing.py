@@ -22,7 +22,9 @@ from fieldforms.services.writing import apply_changes
 
 
 @transaction.atomic
-def undo_import(*, import_id: UUID, user: User | None = None) -> Import:
+def undo_import(
+    *, import_id: UUID, user: User | None = None, most_records: int | None = None
+) -> Import:
     """Void what the import added and restore what it changed, except where a person has since."""
     done = Import.objects.select_for_update().filter(pk=import_id).first()
     if done is None:
@@ -31,6 +33,12 @@ def undo_import(*, import_id: UUID, user: User | None = None) -> Import:
         raise Refused("This import has already been undone.")
     if user and not done.is_open_to(user):
         raise Refused("Undoing this import needs the biologist role at each of its stations.")
+    written = Version.objects.filter(season__in=done.seasons.all(), batch=done.id)
+    if most_records is not None and written.count() > most_records:
+        raise Refused(
+            f"Undoing over {most_records:,} records would hold up the crews' saves. "
+            f"Run “upriver import undo {done.id}” on the server at a quiet time."
+        )
     actor = Actor(Source.IMPORT, user, device=done.file_names)
     reverted, left = undo_series(batch=done.id, user=user), []
     for season in done.seasons.order_by("pk"):

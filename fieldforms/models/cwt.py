@@ -3,12 +3,15 @@
 Releases and summary rows speak of other years. They may be entered in any of the station's seasons.
 """
 
+from typing import Any
+
 from fieldforms.definitions import Derived, Values, field_form, optional, required
 from fieldforms.fish_kinds import LENGTH, LENGTH_TYPE, SEX, YEAR, Age, TagCode
-from fieldforms.kinds import Choice, Day, Note, Species, Text, Whole, YesNo
+from fieldforms.kinds import Choice, Day, Note, Real, Species, Text, Whole, YesNo
 from fieldforms.models.asl import SAMPLING_SITE
 from fieldforms.models.records import Record
 from fieldforms.models.stations import Season
+from fieldforms.roles import Need
 
 ADULTS = Whole(0, 1_000_000)
 JUVENILES = Whole(0, 100_000_000)
@@ -84,6 +87,65 @@ class CwtRelease(Record):
         if first and last and last < first:
             return {"last_date": "The last day is before the first."}
         return {}
+
+
+def _code(label: str, length: int = 20) -> Any:
+    return optional(label, Text(length))
+
+
+@field_form(
+    "cwt_recovery",
+    "RMIS recovery",
+    plural="RMIS recoveries",
+    route="cwt-recoveries",
+    slot=("reporting_agency", "recovery_id"),
+    need=Need.MANAGE,
+    on_tablet=False,
+)
+class CwtRecovery(Record):
+    """A recovery as the coastwide database has it, under that format's names and codes.
+
+    Its season is its run year. It may be from any river, and enters no estimate.
+    """
+
+    reporting_agency = required("Reporting agency", Text(10), carry=True)
+    sampling_agency = _code("Sampling agency")
+    recovery_id = required("Recovery ID", Text(30))
+    species = required("Species", Species(), carry=True)
+    recovery_date = required("Recovery date", Text(8), help="YYYYMMDD, YYYYMM or YYYY.")
+    recovery_date_type = _code("Date type")
+    period_type = _code("Period type")
+    period = _code("Period")
+    fishery = _code("Fishery")
+    gear = _code("Gear")
+    adclip_selective_fishery = _code("Clip-selective fishery")
+    estimation_level = _code("Estimation level")
+    recovery_location_code = _code("Location code", 30)
+    recovery_location_name = _code("Location name", 100)
+    sampling_site = _code("Sampling site")
+    recorded_mark = _code("Recorded mark")
+    sex = _code("Sex")
+    weight = optional("Weight", Real(0, 100), unit="kg")
+    weight_code = _code("Weight code")
+    weight_type = _code("Weight type")
+    length = optional("Length", LENGTH, unit="mm")
+    length_code = _code("Length code")
+    length_type = _code("Length type")
+    detection_method = _code("Detection method")
+    tag_status = required("Tag status", TAG_STATUS)
+    tag_code = optional("Tag code", TagCode())
+    tag_type = _code("Tag type")
+    sequential_number = _code("Sequential number")
+    sequential_column_number = _code("Sequential column")
+    sequential_row_number = _code("Sequential row")
+    catch_sample_id = _code("Catch sample ID")
+    sample_type = _code("Sample type")
+    sampled_maturity = _code("Sampled maturity")
+    sampled_run = _code("Sampled run")
+    sampled_length_range = _code("Sampled length range")
+    sampled_sex = _code("Sampled sex")
+    sampled_mark = _code("Sampled mark")
+    estimated_number = optional("Estimated number", Real(0, 100_000), unit="fish")
 
 
 def valid_tags(values: Values) -> int:

@@ -50,18 +50,35 @@ class Import(models.Model):
 class Draft(models.Model):
     """Files uploaded on the import page, between the preview and the confirmation."""
 
+    class Work(models.TextChoices):
+        PREVIEW = "preview"
+        IMPORT = "import"
+        IMPORT_GOOD_ROWS = "import_good_rows"
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     season = models.ForeignKey(Season, models.CASCADE, related_name="+")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     layout = models.CharField(max_length=40)
     options = models.JSONField()
+    # Of the files together, in bytes, once unpacked.
+    size = models.BigIntegerField(default=0)
     # The preview, or else why the files cannot be read with these options.
     report = models.JSONField(null=True)
     refusal = models.TextField(blank=True)
+    # The file's headings, and which of them each of the layout's columns is read from.
+    guess = models.JSONField(null=True)
+    # What is waiting or under way. Only the worker with this ticket may store its outcome.
+    work = models.CharField(max_length=20, choices=Work, blank=True)
+    ticket = models.UUIDField(null=True)
+    result = models.ForeignKey(Import, models.CASCADE, null=True, related_name="+")
     at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return f"Draft {self.layout} import"
+
+    @property
+    def file_names(self) -> str:
+        return ", ".join(dict.fromkeys(self.uploads.values_list("name", flat=True)))
 
 
 class DraftFile(models.Model):

@@ -6,25 +6,34 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
-from fieldforms.importers.drafts import confirm_draft, preview_draft, start_draft
+from fieldforms.importers.blanks import blank_csv, blank_workbook
+from fieldforms.importers.drafts import confirm_draft, preview_draft, start_draft, watch_draft
 from fieldforms.importers.layout import all_layouts
-from fieldforms.importers.page_forms import OptionsForm, UploadForm
+from fieldforms.importers.page_forms import PreviewForm, UploadForm
 from fieldforms.importers.undoing import undo_import
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
 from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
 from fieldforms.services.past_series import read_by
 from fieldforms.views.submission import bind
 
 IMPORTS_ON_A_PAGE = 25
+# More would keep the crews' saves waiting, and are for the command line.
+MOST_RECORDS_UNDONE = 25_000
+BLANKS = {"csv": blank_csv, "xlsx": blank_workbook}
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def _imports_of(season: Season) -> QuerySet[Import]:
@@ -38,7 +47,11 @@ def imports(request: HttpRequest, access: Access) -> HttpResponse:
     past = Paginator(_imports_of(access.season), IMPORTS_ON_A_PAGE)
     page = past.get_page(request.GET.get("page"))
     context = {
-        "layouts": all_layouts().values(),
+        "layouts": [layout for layout in all_layouts().values() if not layout.from_form],
+        "forms": [layout for layout in all_layouts().values() if layout.from_form],
+        "drafts": Draft.objects.filter(season=access.season, user=access.user, result=None)
+        .defer("report", "guess")
+        .order_by("-at"),
         "page": page,
         "past": [(done, done.is_open_to(access.user)) for done in page],
     }
@@ -76,14 +89,27 @@ def _draft_is_gone(request: HttpRequest, access: Access) -> HttpResponse:
 def preview(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponse:
     if not (draft := _own_draft(access, draft_id)):
         return _draft_is_gone(request, access)
+    if draft.result_id:
+        messages.success(request, "Imported. The estimates follow in a moment.")
+        return redirect(access.url("import-report", import_id=draft.result_id))
     layout = all_layouts()[draft.layout]
-    form = bind(request, OptionsForm, layout=layout, initial=dict(draft.options))
+    context = {"layout": layout, "draft": draft, "report": draft.report}
+    if draft.work:
+        return render(request, "imports/working.html", context)
+    form = bind(request, PreviewForm, layout=layout, guess=draft.guess, initial=dict(draft.options))
     if form.is_valid():
         preview_draft(draft=draft, options=form.options())
         return redirect(request.path)
-    names = dict.fromkeys(draft.uploads.values_list("name", flat=True))
-    context = {"layout": layout, "form": form, "draft": draft, "names": list(names)}
-    return render(request, "imports/preview.html", context | {"report": draft.report})
+    return render(request, "imports/preview.html", context | {"form": form})
+
+
+@season_page(Need.MANAGE)
+def progress(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponse:
+    draft = _own_draft(access, draft_id)
+    if not (draft and draft.work):
+        return JsonResponse({"working": False})
+    done, total = watch_draft(draft=draft)
+    return JsonResponse({"working": True, "done": done, "total": total})
 
 
 @season_page(Need.MANAGE)
@@ -94,13 +120,18 @@ def confirm(request: HttpRequest, access: Access, draft_id: UUID) -> HttpRespons
     if "discard" in request.POST:
         draft.delete()
         return redirect(access.url("imports"))
-    try:
-        done = confirm_draft(draft=draft, skip_bad_rows="skip_bad_rows" in request.POST)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
-        return redirect(access.url("import-preview", draft_id=draft_id))
-    messages.success(request, "Imported. The estimates follow in a moment.")
-    return redirect(access.url("import-report", import_id=done.id))
+    confirm_draft(draft=draft, skip_bad_rows="skip_bad_rows" in request.POST)
+    return redirect(access.url("import-preview", draft_id=draft_id))
+
+
+@season_page(Need.MANAGE)
+def template(request: HttpRequest, access: Access, layout_name: str, suffix: str) -> HttpResponse:
+    layout, make = all_layouts().get(layout_name), BLANKS.get(suffix)
+    if not (layout and layout.template and make):
+        raise Http404("There is no such template.")
+    content = make(layout, SeasonSettings.of(access.season).species)
+    attachment = {"Content-Disposition": f'attachment; filename="{layout.name}-template.{suffix}"'}
+    return HttpResponse(content, content_type=CONTENT_TYPES[suffix], headers=attachment)
 
 
 @season_page(Need.MANAGE)
@@ -110,7 +141,7 @@ def report(request: HttpRequest, access: Access, import_id: UUID) -> HttpRespons
         raise PermissionDenied("This import also reached stations where you are not a biologist.")
     if request.method == "POST":
         try:
-            undo_import(import_id=done.id, user=access.user)
+            undo_import(import_id=done.id, user=access.user, most_records=MOST_RECORDS_UNDONE)
         except Refused as refusal:
             messages.error(request, str(refusal))
         return redirect(request.path)
@@ -121,6 +152,8 @@ def report(request: HttpRequest, access: Access, import_id: UUID) -> HttpRespons
 season_urls = [
     path("imports/", imports, name="imports"),
     path("imports/new/<slug:layout_name>/", upload, name="import-upload"),
+    path("imports/new/<slug:layout_name>/template.<slug:suffix>", template, name="import-template"),
+    path("imports/preview/<uuid:draft_id>/progress/", progress, name="import-progress"),
     path("imports/preview/<uuid:draft_id>/", preview, name="import-preview"),
     path("imports/preview/<uuid:draft_id>/confirm/", confirm, name="import-confirm"),
     path("imports/<uuid:import_id>/", report, name="import-report"),

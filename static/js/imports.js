@@ -4,9 +4,13 @@ document.addEventListener("change", (event) => {
   const input = /** @type {HTMLInputElement} */ (event.target);
   const limit = Number(input.dataset.mostBytes);
   if (!limit) return;
-  const large = [...(input.files ?? [])].find((file) => file.size > limit);
-  const megabytes = limit / 2 ** 20;
-  input.setCustomValidity(large ? `${large.name} is over the limit of ${megabytes} MB.` : "");
+  const inputs = /** @type {NodeListOf<HTMLInputElement>} */ (
+    document.querySelectorAll("[data-most-bytes]")
+  );
+  const files = [...inputs].flatMap((each) => [...(each.files ?? [])]);
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  for (const each of inputs) each.setCustomValidity("");
+  if (size > limit) input.setCustomValidity(`This is over the limit of ${limit / 2 ** 20} MB.`);
   input.reportValidity();
 });
 
@@ -24,3 +28,36 @@ window.addEventListener("pageshow", () => {
     status.textContent = "";
   }
 });
+
+// What is imported is what was previewed, so a corrected column or option needs a new preview.
+document.querySelector("[data-reading]")?.addEventListener("change", () => {
+  document.querySelector("[data-import]")?.setAttribute("disabled", "");
+  document.querySelector("[data-stale]")?.removeAttribute("hidden");
+  document.querySelector("[data-reading] button")?.classList.add("primary");
+});
+
+const POLL_MS = 700;
+
+/** @param {HTMLElement} card */
+async function follow(card) {
+  const bar = /** @type {HTMLProgressElement} */ (card.querySelector("progress"));
+  const stage = /** @type {HTMLElement} */ (card.querySelector("#stage"));
+  try {
+    const reply = await fetch(card.dataset.progress ?? "");
+    const { working, done, total } = reply.redirected ? { working: false } : await reply.json();
+    if (!working) return location.reload();
+    if (done) {
+      Object.assign(bar, { max: total, value: done });
+      stage.textContent = `${done.toLocaleString("en")} of ${total.toLocaleString("en")} rows`;
+    } else {
+      bar.removeAttribute("value");
+      stage.textContent = total ? "Reading…" : "Waiting its turn behind any model fits and reports…";
+    }
+  } catch {
+    stage.textContent = "The server is not answering. Trying again…";
+  }
+  setTimeout(follow, POLL_MS, card);
+}
+
+const card = document.querySelector("[data-progress]");
+if (card instanceof HTMLElement) follow(card);

@@ -12,6 +12,8 @@ from django.utils.text import slugify
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.importers import fish_cells as cells
+from fieldforms.importers.cells import length_scale
+from fieldforms.importers.form_tables import FormTable, flat_fields, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -32,13 +34,13 @@ _MEASURES: dict[str | None, tuple[str, ...]] = {
     "poh": ("poh",),
     "meh": ("meh",),
 }
-# What each heading of a length says of its type, and its millimetres to a unit.
+# What each heading of a length says of its type.
 LENGTHS = {
-    f"{name}{unit}": (length_type, scale)
+    f"{name}{unit}": length_type
     for length_type, words in _MEASURES.items()
     for word in words
     for name in (f"length{word}", f"{word}length", word or "len")
-    for unit, scale in (("", 1), ("mm", 1), ("cm", 10))
+    for unit in ("", "mm", "cm")
 }
 # Besides each field's name and label. Where a file has several, the first listed is read.
 HEADINGS = {
@@ -82,6 +84,11 @@ ADDED_LATER = {"age", "age_error", "comment"}
 
 def read(job: Job) -> Iterator[Proposal]:
     table = job.table(job.files["file"][0], SHAPE)
+    if is_export(table):
+        exported = FormTable(job, Fish.form)
+        job.reshape(table, exported.shape)
+        yield from exported.read(table)
+        return
     reader = FishReader(job, table)
     by_year: dict[int, list[tuple[Row, Values]]] = defaultdict(list)
     for year, row, values in job.each(table, reader.fish):
@@ -139,10 +146,9 @@ class FishReader:
         self.plain = [name for name in table.columns if name in FIELDS.keys() - READ_APART]
         named = job.station().seasons.filter(year=self.year or 0).first()
         self.settings = SeasonSettings.read(named.protocol if named else {})
-        self.length_type, self.scale = LENGTHS.get(self._heading("length"), (None, 1))
-        used = set(table.columns.values())
-        if unread := [text for at, text in enumerate(table.headings) if text and at not in used]:
-            job.report.note("Columns not read", f"{table.name}: {', '.join(unread)}")
+        self.length_type = LENGTHS.get(self._heading("length"))
+        self.scale = length_scale(table, "length")
+        job.note_unread(table)
         if not job.options["event"] and "event" not in table.columns:
             job.report.note("No event was named", "The fish are taken as samples only.", WARNING)
         self.recapture_means_marked = self._recapture_means_marked()
@@ -255,5 +261,6 @@ add_layout(
         ),
         year_optional=True,
         order=30,
+        template=partial(flat_fields, Fish.form),
     )
 )

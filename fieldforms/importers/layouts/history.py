@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from fieldforms.definitions import Field
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
 from fieldforms.importers.fish_cells import code
@@ -14,7 +15,7 @@ from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.series import Days
 from fieldforms.importers.table import ColumnKey, Row, Table, column_letter
-from fieldforms.kinds import Day, Real, Species, shown
+from fieldforms.kinds import Choice, Day, Real, Species, shown
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import CATALOGUE, species_code, species_name
@@ -156,6 +157,11 @@ add_layout(
         options=(Option("species", "Species", Species(), "The file's species.", required=True),),
         scope=Scope.STATION,
         order=70,
+        template=lambda species: [
+            Field("date", "Date", Day(), required=True),
+            Field("estimate", "The day's passage", FISH, unit="fish"),
+            Field("method", "Method", Choice({name: name.title() for name in METHODS.values()})),
+        ],
     )
 )
 add_layout(
@@ -167,5 +173,9 @@ add_layout(
         files=(FileInput("file", "Counts", "Day, year and each species.", positional=True),),
         scope=Scope.STATION,
         order=71,
+        template=lambda species: [
+            Field("date", "Date", Day(), required=True),
+            *(Field(name, f"{species_name(name)} count", FISH, unit="fish") for name in species),
+        ],
     )
 )

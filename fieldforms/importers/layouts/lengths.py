@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from fieldforms.fish_kinds import LENGTH, YEAR
+from fieldforms.definitions import Field
+from fieldforms.fish_kinds import LENGTH, SEX, YEAR
+from fieldforms.importers.cells import length_scale
 from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
@@ -25,7 +27,7 @@ SAMPLES = Shape(
         Column("species"),
         Column("year"),
         Column("sex"),
-        Column("length", ("length mm", "mef", "mef mm", "metf")),
+        Column("length", ("length mm", "length cm", "mef", "mef mm", "metf")),
     ]
 )
 PAIRS = Shape(
@@ -39,14 +41,15 @@ def read_lengths(job: Job) -> Iterable[Proposal]:
     # Thousands of rows share a river, species and year, which are then read only once.
     keys: dict[tuple[str, ...], Key] = {}
     positions = [table.columns[name] for name in GROUP]
+    scale = length_scale(table, "length")
 
     def read(row: Row) -> None:
         spelled = tuple(row.cells[index] for index in positions)
         key = keys.get(spelled) or keys.setdefault(spelled, _key(row))
-        length = row.number("length", whole=True)
+        length = row.number("length", whole=scale == 1)
         if length is None:
             job.report.skip(row, "no length")
-        elif not LENGTH.low <= length <= LENGTH.high:
+        elif not LENGTH.low <= (length := length * scale) <= LENGTH.high:
             job.report.skip(row, "an impossible length", WARNING)
         else:
             if length < SHORTEST_ADULT:
@@ -107,6 +110,13 @@ add_layout(
         ),
         scope=Scope.ANY,
         order=72,
+        template=lambda species: [
+            Field("river", "River", Text(), required=True),
+            Field("species", "Species", Species(), required=True),
+            Field("year", "Year", YEAR, required=True),
+            Field("sex", "Sex", SEX),
+            Field("length", "Length, mid-eye to fork", LENGTH, unit="mm"),
+        ],
     )
 )
 add_layout(
@@ -118,5 +128,9 @@ add_layout(
         files=(FileInput("file", "Pairs", "Sonar length and true length in mm.", positional=True),),
         scope=Scope.STATION,
         order=73,
+        template=lambda species: [
+            Field(column.name, column.name.capitalize(), TETHERED_LENGTH, required=True, unit="mm")
+            for column in PAIRS.columns
+        ],
     )
 )

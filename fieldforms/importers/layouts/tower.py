@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from fieldforms.definitions import Values
+from fieldforms.definitions import Field, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
 from fieldforms.importers.job import SET_UP, Job
@@ -15,7 +15,7 @@ from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import INFO, WARNING
 from fieldforms.importers.spellings import POINT, number_readings
 from fieldforms.importers.table import BadRow, Row, Table, heading_key
-from fieldforms.kinds import Text, Whole, shown
+from fieldforms.kinds import Day, Text, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.counts import CLARITY, NET_TALLY, TowerCount, net_passage
 from fieldforms.protocol.season import SeasonSettings
@@ -35,6 +35,13 @@ UNRATED = "Counts with no clarity, kept"
 UNCOUNTED = "Blank counts with no clarity, read as not counted"
 NOT_ERASED = "Blank in the file, but a stored count remains"
 NO_ROW = "Shifts with clarity but no row of counts, read as not counted"
+
+_PERIOD_HELP = "A sheet for each species, of up minus down, and one of clarity, 1 to 5 or -1."
+TEMPLATE = (
+    Field("Day", "Date", Day(), required=True),
+    Field("Shift", "Shift", Whole(1, 3), required=True, help="Shift 1 starts at midnight."),
+    *(Field(f"Period {n}", f"Hour {n}", NET_TALLY, help=_PERIOD_HELP) for n in range(1, 9)),
+)
 
 Shift = tuple[datetime.date, int]
 
@@ -277,5 +284,6 @@ add_layout(
         options=(Option("site", "Tower", Text(), "Needed only where the station has several."),),
         restate=_as_net_counts,
         order=0,
+        template=lambda species: TEMPLATE,
     )
 )

@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from fieldforms.errors import Refused
+from fieldforms.importers.blanks import blank_csv, blank_workbook
 from fieldforms.importers.files import Upload, read_path
 from fieldforms.importers.layout import FileInput, Layout, all_layouts
 from fieldforms.importers.report import as_lines
@@ -12,6 +13,7 @@ from fieldforms.importers.running import run_import
 from fieldforms.importers.undoing import undo_import
 from fieldforms.kinds import Choice, Species, shown
 from fieldforms.management.base import UpriverCommand
+from fieldforms.protocol.season import SeasonSettings
 
 ITEMS_SHOWN = 3
 SECONDS_BETWEEN_PROGRESS = 1
@@ -24,21 +26,41 @@ class Command(UpriverCommand):
         layouts = parser.add_subparsers(dest="layout", required=True, metavar="LAYOUT")
         for name, layout in all_layouts().items():
             _declare(layouts.add_parser(name, help=layout.help, description=layout.help), layout)
+        blank = layouts.add_parser("template", help="Write a layout's blank template.")
+        names = [name for name, layout in all_layouts().items() if layout.template]
+        blank.add_argument("name", choices=names, metavar="LAYOUT", help=", ".join(names))
+        blank.add_argument("--output", type=Path, metavar="FILE", help="a .csv or .xlsx file")
+        blank.add_argument("--species", action="append", help="one to give columns to")
         undo = layouts.add_parser("undo", help="Take back an import.")
         undo.add_argument("id", type=UUID, help="as printed when it was imported")
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["layout"] == "undo":
             self._undo(options["id"])
+        elif options["layout"] == "template":
+            self._template(all_layouts()[options["name"]], options["species"], options["output"])
         else:
             self._import(all_layouts()[options["layout"]], options)
+
+    def _template(self, layout: Layout, names: list[str] | None, path: Path | None) -> None:
+        try:
+            species = [Species().clean(name) for name in names or SeasonSettings.read({}).species]
+            if path is None:
+                self.stdout.write(blank_csv(layout, species).decode("utf-8-sig"), ending="")
+            else:
+                make = blank_workbook if path.suffix.lower() == ".xlsx" else blank_csv
+                path.write_bytes(make(layout, species))
+        except ValueError as error:
+            raise Refused({"species": str(error)}) from None
+        except OSError as error:
+            raise Refused(f"{path}: {error.strerror}.") from None
 
     def _import(self, layout: Layout, options: dict[str, Any]) -> None:
         self._last_progress = time.monotonic()
         result = run_import(
             layout=layout,
             files={file.name: _uploads(file, options[file.name]) for file in layout.files},
-            options=options,
+            options=options | {"columns": _columns(options["column"] or [])},
             dry_run=options["dry_run"],
             skip_bad_rows=options["skip_bad_rows"],
             progress=self._progress,
@@ -97,6 +119,12 @@ def _declare(parser: ArgumentParser, layout: Layout) -> None:
             metavar="|".join(option.kind.labels) if isinstance(option.kind, Choice) else None,
             help=option.help or option.label,
         )
+    parser.add_argument(
+        "--column",
+        action="append",
+        metavar="NAME=HEADING",
+        help="read one of the layout's columns from this heading; NAME= leaves it unread",
+    )
     switches = {
         "--create": "make a missing station, season, site or species",
         "--dry-run": "report what would happen, and store nothing",
@@ -109,6 +137,12 @@ def _declare(parser: ArgumentParser, layout: Layout) -> None:
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def _columns(pairs: list[str]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise Refused(f"Write --column as NAME=HEADING, not {shown(malformed[0])}.")
+    return {name.strip(): heading.strip() for name, heading in (p.split("=", 1) for p in pairs)}
 
 
 def _uploads(file: FileInput, given: str | list[str] | None) -> list[Upload]:

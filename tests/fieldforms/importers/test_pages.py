@@ -3,8 +3,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
 from fieldforms.importers import files
+from fieldforms.models.asl import Fish
 from fieldforms.models.counts import TowerCount
-from fieldforms.models.imports import Draft
+from fieldforms.models.imports import Draft, DraftFile
 from tests.support.browser import assert_accessible
 
 IMPORTS = "/stations/alder/2025/imports/"
@@ -31,7 +32,7 @@ def test_bad_rows_are_skipped_only_by_choice_and_shown_as_text(client, upload):
     assert "Nothing was imported" in confirm(client).text
     assert not TowerCount.objects.exists()
     confirm(client, skip_bad_rows="on")
-    assert (TowerCount.objects.count(), Draft.objects.count()) == (3, 0)
+    assert (TowerCount.objects.count(), DraftFile.objects.count()) == (3, 0)
 
 
 def test_an_entry_made_since_the_preview_brings_a_new_preview(client, upload, enter):
@@ -77,3 +78,22 @@ def test_a_biologist_uploads_settles_the_dates_imports_and_undoes(browsers, seas
     page.get_by_role("button", name="Undo this import").click()
     expect(page.get_by_text("3 records taken back")).to_be_visible()
     assert not TowerCount.counting(season).exists()
+
+
+def test_a_column_that_was_not_guessed_is_chosen_on_the_preview(client, season, biologist):
+    client.force_login(biologist)
+    file = SimpleUploadedFile("f.csv", b"Title\nCaught,Species,Size,Tag\n2025-07-14,coho,640,9\n")
+    page = client.post(f"{IMPORTS}new/fish/", {"file": file}, follow=True)
+    assert "Choose the column that holds: date." in page.text
+    url, chosen = page.request["PATH_INFO"], {"heading-0": "date", "heading-1": "species"}
+    assert "is also read as this" in client.post(url, chosen | {"heading-2": "date"}).text
+    client.post(url, chosen)
+    client.post(url, chosen | {"heading-2": "length"})
+    confirm(client)
+    assert list(Fish.objects.values_list("date__day", "length", "tag")) == [(14, 640, None)]
+
+
+def test_a_template_has_columns_for_the_seasons_species(client, season, biologist):
+    client.force_login(biologist)
+    assert ",up_chinook," in client.get(f"{IMPORTS}new/tower-counts/template.csv").text
+    assert client.get(f"{IMPORTS}new/tower-counts/template.pdf").status_code == 404

@@ -1,0 +1,186 @@
+"""A cell as a field of any kind, with what a spreadsheet did to it undone where that is certain."""
+
+import math
+import re
+import statistics
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from django.utils.text import slugify
+
+from fieldforms.definitions import Field
+from fieldforms.errors import Refused
+from fieldforms.fish_kinds import LENGTH, SEX, Age, TagCode
+from fieldforms.importers import fish_cells, spellings
+from fieldforms.importers.job import Job
+from fieldforms.importers.reader import tidy
+from fieldforms.importers.report import WARNING
+from fieldforms.importers.table import Row, Table, heading_key
+from fieldforms.kinds import AtSite, Choice, Clock, Day, Kind, Rating, Real, Text, Whole, shown
+from fieldforms.models import Season, SiteKind
+from fieldforms.models.cwt import CwtRelease
+
+# No adult salmon is this short in millimetres, nor this long in centimetres.
+CENTIMETRES_BELOW = 160
+RESTORED = "Tag codes that a spreadsheet had changed, restored"
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+_AS_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d[-/.]\d\d?[-/.]\d\d|\d\d[-/.]\d[-/.]\d\d"
+    r"|\d\d?[- .]+[a-z]{3}([- ]\d+)?|[a-z]{3}[- ]\d+",
+    re.IGNORECASE,
+)
+_EXPONENT = re.compile(r"\d([.,]\d+)?e\+\d+", re.IGNORECASE)
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return _GUARD.sub("", text)
+
+
+def plain_number(text: str) -> str:
+    """A code made of digits, as it was before a spreadsheet wrote it as `12.0` or `1.2E+1`."""
+    return fish_cells.tag(text)["tag"] if _EXPONENT.fullmatch(text) else fish_cells.code(text)
+
+
+def length_scale(table: Table, column: str) -> int:
+    """Millimetres to the unit of a column of fish lengths."""
+    at = table.position(column)
+    if at is None:
+        return 1
+    named = re.search("[cm]m$", heading_key(table.headings[at]))
+    if unit := named[0] if named else table.hints.length_unit:
+        return 10 if unit == "cm" else 1
+    readings = (spellings.number_readings(row.cells[at]).values() for row in table.rows[:2000])
+    lengths = [length for found in readings if (length := max(found, default=0)) > 0]
+    if lengths and (typical := statistics.median(lengths)) < CENTIMETRES_BELOW:
+        raise Refused(
+            f"{table.name}, column {shown(table.headings[at])}: lengths of about {typical:g} "
+            "could be in cm or in mm. Say which with --length-unit cm or --length-unit mm."
+        )
+    return 1
+
+
+def tag_code(text: str, released: Collection[str] = ()) -> str:
+    """Codes have an even number of digits. One turned into a date must match a single release."""
+    if _AS_DATE.fullmatch(text):
+        codes = set()
+        for order in (spellings.MONTH_FIRST, spellings.DAY_FIRST):
+            with suppress(ValueError):
+                day = spellings.read_date(text, order, None)
+                codes |= {f"{day:%m%d%y}", f"{day:%d%m%y}", f"{day:%y%m%d}"}
+        if len(known := codes.intersection(released)) == 1:
+            return known.pop()
+        perhaps = f", perhaps {' or '.join(sorted(known or codes))}" if codes else ""
+        raise ValueError(
+            f"{shown(text)} looks like a tag code that a spreadsheet turned into a date{perhaps}. "
+            "Format the column as text and type the code again."
+        )
+    code = plain_number(text)
+    return TagCode().clean(f"0{code}" if code.isdigit() and len(code) in (5, 7, 9) else code)
+
+
+def is_unedited(cell: str, kind: Kind[Any], exported: Any) -> bool:
+    """Whether the cell is the exported value, as it was or as a spreadsheet rewrites it."""
+    if exported is None:
+        return False
+    (text,), cell = tidy([kind.to_text(exported)]), cell.replace("\r\n", "\n")
+    if text in (cell, unguarded(cell)):
+        return True
+    if not isinstance(kind, Text | Age | TagCode | Real):
+        return False
+    if re.fullmatch(r"\d+([-/.]\d+){1,2}", text) and _AS_DATE.fullmatch(cell):
+        parts = {int(part) % 100 for part in re.findall(r"\d+", text)}
+        with suppress(ValueError):
+            day = spellings.read_date(cell, spellings.MONTH_FIRST, 2000)
+            return parts <= {day.day, day.month, day.year % 100}
+        return parts <= {int(part) % 100 for part in re.findall(r"\d+", cell)}
+    if not isinstance(kind, Real) and re.match(r"0\d", cell):
+        return False
+    was = spellings.number_readings(text).get(spellings.POINT)
+    tolerance = 1e-5 if _EXPONENT.fullmatch(cell) else 1e-9 if isinstance(kind, Real) else 0
+    readings = spellings.number_readings(cell).values()
+    return was is not None and any(math.isclose(was, n, rel_tol=tolerance) for n in readings)
+
+
+class Cells:
+    """Reads one table's cells as fields."""
+
+    def __init__(self, job: Job, table: Table) -> None:
+        self.job, self.table = job, table
+        self._scales: dict[str, int] = {}
+        self._sites: dict[tuple[AtSite, str], str] = {}
+
+    @cached_property
+    def released(self) -> set[str]:
+        releases = CwtRelease.objects.filter(season__station=self.job.station(), state="active")
+        return set(releases.values_list("tag_code", flat=True))
+
+    def value(self, row: Row, column: str, field: Field, season: Season) -> Any:
+        kind, text = field.kind, row.text(column)
+        if text is None:
+            return None
+        if kind is LENGTH:
+            return self._length(row, column)
+        if isinstance(kind, Rating):
+            steps = [label.lower() for label, _ in kind.steps]
+            if text.lower() in steps:
+                return kind.low + steps.index(text.lower())
+        if field.name == "hour" and (hour := re.fullmatch(r"(\d\d?):00(:00)?", text)):
+            text = hour[1]
+        elif isinstance(kind, Whole | Real | Day | Clock):
+            return row.value(column, kind, season.year)
+        try:
+            return self._word(row, column, field, season, unguarded(text))
+        except ValueError as error:
+            raise row.bad(str(error), column) from None
+
+    def in_millimetres(self, column: str) -> None:
+        self._scales[column] = 1
+
+    def _word(self, row: Row, column: str, field: Field, season: Season, text: str) -> Any:
+        kind = field.kind
+        if isinstance(kind, AtSite):
+            return self._site(season, kind, fish_cells.code(text))
+        if isinstance(kind, TagCode):
+            code = tag_code(text, self.released)
+            if code != re.sub(r"[\s/-]", "", text).upper():
+                self.job.report.note(RESTORED, f"{row.place(column)}: {shown(text)} is {code}")
+            return code
+        if isinstance(kind, Age):
+            return kind.clean(fish_cells.age(text).get("age", text))
+        if kind is SEX and isinstance(kind, Choice):
+            word = fish_cells.code(text).lower()
+            return fish_cells.SEXES.get(word) or kind.clean(
+                "unknown" if word in fish_cells.UNKNOWN_SEXES else text
+            )
+        if isinstance(kind, Text):
+            return kind.clean(plain_number(text) if kind.max_length < 100 else text)
+        return fish_cells.plain(field.name, kind, text)
+
+    def _length(self, row: Row, column: str) -> int | None:
+        if column not in self._scales:
+            self._scales[column] = length_scale(self.table, column)
+        length = (row.number(column, whole=self._scales[column] == 1) or 0) * self._scales[column]
+        if round(length, 6) != round(length):
+            self.job.report.note("Length rounded to the millimetre", row.place(column), WARNING)
+        return round(length)
+
+    def _site(self, season: Season, kind: AtSite, name: str) -> str:
+        if (kind, name) not in self._sites:
+            sites = list(season.station.sites.filter(kind__in=kind.site_kinds))
+            found = [site.code for site in sites if site.code == name.lower()] or [
+                site.code
+                for site in sites
+                if name.lower() in (site.name.lower(), site.stream_code.lower())
+                or slugify(name) == site.code
+            ]
+            if len(found) > 1:
+                raise ValueError(f"{shown(name)} could be the site {' or '.join(found)}.")
+            if not (found or self.job.options["create"]):
+                codes = ", ".join(site.code for site in sites[:20]) or "none has been set up"
+                raise ValueError(f"{shown(name)} is not a site for this column ({codes}).")
+            new_kind = SiteKind(kind.site_kinds[0])
+            self._sites[kind, name] = found[0] if found else self.job.site(season, new_kind, name)
+        return self._sites[kind, name]

@@ -13,8 +13,11 @@ from fieldforms.models import Token
 
 UNSAFE = ("post", "put", "patch", "delete")
 METHODS = ("get", *UNSAFE)
-# Opening a route to the world is a decision: it must be named here. None holds a station's data.
-OPEN_ROUTES = re.compile(r"(login|logout|welcome|tablet|api/v1/enrol)/")
+# Opening a route to the world is a decision: it must be named here. None holds a station's data,
+# but for the two that a biologist may switch on; tests/estimation/views/test_public.py has those.
+OPEN_ROUTES = re.compile(
+    r"(login|logout|welcome|tablet|api/v1/enrol)/|public/<slug:code>/(counts\.json)?$"
+)
 # An administrator sets up any station, but reads none.
 SETUP_ROUTES = re.compile(r"stations/<slug:station>/setup/")
 GUARD_TABLES = {"django_session", "auth_user"} | {

@@ -1,0 +1,1 @@
+"""Documents for people to read: one model, written as HTML or as Word."""

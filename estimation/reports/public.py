@@ -1,0 +1,71 @@
+"""All that a public page or feed may show. Only what is named here ever leaves a station."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any
+
+from estimation.analyses.daily import DAILY
+from estimation.methods.daily import OBSERVED
+from estimation.results import Results
+from fieldforms.models import Season
+from fieldforms.models.stations import PRELIMINARY
+from fieldforms.protocol.season import SeasonSettings
+from fieldforms.species import CATALOGUE, species_name
+
+COLUMNS = [
+    "YEAR",
+    "COUNTDATE",
+    "FISHCOUNT",
+    "SPECIESID",
+    "COUNTLOCATIONID",
+    "COUNTLOCATION",
+    "SPECIES",
+]
+
+
+@dataclass(frozen=True)
+class PublicDay:
+    date: datetime.date
+    # None where the day has no estimate, which is not zero.
+    fish: int | None
+    to_date: int
+    filled_in: bool
+
+
+def public_days(results: Results) -> dict[str, list[PublicDay]]:
+    """By species, the finished days, in whole fish."""
+    found = {
+        species: [
+            PublicDay(
+                datetime.date.fromisoformat(row["date"]),
+                None if row["estimate"] is None else round(row["estimate"]),
+                round(row["cumulative"] or 0),
+                row["estimate"] is not None and row["method"] not in OBSERVED,
+            )
+            for row in results.rows(DAILY, species=species, provisional=False)
+        ]
+        for species in SeasonSettings.of(results.season).species
+    }
+    return {s: days for s, days in found.items() if any(day.fish is not None for day in days)}
+
+
+def fish_counts(
+    season: Season | None, days: dict[str, list[PublicDay]], location_id: int | None
+) -> dict[str, Any]:
+    """ADF&G's Fish Counts layout, with one more key that says whether it is preliminary."""
+    if season is None:
+        return {"COLUMNS": COLUMNS, "DATA": [], "STATUS": PRELIMINARY}
+    data = [
+        [
+            season.year,
+            f"{day.date:%B, %d %Y} 00:00:00",
+            day.fish,
+            CATALOGUE[species].adfg_code if species in CATALOGUE else None,
+            location_id,
+            season.station.name,
+            species_name(species),
+        ]
+        for species, own in days.items()
+        for day in own
+    ]
+    return {"COLUMNS": COLUMNS, "DATA": data, "STATUS": season.data_status}

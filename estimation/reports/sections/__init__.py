@@ -1,0 +1,1 @@
+"""The parts of the season report. Each module lists its `SECTIONS`."""

@@ -1,0 +1,110 @@
+"""The daily update: one page on where the run stands, for any kind of station."""
+
+from estimation.analyses.daily import DAILY
+from estimation.analyses.set_net import NET_DAYS
+from estimation.analyses.survey_counts import BOAT, PEAKS
+from estimation.reports import cells, headlines, quality
+from estimation.reports.document import (
+    Bullets,
+    Document,
+    Field,
+    Figure,
+    Grid,
+    Heading,
+    Paragraph,
+    sentences,
+)
+from estimation.reports.season import sections
+from estimation.reports.sections import fieldwork
+from estimation.reports.sections.passage import METHOD_NAMES
+from estimation.reports.subject import Subject, subjects
+from estimation.results import Results
+from estimation.standing import has_gone_quiet
+from estimation.tables import Row
+from estimation.views import passage
+from estimation.wording import short_date
+
+# These keep it to a page.
+DAYS, SPECIES_IN_TABLE, CAUTIONS, TRIBUTARIES, FIGURE_HEIGHT = 7, 3, 3, 10, 190
+CHARTS = {
+    "cumulative": "Cumulative {} passage and its 95% interval. Any grey lines are earlier seasons.",
+    "net-catch": "Cumulative set-net catch and tags out, {}.",
+    "escapement-by-year": "{} escapement by year, with 95% intervals.",
+    "boat-miles": "{} counted by river mile.",
+    "ages": "Age and sex of sampled {}.",
+}
+
+
+def daily_update(results: Results, species: str | None = None) -> Document:
+    season, every = results.season, subjects(results, species)
+    now, first = season.station.now(), every[0]
+    as_of = f"As of {now:%H:%M %Z} on {now:%A}, {cells.long_date(now.date())}, {now.year}."
+    document = Document.about(season, "daily update", as_of, short=True)
+    for subject in every:
+        news = [s.summary(subject) for s in sections() if s.in_update and s.applies(subject)]
+        opening = headlines.escapement(subject, brief=subject != first)
+        if subject == first or opening or any(news):
+            text = opening or "There is no estimate of escapement yet."
+            document.add(Paragraph(text, lead=f"{subject.name}."), Bullets([n for n in news if n]))
+    document.add(_table(every), _figure(first))
+    document.add(Heading("How current is this?"), Bullets(_cautions(first)))
+    return document
+
+
+def _table(every: list[Subject]) -> Grid:
+    first = every[0]
+    if counted := [each for each in every if each.rows(DAILY)][:SPECIES_IN_TABLE]:
+        return _latest_days(counted)
+    if days := first.rows(NET_DAYS):
+        return Grid(f"The latest set-net days, {first.name}.", fieldwork.NET_FIELDS, days[-DAYS:])
+    if peaks := first.rows(PEAKS):
+        highest = sorted(peaks, key=lambda row: -(row["peak"] or 0))[:TRIBUTARIES]
+        note = f"The highest {TRIBUTARIES} of {len(peaks)}." * (len(peaks) > TRIBUTARIES)
+        return Grid(f"Peak survey counts, {first.name}.", fieldwork.PEAK_FIELDS, highest, note)
+    return Grid(f"Boat surveys, {first.name}.", fieldwork.BOAT_FIELDS, first.rows(BOAT)[-DAYS:])
+
+
+def _latest_days(counted: list[Subject]) -> Grid:
+    days: dict[str, Row] = {row["date"]: dict(row) for row in counted[0].rows(DAILY)[-DAYS:]}
+    fields = [
+        Field("Date", lambda row: short_date(row["date"]) + " *" * row["provisional"], False),
+        cells.text(
+            "Method" if len(counted) == 1 else f"{counted[0].name} method", "method", METHOD_NAMES
+        ),
+    ]
+    for subject in counted:
+        daily, total = f"{subject.species} daily", f"{subject.species} total"
+        fields += [cells.count(subject.name, daily), cells.count("To date", total)]
+        for row in subject.rows(DAILY):
+            if row["date"] in days:
+                days[row["date"]] |= {daily: row["estimate"], total: row["cumulative"]}
+    note = "* The day is not over." * any(row["provisional"] for row in days.values())
+    return Grid("Estimated passage on the latest days.", fields, list(days.values()), note)
+
+
+def _figure(subject: Subject) -> Figure | None:
+    drawn = (
+        subject.figure(chart, caption.format(subject.name), height=FIGURE_HEIGHT)
+        for chart, caption in CHARTS.items()
+    )
+    return next(filter(None, drawn), None)
+
+
+def _cautions(subject: Subject) -> list[str]:
+    results, season = subject.results, subject.season
+    latest = "No entry has been made."
+    if season.last_entry_at:
+        at = season.last_entry_at.astimezone(season.station.zone)
+        latest = (
+            f"The latest entry arrived at {at:%H:%M} on {cells.long_date(at.date())}, {at.year}."
+        )
+    state = [
+        latest,
+        "That is a long silence while the run is on." * has_gone_quiet(results),
+        "The estimates are behind the latest entries." * results.stale,
+        quality.unsettled(season),
+    ]
+    counted = passage.summary(results, subject.species) or {}
+    cautions = counted.get("cautions", [])
+    more = [f"The dashboard has {len(cautions) - CAUTIONS} more."] * (len(cautions) > CAUTIONS)
+    return [sentences(state), *cautions[:CAUTIONS], *more]

@@ -134,6 +134,7 @@ def main() -> None:
     parser.add_argument("--partners", action="store_true", help="each river borrows from the other")
     parser.add_argument("--compare", nargs="*", choices=found, default=found, help="default: all")
     options = parser.parse_args()
+    sys.stdout.reconfigure(line_buffering=True)
     print(
         f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, load average {psutil.getloadavg()[0]:.1f}"

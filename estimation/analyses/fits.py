@@ -63,6 +63,7 @@ SPECIES_TIMING = Table(
     "By year, the logit of the first species' share as a line in days from the reference day.",
     (
         Column("year", "integer", "Year", "The last is the season's own.", filter=True),
+        Column("reference_day", "integer", "Reference day", "As a day of the year."),
         Column("intercept", "number", "Intercept", "Posterior median."),
         Column("intercept_sd", "number", "SD of the intercept", "Posterior SD."),
         Column("slope", "number", "Slope", "Posterior median, per day."),

@@ -88,9 +88,16 @@ def prepare(results: Results, _: str) -> Inputs | None:
             f"{' at this station and its partner' if len(stations) > 1 else ''}, and has {usable}"
             f"{' that are not left out' if excluded.any() else ''}. Import past species counts."
         )
-    reference = settings.timing_reference_day
+    reference = _reference(settings.timing_reference_day, days, table[0].sum(axis=(0, 2)))
     counts = Counts(np.array(days, float) - reference, table[..., 0], table.sum(axis=3))
     return Inputs(pair, [each.code for each in stations], years, reference, counts, excluded)
+
+
+def _reference(wanted: int, days: list[int], fish: Floats) -> int:
+    """Intercepts are pooled apart from slopes, which makes sense only for a day inside the run."""
+    shares = np.cumsum(fish) / fish.sum()
+    early, middle, late = (days[i] for i in np.searchsorted(shares, [0.05, 0.5, 0.95]))
+    return wanted if early <= wanted <= late else middle
 
 
 def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
@@ -115,6 +122,7 @@ def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
         "years": [
             {
                 "year": year,
+                "reference_day": inputs.reference_day,
                 "intercept": float(fits[0].median[0, y, 0]),
                 "intercept_sd": float(fits[0].sd[0, y, 0]),
                 "slope": float(fits[0].median[0, y, 1]),
@@ -143,7 +151,10 @@ def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
     own, days = output["years"][-1], output["days"]
     used = sum(bool(year["fish"]) and not year["excluded"] for year in output["years"])
     lines = [
-        ("Intercept", f"{number(own['intercept'], 3)} (SD {number(own['intercept_sd'], 3)})"),
+        (
+            f"Intercept, on {short_date(date_of(output['curve'], 0))}",
+            f"{number(own['intercept'], 3)} (SD {number(own['intercept_sd'], 3)})",
+        ),
         ("Slope", f"{number(own['slope'], 3)} a day (SD {number(own['slope_sd'], 3)})"),
         ("Years used", f"{used}" + (", with a partner station" * (len(output["stations"]) > 1))),
     ]

@@ -156,7 +156,7 @@ def _fit_context(season: Season, fit: Fit) -> dict[str, Any]:
         "acceptable": doubtful and store.shown(season, fit.model, fit.species) == fit,
         "summary": model.summary(fit.output) if fit.output else [],
         "settings": [
-            (known[name].label, known[name].text_of(value))
+            (known[name].label, f"{known[name].text_of(value)} {known[name].unit}".strip())
             for name, value in fit.settings.items()
             if name in known
         ],

@@ -48,7 +48,10 @@ class FitSettings(Group):
         help="Such as 2014, 2016. For the partner station's, write its code first: birch:2014.",
     )
     timing_reference_day: int = setting(
-        "Species timing: day zero", Whole(1, 366), 205, help="As a day of the year."
+        "Species timing: day zero",
+        Whole(1, 366),
+        205,
+        help="As a day of the year. If it is outside the usual run, the run's middle is used.",
     )
     shortest_sampled_length: int = setting(
         "Shortest sampled fish",

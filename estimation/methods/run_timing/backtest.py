@@ -85,7 +85,7 @@ def try_gaps(
     trials = []
     for index, gaps in enumerate(planned):
         visible, step = without(runs, gaps), part_of(progress, index, len(planned))
-        fit = fit_runs(form, visible, partner=partner, sampling=sampling, progress=step)
+        fit = fit_runs(form, visible, partner=partner, sampling=sampling, caution=2, progress=step)
         for gap in gaps:
             draws = draw_days(fit.curves[gap.year], visible[gap.year], gap.days, seed=gap.year)
             # In whole fish, as pages show them: an interval from 0.2 does not miss a count of none.

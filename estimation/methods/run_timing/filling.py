@@ -13,7 +13,7 @@ from estimation.methods.run_timing.runs import Run
 PARAMETERS = ("amplitude", "peak", "width", "noise", "swell", "persistence")
 # Run days start at 1. Earlier days get the curve's foot.
 EARLIEST_DAY = 0.01
-MOST_STORED = 3000
+MOST_STORED = 2500
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from estimation.methods.sampling import (
     sample,
 )
 
-SAMPLING = Sampling(warmup=100, draws=1500, max_tree_depth=7, adapt_mass=False)
+SAMPLING = Sampling(warmup=100, draws=2500, max_tree_depth=7, adapt_mass=False)
 PILOT_DRAWS = 150
 PILOT_SHARE = 0.2
 
@@ -59,17 +59,21 @@ def fit_runs(
     partner: Runs | None = None,
     day_one: int | None = None,
     sampling: Sampling = SAMPLING,
+    caution: float = 4,
     progress: Progress = no_progress,
 ) -> Fit:
-    """Fit every usable year. Run day 1 is `day_one`, or else set by the earliest observation."""
+    """Fit every usable year. Run day 1 is `day_one`, or else set by the earliest observation.
+
+    Under vague priors, a year that missed its peak is a narrow ridge. The sampler then takes
+    shorter steps, aiming to reject `caution` times fewer of them.
+    """
     from estimation.methods.run_timing.model import model
 
     runs, partner = since(runs, day_one), since(partner or {}, day_one)
     if day_one is None:
         day_one = min(min(run) for run in (*runs.values(), *partner.values())) - form.lead_days
     if not form.pooled:
-        # Under vague priors, a year that missed its peak is a narrow ridge: take shorter steps.
-        sampling = replace(sampling, target_accept=(1 + sampling.target_accept) / 2)
+        sampling = replace(sampling, target_accept=1 - (1 - sampling.target_accept) / caution)
     data, frame = pack(form, runs, partner, day_one - 1)
 
     def draw(frame: Frame, how: Sampling, start: float, share: float) -> Posterior:

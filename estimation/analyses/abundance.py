@@ -101,6 +101,8 @@ def _row(offer: Offer, wanted: str) -> Row:
     row: Row = vars(normal_interval(offer["estimate"], offer["variance"]))
     if offer.get("lower") is not None:
         row = row | {"lower": offer["lower"], "upper": offer["upper"]}
+        if offer["estimate"] > 0:
+            row["relative_precision"] = (offer["upper"] - offer["lower"]) / 2 / offer["estimate"]
     notes = [offer.get("note")]
     if wanted not in ("automatic", offer["source"]):
         notes.append(f"{SOURCES[wanted]} is set to be adopted, but has no estimate yet.")

@@ -1,6 +1,8 @@
 """The season's projected total, as of each finished day."""
 
 import datetime
+import json
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from estimation.methods.forecast.projection import project, still_to_come
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, day_number
 from estimation.registry import Analysis, Context, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table
-from fieldforms.protocol.season import SeasonSettings
+from fieldforms.protocol.season import Goal, SeasonSettings
 
 FORECAST = Table(
     "forecast",
@@ -34,19 +36,24 @@ CHANCES = ("below_goal", "within_goal", "above_goal")
 
 
 def compute(context: Context) -> Output:
-    rows = []
+    settings, rows = SeasonSettings.of(context.season), []
     for species, stored in context.earlier["past_runs"].details.items():
-        past = Past.from_json(stored)
         days = context.earlier["daily"].rows(DAILY, species=species, provisional=False)
-        if len(past.years) >= LEAST_PAST_YEARS and any(d["method"] in OBSERVED for d in days):
-            rows += _one_species(context, species, past, days)
+        if len(stored["years"]) >= LEAST_PAST_YEARS and any(d["method"] in OBSERVED for d in days):
+            goal, text = settings.goals.get(species), json.dumps([stored, days])
+            rows += _one_species(text, species, context.season.year, settings.last_day, goal)
     return Output({FORECAST.name: sorted(rows, key=lambda row: row["date"])})
 
 
-def _one_species(context: Context, species: str, past: Past, days: list[Row]) -> list[Row]:
-    settings, year = SeasonSettings.of(context.season), context.season.year
+# Most saves are of today's counts, which change no finished day.
+@lru_cache(maxsize=32)
+def _one_species(
+    text: str, species: str, year: int, last_day: datetime.date | None, goal: Goal | None
+) -> list[Row]:
+    stored, days = json.loads(text)
+    past = Past.from_json(stored)
     numbered = {day_number(datetime.date.fromisoformat(day["date"]), year): day for day in days}
-    last = day_number(settings.last_day, year) if settings.last_day else past.days[-1]
+    last = day_number(last_day, year) if last_day else past.days[-1]
     to_come = still_to_come(
         past,
         {number: day["estimate"] for number, day in numbered.items() if day["method"] in OBSERVED},
@@ -56,7 +63,6 @@ def _one_species(context: Context, species: str, past: Past, days: list[Row]) ->
     )
     so_far = np.array([day["cumulative"] for day in days], float)
     se = np.sqrt([day["cumulative_variance"] or 0.0 for day in days])
-    goal = settings.goals.get(species)
     return [
         {"date": day["date"], "species": species, "cumulative": day["cumulative"]}
         | {"estimate": found.estimate, "lower": found.lower, "upper": found.upper}

@@ -1,13 +1,26 @@
 """The run so far: cumulative passage, daily passage, and the counting behind them."""
 
 import datetime
-from collections.abc import Iterable
 from typing import Any
 
 import altair as alt
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.tower import MISSED, NOT_ENTERED, UNRATED
+from estimation.day_charts import (
+    PAST,
+    RIVER,
+    colour_by_kind,
+    date_axis,
+    fish_axis,
+    frame_layer,
+    frame_rows,
+    goal_layers,
+    goal_rows,
+    layer,
+    legend_rows,
+    tips,
+)
 from estimation.drawing import INK, MUTED, Chart, Datasets, instant
 from estimation.models import Result
 from estimation.results import Results
@@ -15,11 +28,8 @@ from estimation.tables import Row
 from estimation.wording import METHODS, number, short_date
 from fieldforms.access import season_url
 from fieldforms.models.counts import CLARITY
-from fieldforms.protocol.season import SeasonSettings
 
-RIVER, GOAL, PAST = "#11697a", "#3c8a4e", "#aeb8bd"
 PAST_YEARS = 5
-SHORTEST_AXIS_DAYS = 14
 # Clear water is blue and muddy water brown.
 _WATER = ("#11697a", "#56a8b7", "#b5dde2", "#d9b277", "#8f6230")
 STATES = {
@@ -33,49 +43,6 @@ STATES = {
 }
 
 
-def _layer(dataset: str) -> Any:
-    return alt.Chart(alt.NamedData(name=dataset))
-
-
-def _x(field: str) -> Any:
-    ticks = alt.ExprRef(expr="max(3, min(10, width / 90))")
-    axis = alt.Axis(format="%b %-d", grid=False, tickCount=ticks, labelFlush=False)
-    return alt.X(f"{field}:T", title=None, scale=alt.Scale(type="utc"), axis=axis)
-
-
-def _y(field: str) -> Any:
-    axis = alt.Axis(tickCount=5, tickMinStep=1, format=",d")
-    return alt.Y(f"{field}:Q", title=None, scale=alt.Scale(nice=False), axis=axis)
-
-
-def _colour(palette: Iterable[tuple[str, str]]) -> Any:
-    """Colours never change, but the legend lists only what the `legend` dataset holds."""
-    labels, colours = zip(*palette, strict=True)
-    legend = alt.Legend(values=alt.ExprRef(expr="legend_entries"), symbolOpacity=1)
-    return alt.Color("kind:N", scale=alt.Scale(domain=labels, range=colours), legend=legend)
-
-
-def _legend_rows(rows: list[Row]) -> list[Row]:
-    return [{"kind": kind} for kind in dict.fromkeys(row["kind"] for row in rows)]
-
-
-def _tips(*fields: str) -> list[Any]:
-    return [alt.Tooltip(f"{field}:N", title=field.capitalize()) for field in fields]
-
-
-def _frame() -> Any:
-    """Holds the axes open, however few the days or the fish."""
-    return _layer("frame").mark_point(opacity=0, aria=False).encode(_x("at"), _y("fish"))
-
-
-def _frame_rows(dates: list[str]) -> list[Row]:
-    if not dates:
-        return []
-    start = instant(min(dates), -0.5)
-    end = max(instant(max(dates), 0.5), instant(min(dates), SHORTEST_AXIS_DAYS))
-    return [{"at": start, "fish": 0}, {"at": end, "fish": 5}]
-
-
 def _day(results: Results, species: str, day: str) -> Row:
     link = season_url("day", results.season, day=day)
     return {"day": short_date(day), "link": f"{link}?species={species}"}
@@ -86,33 +53,35 @@ def _interval(lower: float | None, upper: float | None) -> str:
 
 
 def cumulative_chart() -> Any:
-    goal, run, past = _layer("goal"), _layer("run"), _layer("past")
+    run, past = layer("run"), layer("past")
     hover = alt.selection_point(
         name="hover", on="pointerover", nearest=True, empty=False, clear="pointerout"
     )
     return alt.layer(
-        _frame(),
-        goal.mark_rect(color=GOAL, opacity=0.11).encode(_y("lower"), y2="top:Q"),
-        goal.mark_rule(color=GOAL, strokeDash=[5, 4]).encode(_y("lower")),
-        goal.mark_text(
-            align="left", baseline="top", dx=8, dy=7, color="#276236", fontSize=13, x=0
-        ).encode(_y("top"), text="label:N"),
-        past.mark_line(color=PAST, strokeWidth=1.3).encode(_x("at"), _y("fish"), detail="year:N"),
-        _layer("past_ends")
+        frame_layer(),
+        *goal_layers(),
+        past.mark_line(color=PAST, strokeWidth=1.3).encode(
+            date_axis("at"), fish_axis("fish"), detail="year:N"
+        ),
+        layer("past_ends")
         .mark_text(align="right", dy=-7, color=MUTED, fontSize=11)
-        .encode(_x("at"), _y("fish"), text="year:N"),
-        run.mark_area(color=RIVER, opacity=0.22).encode(_x("at"), _y("lower"), y2="upper:Q"),
-        run.mark_line(color=RIVER, strokeWidth=2.8).encode(_x("at"), _y("fish")),
-        _layer("latest").mark_circle(color=RIVER, size=80, opacity=1).encode(_x("at"), _y("fish")),
-        _layer("latest")
+        .encode(date_axis("at"), fish_axis("fish"), text="year:N"),
+        run.mark_area(color=RIVER, opacity=0.22).encode(
+            date_axis("at"), fish_axis("lower"), y2="upper:Q"
+        ),
+        run.mark_line(color=RIVER, strokeWidth=2.8).encode(date_axis("at"), fish_axis("fish")),
+        layer("latest")
+        .mark_circle(color=RIVER, size=80, opacity=1)
+        .encode(date_axis("at"), fish_axis("fish")),
+        layer("latest")
         .mark_text(align="right", dx=-8, dy=-12, color=INK, fontSize=14, fontWeight="bold")
-        .encode(_x("at"), _y("fish"), text="total:N"),
+        .encode(date_axis("at"), fish_axis("fish"), text="total:N"),
         run.mark_circle(color=RIVER, size=70)
         .encode(
-            _x("at"),
-            _y("fish"),
+            date_axis("at"),
+            fish_axis("fish"),
             opacity=alt.when(hover).then(alt.value(1)).otherwise(alt.value(0)),
-            tooltip=_tips("day", "total", "interval"),
+            tooltip=tips("day", "total", "interval"),
         )
         .add_params(hover),
     ).properties(height=320)
@@ -136,8 +105,8 @@ def cumulative_data(results: Results, species: str) -> Datasets:
     past = [point for year in years for point in year]
     highest = max((point.get("upper") or point["fish"] for point in [*run, *past]), default=0)
     return {
-        "frame": _frame_rows([row["date"] for row in rows]),
-        "goal": _goal_rows(results, species, highest),
+        "frame": frame_rows([row["date"] for row in rows]),
+        "goal": goal_rows(results, species, highest),
         "run": run,
         "latest": run[-1:],
         "past": past,
@@ -147,17 +116,6 @@ def cumulative_data(results: Results, species: str) -> Datasets:
 
 def _not_below_zero(bound: float | None, total: float) -> float | None:
     return None if bound is None else max(bound, min(total, 0))
-
-
-def _goal_rows(results: Results, species: str, highest: float) -> list[Row]:
-    goal = SeasonSettings.of(results.season).goals.get(species)
-    if goal is None:
-        return []
-    if goal.upper is None:
-        top = max(goal.lower * 1.25, highest)
-        return [{"lower": goal.lower, "top": top, "label": f"Goal: at least {goal.lower:,}"}]
-    label = f"Goal: {goal.lower:,} to {goal.upper:,}"
-    return [{"lower": goal.lower, "top": goal.upper, "label": label}]
 
 
 def _past_years(results: Results, species: str) -> list[list[Row]]:
@@ -184,22 +142,22 @@ def _past_years(results: Results, species: str) -> list[list[Row]]:
 
 def daily_chart() -> Any:
     return alt.layer(
-        _frame(),
-        _layer("days")
+        frame_layer(),
+        layer("days")
         .mark_rect(cursor="pointer")
         .encode(
-            _x("start"),
-            _y("fish"),
-            _colour(METHODS.values()),
+            date_axis("start"),
+            fish_axis("fish"),
+            colour_by_kind(METHODS.values()),
             x2="end:T",
             y2=alt.datum(0),
             opacity=alt.Opacity("opacity:Q", scale=None),
             href="link:N",
-            tooltip=[*_tips("day", "method", "estimate"), "SE:N"],
+            tooltip=[*tips("day", "method", "estimate"), "SE:N"],
         ),
-        _layer("errors")
+        layer("errors")
         .mark_rule(color=INK, opacity=0.45)
-        .encode(_x("at"), _y("lower"), y2="upper:Q"),
+        .encode(date_axis("at"), fish_axis("lower"), y2="upper:Q"),
     ).properties(height=220)
 
 
@@ -235,8 +193,8 @@ def daily_data(results: Results, species: str) -> Datasets:
         for row in rows
         if row["se"]
     ]
-    frame = _frame_rows(_entered_dates(results, rows))
-    return {"frame": frame, "days": days, "errors": errors, "legend": _legend_rows(days)}
+    frame = frame_rows(_entered_dates(results, rows))
+    return {"frame": frame, "days": days, "errors": errors, "legend": legend_rows(days)}
 
 
 def _entered_dates(results: Results, rows: list[Row]) -> list[str]:
@@ -262,17 +220,17 @@ def effort_chart() -> Any:
         ),
     )
     return alt.layer(
-        _layer("frame").mark_point(opacity=0, aria=False).encode(_x("at")),
-        _layer("hours")
+        layer("frame").mark_point(opacity=0, aria=False).encode(date_axis("at")),
+        layer("hours")
         .mark_rect(cursor="pointer", aria=False)
         .encode(
-            _x("start"),
+            date_axis("start"),
             hours,
-            _colour(STATES.values()),
+            colour_by_kind(STATES.values()),
             x2="end:T",
             y2="to:Q",
             href="link:N",
-            tooltip=_tips("day", "hour", "water", "count"),
+            tooltip=tips("day", "hour", "water", "count"),
         ),
     ).properties(height=220)
 
@@ -295,7 +253,7 @@ def effort_data(results: Results, species: str) -> Datasets:
                 | {"count": "no count" if fish is None else number(fish)}
             )
     hours = [cell for group in cells.values() for cell in group]
-    return {"frame": _frame_rows(dates), "hours": hours, "legend": _legend_rows(hours)}
+    return {"frame": frame_rows(dates), "hours": hours, "legend": legend_rows(hours)}
 
 
 CHARTS = [

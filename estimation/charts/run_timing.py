@@ -7,19 +7,19 @@ import numpy as np
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import FORECAST
-from estimation.charts.passage import (
-    GOAL,
+from estimation.day_charts import (
     PAST,
     RIVER,
-    _colour,
-    _frame,
-    _frame_rows,
-    _goal_rows,
-    _layer,
-    _legend_rows,
-    _tips,
-    _x,
-    _y,
+    colour_by_kind,
+    date_axis,
+    fish_axis,
+    frame_layer,
+    frame_rows,
+    goal_layers,
+    goal_rows,
+    layer,
+    legend_rows,
+    tips,
 )
 from estimation.drawing import Chart, Datasets, instant
 from estimation.fitting.store import shown
@@ -42,31 +42,20 @@ def _range(lower: float, upper: float) -> str:
     return f"{number(lower)} to {number(upper)}"
 
 
-def _goal_layers() -> list[Any]:
-    goal = _layer("goal")
-    return [
-        goal.mark_rect(color=GOAL, opacity=0.11).encode(_y("lower"), y2="top:Q"),
-        goal.mark_rule(color=GOAL, strokeDash=[5, 4]).encode(_y("lower")),
-        goal.mark_text(
-            align="left", baseline="top", dx=8, dy=7, color="#276236", fontSize=13, x=0
-        ).encode(_y("top"), text="label:N"),
-    ]
-
-
 def fit_chart() -> Any:
-    colour, at = _colour(FIT_KINDS.items()), _x("at")
+    colour, at = colour_by_kind(FIT_KINDS.items()), date_axis("at")
     return alt.layer(
-        _frame(),
-        _layer("unobserved")
+        frame_layer(),
+        layer("unobserved")
         .mark_rule(strokeWidth=2, opacity=0.5)
-        .encode(at, _y("lower"), colour, y2="upper:Q"),
-        _layer("curve").mark_line(strokeWidth=1.8).encode(at, _y("fish"), colour),
-        _layer("unobserved")
+        .encode(at, fish_axis("lower"), colour, y2="upper:Q"),
+        layer("curve").mark_line(strokeWidth=1.8).encode(at, fish_axis("fish"), colour),
+        layer("unobserved")
         .mark_point(size=28, opacity=1, fill="white")
-        .encode(at, _y("fish"), colour, tooltip=_tips("day", "median", "interval")),
-        _layer("observed")
+        .encode(at, fish_axis("fish"), colour, tooltip=tips("day", "median", "interval")),
+        layer("observed")
         .mark_circle(size=42, opacity=1)
-        .encode(at, _y("fish"), colour, tooltip=_tips("day", "estimate")),
+        .encode(at, fish_axis("fish"), colour, tooltip=tips("day", "estimate")),
     ).properties(height=260)
 
 
@@ -97,24 +86,29 @@ def fit_data(results: Results, species: str) -> Datasets:
         ],
     }
     ends = [str(date_of(day, fit.output["year"])) for day in (first, last)]
-    legend = _legend_rows([row for rows in found.values() for row in rows])
-    return found | {"frame": _frame_rows(ends), "legend": legend}
+    legend = legend_rows([row for rows in found.values() for row in rows])
+    return found | {"frame": frame_rows(ends), "legend": legend}
 
 
 def band_chart() -> Any:
-    colour, at, past, end = _colour(BAND_KINDS.items()), _x("at"), _layer("past"), _layer("end")
+    colour, at, past, end = (
+        colour_by_kind(BAND_KINDS.items()),
+        date_axis("at"),
+        layer("past"),
+        layer("end"),
+    )
     return alt.layer(
-        _frame(),
-        *_goal_layers(),
-        past.mark_area(color=PAST, opacity=0.28).encode(at, _y("p10"), y2="p90:Q"),
-        past.mark_area(color=PAST, opacity=0.4).encode(at, _y("p25"), y2="p75:Q"),
-        past.mark_line(strokeWidth=1.8).encode(at, _y("fish"), colour),
-        _layer("run").mark_line(strokeWidth=2.8).encode(at, _y("fish"), colour),
+        frame_layer(),
+        *goal_layers(),
+        past.mark_area(color=PAST, opacity=0.28).encode(at, fish_axis("p10"), y2="p90:Q"),
+        past.mark_area(color=PAST, opacity=0.4).encode(at, fish_axis("p25"), y2="p75:Q"),
+        past.mark_line(strokeWidth=1.8).encode(at, fish_axis("fish"), colour),
+        layer("run").mark_line(strokeWidth=2.8).encode(at, fish_axis("fish"), colour),
         end.mark_rule(strokeWidth=4, strokeCap="round").encode(
-            at, _y("lower"), colour, y2="upper:Q"
+            at, fish_axis("lower"), colour, y2="upper:Q"
         ),
         end.mark_circle(size=150, opacity=1, stroke="white").encode(
-            at, _y("fish"), colour, tooltip=_tips("projected", "interval")
+            at, fish_axis("fish"), colour, tooltip=tips("projected", "interval")
         ),
     ).properties(height=280)
 
@@ -145,23 +139,23 @@ def band_data(results: Results, species: str) -> Datasets:
     end = [_projected(row, max(dates)) for row in latest]
     highest = max([0, *(row["p90"] for row in band), *(row["upper"] for row in end)])
     return {
-        "frame": _frame_rows(dates),
-        "goal": _goal_rows(results, species, highest),
+        "frame": frame_rows(dates),
+        "goal": goal_rows(results, species, highest),
         **{"past": band, "run": run, "end": end},
-        "legend": _legend_rows([*run, *band, *end]),
+        "legend": legend_rows([*run, *band, *end]),
     }
 
 
 def path_chart() -> Any:
-    colour, at, path = _colour(PATH_KINDS.items()), _x("at"), _layer("path")
+    colour, at, path = colour_by_kind(PATH_KINDS.items()), date_axis("at"), layer("path")
     return alt.layer(
-        _frame(),
-        *_goal_layers(),
-        path.mark_area(color=PROJECTED, opacity=0.18).encode(at, _y("lower"), y2="upper:Q"),
-        path.mark_line(strokeWidth=2.2).encode(at, _y("fish"), colour),
-        _layer("run").mark_line(strokeWidth=2.2).encode(at, _y("fish"), colour),
+        frame_layer(),
+        *goal_layers(),
+        path.mark_area(color=PROJECTED, opacity=0.18).encode(at, fish_axis("lower"), y2="upper:Q"),
+        path.mark_line(strokeWidth=2.2).encode(at, fish_axis("fish"), colour),
+        layer("run").mark_line(strokeWidth=2.2).encode(at, fish_axis("fish"), colour),
         path.mark_circle(size=24, opacity=1).encode(
-            at, _y("fish"), colour, tooltip=_tips("day", "projected", "interval")
+            at, fish_axis("fish"), colour, tooltip=tips("day", "projected", "interval")
         ),
     ).properties(height=280)
 
@@ -173,9 +167,9 @@ def path_data(results: Results, species: str) -> Datasets:
         {"at": instant(r["date"]), "fish": r["cumulative"], "kind": "Total so far"} for r in rows
     ]
     return {
-        "frame": _frame_rows([row["date"] for row in rows]),
-        "goal": _goal_rows(results, species, max((row["upper"] for row in rows), default=0)),
-        **{"path": path, "run": run, "legend": _legend_rows([*run, *path])},
+        "frame": frame_rows([row["date"] for row in rows]),
+        "goal": goal_rows(results, species, max((row["upper"] for row in rows), default=0)),
+        **{"path": path, "run": run, "legend": legend_rows([*run, *path])},
     }
 
 

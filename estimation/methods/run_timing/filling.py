@@ -45,6 +45,9 @@ def draw_days(curve: Curve, observed: Run, wanted: Sequence[int], *, seed: int =
     leaves the others' draws as they were, but for what the count says about them.
     """
     known = sorted(observed.keys() - set(wanted))
+    # Only the observed days that flank a gap bear on it.
+    places = np.searchsorted(known, wanted)
+    known = [known[i] for i in np.unique([places - 1, places]) if 0 <= i < len(known)]
     trend, sd = curve.at(known)
     values = to_scale(curve.form.scale, np.array([observed[day] for day in known], float))
     residuals = (values[:, None] - trend) / sd

@@ -7,6 +7,7 @@ from typing import Any
 import dj_database_url
 import django_stubs_ext
 
+from config import __version__
 from config.home import find_home
 from config.secret_key import stored_secret_key
 
@@ -17,6 +18,9 @@ UPRIVER_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 # A wheel carries templates/ and static/ inside this package; a checkout has them beside it.
 _package = Path(__file__).resolve().parent
 ASSET_ROOT = _package if (_package / "templates").is_dir() else _package.parent
+# Both go into each finished dataset.
+UPRIVER_VERSION = __version__
+METHODS_FOLDER = ASSET_ROOT / "docs" / "methods"
 
 SECRET_KEY = os.environ.get("UPRIVER_SECRET_KEY") or stored_secret_key(UPRIVER_HOME)
 DEBUG = False

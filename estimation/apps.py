@@ -8,7 +8,9 @@ class EstimationConfig(AppConfig):
 
     def ready(self) -> None:
         from estimation.dispatch import on_season_changed
+        from estimation.package.command import IMPORT_PACKAGE
         from estimation.sample_targets import sample_targets
+        from fieldforms.management.other_imports import OTHER_IMPORTS
         from fieldforms.signals import season_changed
         from fieldforms.tablet_setup import SETUP_EXTRAS
 
@@ -16,3 +18,4 @@ class EstimationConfig(AppConfig):
         import_module("estimation.exports.serving")
         season_changed.connect(on_season_changed)
         SETUP_EXTRAS["targets"] = sample_targets
+        OTHER_IMPORTS["package"] = IMPORT_PACKAGE

@@ -13,6 +13,7 @@ from estimation.models import Result
 from estimation.registry import Analysis, Context, Output
 from estimation.results import Results, content_of, digest_of
 from fieldforms.models import Season
+from fieldforms.models.stations import FROZEN
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +28,8 @@ def load(season_id: int) -> Results:
 def recompute(season_id: int, *, retry_failures: bool = False) -> Results:
     """Bring the fast analyses up to date. After a burst of saves, only the first call has work."""
     results = load(season_id)
+    if results.season.results_frozen:
+        return results
     unchanged = []
     for analysis in registry.analyses().values():
         if analysis.queue != "fast":
@@ -127,7 +130,8 @@ def _store(
         Result.objects.bulk_create(
             [Result(season=season, analysis=analysis.name)], ignore_conflicts=True
         )
-        Result.objects.filter(older, season=season, analysis=analysis.name).update(**values)
+        mine = Result.objects.filter(older, season=season, analysis=analysis.name)
+        mine.exclude(season__stage__in=FROZEN).update(**values)
 
 
 def _carry_forward(unchanged: list[Result], revision: int) -> None:

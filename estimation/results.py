@@ -138,6 +138,9 @@ class Results:
         )
 
     def inputs_changed(self, analysis: Analysis) -> bool:
+        # A release keeps its numbers, whatever the date, other seasons or new methods say.
+        if self.season.results_frozen:
+            return False
         result = self.stored.get(analysis.name)
         return result is None or result.fingerprint != self.fingerprint(analysis)
 
@@ -153,7 +156,7 @@ class Results:
 
     def awaited(self, analysis: Analysis) -> list[tuple["Results", Analysis]]:
         """The fast work in other seasons that the analysis rests on, in the order it runs."""
-        if not analysis.across:
+        if not analysis.across or self.season.results_frozen:
             return []
         needed = registry.fast_ancestry(analysis.across)
         return [(other, each) for other in self.others if other.season.revision for each in needed]
@@ -174,4 +177,4 @@ class Results:
     def state(self) -> list[Any]:
         """Changes whenever a page that shows the season should."""
         outputs = sorted((name, r.digest, r.error) for name, r in self.stored.items())
-        return [self.season.pk, self.season.revision, self.stale, outputs]
+        return [self.season.pk, self.season.revision, self.season.stage, self.stale, outputs]

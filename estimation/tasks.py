@@ -4,6 +4,7 @@ from celery import shared_task
 
 from estimation import engine, registry
 from estimation.fitting import tasks as fitting
+from estimation.releases import tasks as releases
 from estimation.results import Results
 from fieldforms.models import Season
 
@@ -45,6 +46,7 @@ def sweep() -> None:
             _send_slow_work(results)
         fitting.watch(results, sweeping=True)
     fitting.repair_runs()
+    releases.repair()
 
 
 def send_slow(season_id: int, name: str, *, force: bool = False) -> None:

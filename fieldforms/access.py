@@ -10,12 +10,14 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 
 from fieldforms.models import Membership, Season, Source, Station, Token
 from fieldforms.roles import ALLOWANCE, Need, Role
 from fieldforms.services.changes import Actor
+from fieldforms.services.revisions import SeasonClosed
 
 View = Callable[..., HttpResponseBase]
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -104,7 +106,10 @@ def season_page(need: Need, write: Need | None = None) -> Callable[[View], View]
             request.access = access  # type: ignore[attr-defined]
             access.require(need if request.method in SAFE_METHODS else write_need)
             with timezone.override(access.station.zone):
-                return view(request, access, **kwargs)
+                try:
+                    return view(request, access, **kwargs)
+                except SeasonClosed as refusal:
+                    return render(request, "closed.html", {"refusal": refusal}, status=409)
 
         return guarded
 

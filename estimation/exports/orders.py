@@ -122,5 +122,5 @@ def released(order: Order, number: int | None = None) -> File | None:
 
 
 def path_in_package(export: Export) -> str:
-    folder = {Shelf.RECORDS: "records", Shelf.RESULTS: "results"}.get(export.shelf, "history")
+    folder = {Shelf.RECORDS: "records", Shelf.RESULTS: "results"}.get(export.shelf, "season")
     return f"{folder}/{export.name}.csv"

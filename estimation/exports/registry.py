@@ -29,7 +29,7 @@ class Shelf(Enum):
     REPORTS = "Reports and lists"
     RESULTS = "Result tables"
     RECORDS = "Records"
-    REVIEW = "History and review"
+    REVIEW = "History and set-up"
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,10 @@ class Export:
     applies: Callable[[Results], bool] = lambda results: True
     # A table's columns, for the page.
     columns: Callable[[Season], Sequence[Column]] | None = None
+    # The route of a page of its own, which the Export page links to.
+    page: str = ""
+    # False for a CSV file that a program reads, which must never get a byte-order mark.
+    marked: bool = True
     order: int = 50
 
 

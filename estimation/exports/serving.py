@@ -47,9 +47,9 @@ def download(
     order = orders.make_order(export=export, seasons=seasons, kind=kind, options=options)
     file = orders.released(order, int(release) if release else None) or _made(order)
     # Without the mark, Excel reads a CSV file's accents in the wrong code page.
-    mark = [codecs.BOM_UTF8] if for_excel and kind == "csv" and not file.stored else []
+    marked = for_excel and export.marked and kind == "csv" and not file.stored
     return StreamingHttpResponse(
-        chain(mark, file.pieces),
+        chain([codecs.BOM_UTF8] if marked else [], file.pieces),
         content_type=CONTENT_TYPES.get(kind, "application/octet-stream"),
         headers={"Content-Disposition": content_disposition_header(True, file.name) or ""},
     )

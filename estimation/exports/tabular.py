@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from estimation.exports.registry import SPECIES, Export, Option, Order, Shelf, when_large
+from estimation.exports.registry import SPECIES, Export, Option, Order, Shelf, exports, when_large
 from estimation.exports.writers import WRITERS
 from estimation.results import Results
 from estimation.tables import Column, Row, Table
@@ -134,3 +134,16 @@ def _test(table: Table, option: str, text: str) -> Callable[[Row], bool]:
     if end == "to":
         return lambda row: row.get(name) is not None and row[name] <= value
     return lambda row: bool(row.get(name) == value)
+
+
+def tables_of(order: Order, *shelves: Shelf) -> Iterator[tuple[Export, Table, Iterator[Row]]]:
+    """Each table on these shelves that the order's season has a use for, unfiltered."""
+    for shelf in shelves:
+        for export in exports().values():
+            source = export.produce
+            if (
+                export.shelf == shelf
+                and isinstance(source, Source)
+                and export.applies(order.results)
+            ):
+                yield export, *source.read(Order(export, [order.season], "csv"))

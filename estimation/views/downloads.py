@@ -63,7 +63,7 @@ def download(request: HttpRequest, access: Access, table: str, kind: str) -> Htt
         return serving.download(access, table, kind, request.GET.dict(), for_excel=True)
     except Refused as refusal:
         waiting = isinstance(refusal, NotReady)
-        context = {"refusal": refusal, "waiting": waiting}
+        context = {"refusal": refusal, "waiting": waiting, "export": exports()[table]}
         response = render(
             request, "estimation/no_file.html", context, status=202 if waiting else 400
         )

@@ -25,8 +25,8 @@ from fieldforms.protocol.groups import effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
 from fieldforms.services.changes import Actor, Change, Entry, Outcome, Status
+from fieldforms.services.late_entries import apply_or_hold, held_ids
 from fieldforms.services.pulling import pull, was_restored
-from fieldforms.services.writing import apply_changes
 from fieldforms.species import CATALOGUE, species_name
 from fieldforms.tablet_setup import SETUP_EXTRAS
 
@@ -92,6 +92,11 @@ class PulledSerializer(Serializer):
     setup = serializers.DictField(allow_null=True, help_text="Null if it has not changed.")
     conflicts = ConflictSerializer(many=True, allow_null=True)
     flags = FlagSerializer(many=True, allow_null=True)
+    held = serializers.DictField(
+        child=serializers.ListField(child=serializers.UUIDField()),
+        allow_null=True,
+        help_text="The held operations that are `waiting` or `set_aside`. The rest were applied.",
+    )
 
 
 class Sync(SeasonAPIView):
@@ -123,7 +128,7 @@ class Sync(SeasonAPIView):
         since = 0 if restored else asked["since"]
         pulled = pull(season=season, since=since)
         setup_revision = max(
-            season.input_revisions.get(name, 0) for name in ("protocol", "station")
+            season.input_revisions.get(name, 0) for name in ("protocol", "station", "release")
         )
         changed = since == 0 or since < season.revision
         return Response(
@@ -134,7 +139,7 @@ class Sync(SeasonAPIView):
                 "more": pulled.more,
                 "records": [_record(entry) for entry in pulled.entries],
                 "setup": _setup(season) if since == 0 or setup_revision > since else None,
-                **(_notices(season) if changed else {"conflicts": None, "flags": None}),
+                **(_notices(season) if changed else dict.fromkeys(("conflicts", "flags", "held"))),
             }
         )
 
@@ -143,7 +148,7 @@ def apply_operations(*, access: Access, actor: Actor, operations: list[Any]) -> 
     """Answer each operation as a tablet wrote it, in order."""
     read = [_read_operation(operation, access) for operation in operations]
     changes = [change for change in read if isinstance(change, Change)]
-    applied = iter(apply_changes(season=access.season, actor=actor, changes=changes))
+    applied = iter(apply_or_hold(season=access.season, actor=actor, changes=changes))
     return [each if isinstance(each, Outcome) else next(applied) for each in read]
 
 
@@ -196,6 +201,7 @@ def _setup(season: Season) -> dict[str, Any]:
     return {
         "station": {"code": station.code, "name": station.name, "time_zone": station.time_zone},
         "year": season.year,
+        "final": not season.is_open,
         "sites": SiteSerializer(station.sites.all(), many=True).data,
         "species_names": {code: species_name(code) for code in species},
         "protocol": effective_protocol(season),
@@ -211,6 +217,7 @@ def _notices(season: Season) -> dict[str, Any]:
     return {
         "conflicts": ConflictSerializer(conflicts[:MOST_NOTICES], many=True).data,
         "flags": FlagSerializer(flags[:MOST_NOTICES], many=True).data,
+        "held": held_ids(season),
     }
 
 

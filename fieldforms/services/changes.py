@@ -95,6 +95,8 @@ class Status(StrEnum):
     ALREADY_APPLIED = "already_applied"
     CONFLICT = "conflict"
     INVALID = "invalid"
+    # Kept for a biologist to review, because the season is final.
+    HELD = "held"
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ from fieldforms.models import Season, Station
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.protocol.history import HistorySettings
 from fieldforms.roles import Role
-from fieldforms.services.revisions import mark_changed
+from fieldforms.services.revisions import mark_open_changed
 
 
 class Key(NamedTuple):
@@ -112,9 +112,8 @@ def _authorise(kind: SeriesKind, places: set[str], user: User | None) -> None:
 
 
 def _announce(kind: SeriesKind, places: set[str]) -> None:
-    # In key order, so that two imports cannot each hold a lock that the other waits for.
-    seasons = Season.objects.order_by("pk")
+    seasons = Season.objects.all()
     if kind != SeriesKind.LENGTHS:  # Any season's model of lengths may read other rivers.
         seasons = seasons.filter(station__code__in=places)
-    for season in seasons if places else ():
-        mark_changed(season, kind.value)
+    if places:
+        mark_open_changed(seasons, kind.value)

@@ -14,7 +14,7 @@ from fieldforms.protocol.groups import all_groups, all_settings, effective_proto
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Actor
 from fieldforms.services.partners import check_partner
-from fieldforms.services.revisions import locked, publish
+from fieldforms.services.revisions import locked, publish, require_open
 
 
 def change_protocol(
@@ -30,6 +30,7 @@ def change_protocol(
         changed = {name: value for name, value in cleaned.items() if value != before[name]}
         if not changed:
             return {}
+        require_open(season)
         if partner := changed.get("partner_station"):
             check_partner(season=season, actor=actor, code=partner)
         protocol = season.protocol | changed

@@ -23,7 +23,9 @@ def was_restored(*, season: Season, since: int, epoch: UUID | None, operation: U
     """Whether the server has lost something that a tablet knows it once had."""
     if since > season.revision or epoch not in (None, season.epoch):
         return True
-    return operation is not None and not Receipt.objects.filter(pk=operation).exists()
+    if operation is None or Receipt.objects.filter(pk=operation).exists():
+        return False
+    return not season.held_entries.filter(operation_id=operation).exists()
 
 
 def pull(*, season: Season, since: int) -> Pull:

@@ -5,9 +5,12 @@ from contextlib import contextmanager
 from functools import partial
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
+from fieldforms.models.stations import Stage
 from fieldforms.signals import season_changed
 
 
@@ -26,8 +29,28 @@ def locked(season: Season) -> Iterator[None]:
         yield
 
 
+class SeasonClosed(Refused):
+    """A write to a season that has been finalized."""
+
+
+def require_open(season: Season) -> None:
+    """Binding only under the season's lock."""
+    if season.stage == Stage.SUMMARY:
+        raise SeasonClosed(
+            f"{season} holds only a summary that came with another season's package. Import its "
+            "own package, or reopen it under Export to enter its records."
+        )
+    if not season.is_open:
+        raise SeasonClosed(
+            f"{season} is final (release {season.last_release}), so nothing was changed. "
+            "A biologist can reopen it under Export, with a reason."
+        )
+
+
 def publish(season: Season, inputs: Iterable[str]) -> None:
     """Store a locked season's raised revision, and announce it once the transaction commits."""
+    # Every write ends here, so no route can alter a final season: its transaction rolls back.
+    require_open(season)
     season.input_revisions = season.input_revisions | dict.fromkeys(inputs, season.revision)
     season.changed_at = timezone.now()
     season.save(update_fields=["revision", "input_revisions", "changed_at", "last_entry_at"])
@@ -44,7 +67,14 @@ def mark_changed(season: Season, *inputs: str) -> None:
         publish(season, inputs)
 
 
-def mark_station_changed(station: Station, *inputs: str) -> None:
+def mark_open_changed(seasons: QuerySet[Season], *inputs: str) -> None:
+    """For a change that seasons share. A final one takes note of it when it is reopened."""
     # In key order, so that two callers cannot each hold a lock that the other waits for.
-    for season in station.seasons.order_by("pk"):
-        mark_changed(season, *inputs)
+    for season in seasons.order_by("pk"):
+        with locked(season):
+            if season.is_open:
+                mark_changed(season, *inputs)
+
+
+def mark_station_changed(station: Station, *inputs: str) -> None:
+    mark_open_changed(station.seasons.all(), *inputs)

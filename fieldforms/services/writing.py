@@ -14,7 +14,7 @@ from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Outcome, S
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.ledger import Ledger
 from fieldforms.services.merging import Merge, difference, edited, merge
-from fieldforms.services.revisions import locked, publish
+from fieldforms.services.revisions import locked, publish, require_open
 
 CHANGES_AT_A_TIME = 900
 
@@ -30,10 +30,12 @@ def apply_changes(
 
     An invalid change stores nothing and blocks no other. For all or nothing, call this inside
     a transaction and roll it back. The caller has checked that the actor may write.
+    A final season refuses the whole call.
     """
     outcomes: list[Outcome] = []
     touches: list[Touch] = []
     with locked(season):
+        require_open(season)
         cleaner, waiting = Cleaner(season), iter(changes)
         while chunk := list(islice(waiting, CHANGES_AT_A_TIME)):
             ledger = Ledger(season, actor, cleaner)

@@ -24,6 +24,7 @@ interface Site { code: string; name: string; kind: string; stream_code: string }
 interface Setup {
   station: { code: string; name: string; time_zone: string };
   year: number;
+  final?: boolean;
   sites: Site[];
   species_names: Record<string, string>;
   protocol: Values;
@@ -43,7 +44,7 @@ interface Operation {
   entered_at: string;
 }
 /** A row of the `queue` or `sent` store. `errors` is set once the server has refused it. */
-interface Queued { order?: number; season: string; operation: Operation; errors?: Record<string, string[]> }
+interface Queued { order?: number; season: string; operation: Operation; errors?: Record<string, string[]>; set_aside?: boolean }
 interface ServerRecord { form: string; id: string; version: number; revision: number; state: string; values: Values }
 interface Answer { operation_id: string; status: string; errors: Record<string, string[]>; record: ServerRecord | null }
 interface Conflict { id: string; kind: string; form: string; record_id: string; rival_id: string | null; offered: Values; author: string; device: string }
@@ -60,6 +61,7 @@ interface Pulled {
   setup: Setup | null;
   conflicts: Conflict[] | null;
   flags: Flag[] | null;
+  held?: { waiting: string[]; set_aside: string[] } | null;
 }
 interface SeasonRow {
   season: string;
@@ -69,6 +71,8 @@ interface SeasonRow {
   setup?: Setup;
   conflicts: Conflict[];
   flags: Flag[];
+  /** This tablet's entries that reached a final season, and have not been applied. */
+  held?: Queued[];
   stamp: number;
 }
 
@@ -81,6 +85,7 @@ interface Entry {
   state: string;
   values: Values;
   unsent: boolean;
+  held?: boolean;
   refused: Queued[];
 }
 

@@ -10,6 +10,7 @@ from django.core.management.base import CommandError, CommandParser
 from estimation import engine, registry
 from estimation.exports import orders
 from estimation.exports.registry import Order, exports, find_export
+from estimation.fitting.inputs import stale_fits
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.management.base import UpriverCommand
@@ -69,6 +70,8 @@ class Command(UpriverCommand):
     def _produce(self, order: Order) -> orders.File:
         names = order.export.analyses
         for season in order.seasons if names != () else ():
+            if stale := "; ".join(stale_fits(season)):
+                self.say(f"Stale fits, which are still used: {stale}. `upriver fit` renews them.")
             results = engine.recompute(season.pk, retry_failures=True)
             for analysis in (registry.analyses()[name] for name in names or ()):
                 if analysis.queue == "slow" and results.is_stale(analysis):
@@ -87,7 +90,12 @@ class Command(UpriverCommand):
                 draft.seek(0)
                 with path.open("wb") as out:
                     # Excel needs the mark to read accents; some scripts stumble on it.
-                    if accents and order.format == "csv" and not file.stored:
+                    if (
+                        accents
+                        and order.format == "csv"
+                        and order.export.marked
+                        and not file.stored
+                    ):
                         out.write(codecs.BOM_UTF8)
                     shutil.copyfileobj(draft, out)
         except OSError as error:

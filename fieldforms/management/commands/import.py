@@ -13,6 +13,7 @@ from fieldforms.importers.running import run_import
 from fieldforms.importers.undoing import undo_import
 from fieldforms.kinds import Choice, Species, shown
 from fieldforms.management.base import UpriverCommand
+from fieldforms.management.other_imports import OTHER_IMPORTS
 from fieldforms.protocol.season import SeasonSettings
 
 ITEMS_SHOWN = 3
@@ -31,6 +32,8 @@ class Command(UpriverCommand):
         blank.add_argument("name", choices=names, metavar="LAYOUT", help=", ".join(names))
         blank.add_argument("--output", type=Path, metavar="FILE", help="a .csv or .xlsx file")
         blank.add_argument("--species", action="append", help="one to give columns to")
+        for name, other in OTHER_IMPORTS.items():
+            other.declare(layouts.add_parser(name, help=other.help, description=other.help))
         undo = layouts.add_parser("undo", help="Take back an import.")
         undo.add_argument("id", type=UUID, help="as printed when it was imported")
 
@@ -39,6 +42,8 @@ class Command(UpriverCommand):
             self._undo(options["id"])
         elif options["layout"] == "template":
             self._template(all_layouts()[options["name"]], options["species"], options["output"])
+        elif options["layout"] in OTHER_IMPORTS:
+            OTHER_IMPORTS[options["layout"]].run(options, self.say)
         else:
             self._import(all_layouts()[options["layout"]], options)
 

@@ -3,7 +3,7 @@
 import { seasonRow, storeAnswers, storePull } from "./ledger.js";
 
 export const LARGEST_BATCH = 500;
-const STATUSES = ["applied", "already_applied", "conflict", "invalid"];
+const STATUSES = ["applied", "already_applied", "conflict", "invalid", "held"];
 
 /** A request that told us nothing. */
 export class Unanswered extends Error {

@@ -39,6 +39,7 @@ export async function storeAnswers(tx, season, answers, last) {
       tx.delete("queue", Number(queued.order));
       tx.put("sent", sent);
       row.last_operation = operation.operation_id;
+      if (answer.status === "held") (row.held ??= []).push(sent);
       refused.set(operation.record_id, earlier.flatMap((each) => supersede(tx, each, operation)));
     } else if (answer || queued.errors) {
       const marked = { ...queued, errors: answer?.errors ?? queued.errors };
@@ -78,6 +79,14 @@ export async function storePull(tx, season, pulled) {
       tx.put("queue", sent);
     }
     delete row.last_operation;
+    delete row.held;
+  }
+  if (pulled.held && row.held) {
+    const [waiting, aside] = [new Set(pulled.held.waiting), new Set(pulled.held.set_aside)];
+    // One that is in neither has been applied, and arrives as a record.
+    row.held = row.held
+      .map((held) => ({ ...held, set_aside: aside.has(held.operation.operation_id) }))
+      .filter((held) => held.set_aside || waiting.has(held.operation.operation_id));
   }
   const changed = await keepNewer(tx, season, pulled.records);
   const newSetup = pulled.setup && JSON.stringify(pulled.setup) !== JSON.stringify(row.setup);

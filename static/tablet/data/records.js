@@ -34,11 +34,17 @@ export class Records {
     this.queue = queue;
     this.#copies = copies?.sort((a, b) => a.revision - b.revision) ?? this.#copies;
     this.#entries = new Map(this.#copies.map((copy) => [copy.id, { ...copy, unsent: false, refused: [] }]));
+    for (const held of this.held) this.#overlay(held, true);
     for (const queued of this.queue) if (queued.season === this.season) this.#overlay(queued);
   }
 
+  /** What the server has kept for a biologist to review, because the season is final. */
+  get held() {
+    return (this.row.held ?? []).filter((held) => !held.set_aside);
+  }
+
   /** @param {Queued} queued */
-  #overlay(queued) {
+  #overlay(queued, held = false) {
     const { operation } = queued;
     const under = this.#entries.get(operation.record_id);
     const { voided, ...values } = under
@@ -51,7 +57,8 @@ export class Records {
       version: under?.version ?? 0,
       state: voided ? "voided" : under?.state === "contested" ? "contested" : "active",
       values,
-      unsent: true,
+      unsent: !held,
+      held,
       refused: [...(under?.refused ?? []), ...(queued.errors ? [queued] : [])],
     });
   }

@@ -61,6 +61,10 @@ function lists(app) {
     section("Conflicts", row.conflicts, (conflict) =>
       linkedRow(app, conflict.rival_id ?? conflict.record_id, h("span", named(conflict.form, conflict.record_id), conflictSides(app, conflict))),
     { hint: "Both entries are kept. The first to reach the server counts until a biologist chooses." }),
+    section("Held for review", app.records.held, (held) => linkedRow(app, held.operation.record_id, described(app, held)),
+      { hint: "The season was finalized before these arrived. The server has them, and a biologist decides whether they count." }),
+    section("Set aside by a biologist", (row.held ?? []).filter((held) => held.set_aside), (held) => h("div.row", described(app, held)),
+      { hint: "The server keeps these, but they do not count." }),
     section("Waiting to be sent", queue.filter((queued) => !queued.errors).reverse(), (queued) => linkedRow(app, queued.operation.record_id, described(app, queued))),
     section("Worth a second look", row.flags, (flag) => linkedRow(app, flag.record_id, h("span", named(flag.form, flag.record_id), h("span", flag.message)))),
     section("Latest records", app.records.latest(10), (entry) =>

@@ -94,6 +94,7 @@ export function standing(app, entry) {
   if (entry.refused.length) return ["bad", "Fix"];
   if (entry.state === "contested" || app.records.conflicts(entry.id).length) return ["bad", "Conflict"];
   if (entry.unsent) return ["warn", "Unsent"];
+  if (entry.held) return ["warn", "Held"];
   if (entry.state === "voided") return ["info", "Voided"];
   return app.records.flags(entry.id).length ? ["warn", "Check"] : ["good", "Sent"];
 }

@@ -14,12 +14,13 @@ export function syncStatus({ records, sync }) {
   const words = [
     waiting ? `${waiting.toLocaleString("en-US")} unsent` : !refused && "All sent",
     refused && `${refused} to fix`,
+    records.held.length && `${records.held.length.toLocaleString("en-US")} held`,
     sync.problem ? (unreachable ? "offline" : "not syncing") : waiting && sync.running && "sending",
     !waiting && !refused && !sync.problem && conflicts && counted(conflicts, "conflict"),
   ].filter(Boolean).join(" · ");
   if (refused || (sync.problem && !unreachable)) return ["bad", "alert", words];
   if (waiting) return ["warn", "send", words];
-  return conflicts && !sync.problem ? ["warn", "alert", words] : ["good", "check", words];
+  return (conflicts || records.held.length) && !sync.problem ? ["warn", "alert", words] : ["good", "check", words];
 }
 
 /** @param {App} app */
@@ -64,6 +65,7 @@ export function frame(app) {
       app.storageProblem && notice("bad", app.storageProblem),
       app.sync.problem === "revoked" && current !== "enrol" &&
         notice("bad", "This tablet is no longer enrolled. Keep entering: nothing is lost.", h("a.button", { href: href("enrol") }, "Enrol again")),
+      app.setup?.final && notice("warn", "This season is final. New entries are kept, and held for a biologist to review."),
       clockWarning(app),
       !isSecureContext && notice("warn", "This address is plain HTTP, so the app will not open without a signal. Ask for the HTTPS address."),
     );

@@ -1,0 +1,1 @@
+"""The finished dataset: a Frictionless Data Package, written and read."""

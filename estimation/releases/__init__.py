@@ -1,0 +1,1 @@
+"""Finalizing a season: the checklist, its numbered releases, and reopening."""

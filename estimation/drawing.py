@@ -23,6 +23,8 @@ Datasets = dict[str, list[Row]]
 Spec = dict[str, Any]
 
 INK, MUTED, RULE = "#1d2b32", "#5b6b73", "#e3e8ea"
+# These have the same widths, so labels laid out on the server fit on the reader's machine.
+FILE_FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 THEME: Spec = {
     "font": "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif",
     "background": "white",
@@ -89,6 +91,7 @@ def render(spec: Spec, kind: str) -> bytes:
     """The chart as an `svg` or `png` file."""
     import vl_convert
 
+    spec = spec | {"config": spec["config"] | {"font": FILE_FONT}}
     if kind == "svg":
         return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
     return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from estimation.reports.lists import Head
 from estimation.tables import Column, Row, Table
 from fieldforms.access import season_url
+from fieldforms.fish_kinds import serial_key
 from fieldforms.models import Season
-from fieldforms.models.cwt import CwtHead
+from fieldforms.models.cwt import CwtHead, CwtRecovery
 from fieldforms.protocol.rmis import RmisSettings
 from fieldforms.species import species_name
 
@@ -30,6 +31,17 @@ SPECIES = {"chinook": 1, "coho": 2, "steelhead": 3, "sockeye": 4, "chum": 5, "pi
 LENGTH_CODES = {"fork": 0, "mef": 1}
 TAG_READ, BLANK_WIRE = "1", "9"
 LONGEST_ID = 10
+FROM_THE_HEAD = {
+    "recovery_id",
+    "species",
+    "recovery_date",
+    "sex",
+    "tag_status",
+    "tag_code",
+    "length",
+    "length_code",
+    "length_type",
+}
 # The required fields that a setting supplies.
 FROM_SETTINGS = {
     "reporting_agency": "rmis_reporting_agency",
@@ -55,6 +67,10 @@ def recoveries(
 ) -> tuple[list[Row], list[Problem]]:
     """The file's rows, and what must be mended before they may be sent."""
     settings, rows, problems = RmisSettings.of(season), [], []
+    imported = {
+        (serial_key(each["recovery_id"]), each["recovery_date"], each["species"]): each
+        for each in CwtRecovery.counting(season).order_by("entry_order").values()
+    }
     for head in heads:
         name = f"Head {head.row['cinch']}"
         if head.record is None:
@@ -62,7 +78,12 @@ def recoveries(
             cause = "A fish has this cinch number, but no CWT head does. Add the head."
             problems.append(Problem(name, "tag_status", cause, url))
             continue
-        rows.append(_row(season, settings, head, head.record, today))
+        row = _row(season, settings, head, head.record, today)
+        # The date and species tell it from another river's recovery with the same number.
+        known = imported.get(
+            (serial_key(head.record.cinch), row["recovery_date"], head.record.species)
+        )
+        rows.append(row | _kept(known, row) if known else row)
         url = season_url("record", season, route=CwtHead.form.route, id=head.record.pk)
         problems += [Problem(name, *fault, url) for fault in _faults(head, rows[-1]).items()]
     return rows, [*_unset(season, rows), *problems]
@@ -102,6 +123,18 @@ def _row(
     elif record.tag_status == BLANK_WIRE:
         row |= {"tag_code": record.tag_code, "tag_type": settings.rmis_blank_wire_type}
     return row
+
+
+def _kept(known: Row, row: Row) -> Row:
+    """The codes of a recovery imported from RMIS, which know better than the season's settings."""
+    tagged = "tag_type" in row and known["tag_status"] == row["tag_status"]
+    return {
+        name: known[name]
+        for name in RECOVERIES.names
+        if known.get(name) is not None
+        and name not in FROM_THE_HEAD
+        and (tagged or name != "tag_type")
+    }
 
 
 def _faults(head: Head, row: Row) -> dict[str, str]:

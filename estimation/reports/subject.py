@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.drawing import MUTED, charts
+from estimation.drawing import FILE_FONT, MUTED, charts
 from estimation.reports.document import Figure
 from estimation.results import Results
 from estimation.tables import Row, Table
@@ -16,12 +16,10 @@ from fieldforms.species import species_code, species_name
 FIGURE_WIDTH = 720
 # Datasets that hold a chart's furniture, and so do not make it worth printing.
 _FURNITURE = ("frame", "goal", "legend")
-# These have the same widths, so labels laid out on the server fit on the reader's machine.
-FONT = "Arial, 'Liberation Sans', Helvetica, sans-serif"
 # On a page a chart's heading says what its vertical axis is. A figure must say so itself.
 _UNITS = {
     **dict.fromkeys(("daily", "cumulative", "net-catch", "boat-miles"), "Fish"),
-    **dict.fromkeys(("escapement-by-year", "forecast"), "Fish"),
+    **dict.fromkeys(("escapement-by-year", "forecast", "past-years"), "Fish"),
     **dict.fromkeys(("ages", "length-classes"), "Share of the run"),
     "effort": "Hour of the day",
     "net-cpue": "Fish per hour",
@@ -67,7 +65,7 @@ class Subject:
         spec = charts()[chart].spec(self.results, self.species, width=FIGURE_WIDTH)
         if not any(rows for name, rows in spec["datasets"].items() if name not in _FURNITURE):
             return None
-        spec["config"] = spec["config"] | {"font": FONT}
+        spec["config"] = spec["config"] | {"font": FILE_FONT}
         if chart in _UNITS:
             style = {"anchor": "start", "fontSize": 12, "fontWeight": "normal", "color": MUTED}
             spec["title"] = {"text": _UNITS[chart], **style}

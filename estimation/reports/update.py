@@ -43,9 +43,11 @@ def daily_update(results: Results, species: str | None = None) -> Document:
     for subject in every:
         news = [s.summary(subject) for s in sections() if s.in_update and s.applies(subject)]
         opening = headlines.escapement(subject, brief=subject != first)
-        if subject == first or opening or any(news):
+        # Other species get news only where they have no estimate, to keep to a page.
+        news = [text for text in news if text and (subject == first or not opening)]
+        if subject == first or opening or news:
             text = opening or "There is no estimate of escapement yet."
-            document.add(Paragraph(text, lead=f"{subject.name}."), Bullets([n for n in news if n]))
+            document.add(Paragraph(text, lead=f"{subject.name}."), Bullets(news))
     document.add(_table(every), _figure(first))
     document.add(Heading("How current is this?"), Bullets(_cautions(first)))
     return document

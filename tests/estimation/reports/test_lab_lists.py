@@ -122,3 +122,24 @@ def test_scale_cards_are_listed_by_card_and_column(enter, export):
     page = export("scale-cards", "html", "--where", "pending=yes").decode()
     assert "2 fish on 2 cards" in page
     assert "Card 009, Chinook" in page
+
+
+def test_a_recovery_already_in_rmis_keeps_its_codes(configure, enter, head, export):
+    configure(**CODES)
+    known = {"reporting_agency": "ADFG", "species": "chinook", "tag_status": "1", "tag_type": "14"}
+    enter("cwt_recovery", recovery_id="7", recovery_date="20250803", fishery="65", **known)
+    # Another river's, which happens to have the number of a head here.
+    enter("cwt_recovery", recovery_id="8", recovery_date="20250601", fishery="50", **known)
+    for cinch in ("7", "8"):
+        head(cinch, tag_status="1", tag_code="043803")
+    rows = table(export("rmis-recoveries", "csv"))
+    assert [(row["fishery"], row["tag_type"]) for row in rows] == [("65", "14"), ("54", "12")]
+
+
+def test_the_rmis_download_starts_with_its_first_field(client, biologist, configure, head):
+    configure(**CODES)
+    head("7", tag_status="2")
+    client.force_login(biologist)
+    link = "/stations/alder/2025/exports/rmis-recoveries.csv"
+    assert link in client.get(LABS).text
+    assert client.get(link).getvalue().startswith(b"record_code,")

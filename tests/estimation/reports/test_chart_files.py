@@ -13,7 +13,7 @@ def test_every_chart_downloads(client, season, manager, count_day, kind):
     client.force_login(manager)
     for name in charts():
         response = client.get(f"/stations/alder/2025/charts/{name}.{kind}")
-        assert f"{name}" in response["Content-Disposition"]
+        assert name in response["Content-Disposition"]
         if kind == "svg":
             assert ElementTree.fromstring(response.content).tag.endswith("svg"), name
         else:

@@ -130,3 +130,36 @@ def test_the_update_keeps_its_numbers_if_its_figure_fails(
 def test_an_unknown_species_is_refused(export):
     with pytest.raises(CommandError, match="has no species “trout”"):
         export("report", "html", "--species", "trout")
+
+
+DAY = {"date": "2025-07-01"}
+FISH = DAY | {"species": "chinook"}
+THIN_SEASONS = {
+    "one count": [("tower_count", DAY | {"hour": 3, "up": {"chinook": 4}})],
+    "sonar alone": [("sonar_recording", DAY | {"site": "left", "time": "1:00", "targets": "700"})],
+    "a bare fish": [("fish", FISH)],
+    "one female": [("fish", FISH | {"sex": "female", "length": 800, "age": "1.4"})],
+    "marking alone": [("fish", FISH | {"event": "marking", "tag": "1"})],
+    "no recapture": [
+        ("fish", FISH | {"event": "marking", "tag": "1"}),
+        ("fish", FISH | {"event": "recovery"}),
+    ],
+    "a head": [("cwt_head", FISH | {"cinch": "1", "tag_status": "1", "tag_code": "043803"})],
+    "an unfinished set": [("net_set", DAY | {"site": "net", "start_time": "09:00"})],
+    "a survey with no count": [("survey", FISH | {"site": "fork"})],
+}
+
+
+@pytest.mark.parametrize("records", THIN_SEASONS.values(), ids=THIN_SEASONS)
+def test_a_season_that_has_barely_begun_is_worded_without_holes(season, station, enter, records):
+    for code, kind in (("left", "sonar_bank"), ("net", "net"), ("fork", "tributary")):
+        stations.create_site(station=station, code=code, kind=SiteKind(kind))
+    for form, values in records:
+        enter(form, **values)
+    results = engine.recompute(season.pk)
+    for write in (season_report, daily_update):
+        document = write(results)
+        assert not re.search(r"\b(None|nan)\b", text_of(document))
+        prose = [block.text for block in document.blocks if block.kind == "paragraph"]
+        prose += [item for block in document.blocks for item in getattr(block, "items", ())]
+        assert [text for text in prose if " – " in text or " –." in text] == []

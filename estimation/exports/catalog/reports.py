@@ -67,6 +67,7 @@ def _lab_list(
     return replace(
         plain,
         produce=produce,
+        page="labs",
         formats=(*plain.formats, *DOCUMENT_FORMATS),
         slow=lambda order: order.format == "docx" or plain.slow(order),
     )
@@ -120,6 +121,7 @@ EXPORTS = [
         DOCUMENT_FORMATS,
         options=(SPECIES,),
         need=Need.READ,
+        page="daily-update",
         order=20,
     ),
     _lab_list(
@@ -142,6 +144,8 @@ EXPORTS = [
         ("csv",),
         analyses=(),
         applies=_has_heads,
+        page="labs",
+        marked=False,
         order=40,
     ),
     Export(

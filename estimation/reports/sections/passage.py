@@ -2,6 +2,7 @@
 
 from estimation.analyses.daily import DAILY, SEASON
 from estimation.analyses.sonar import PAIRS
+from estimation.outlook import is_running
 from estimation.reports import cells
 from estimation.reports.cells import long_date, plural
 from estimation.reports.document import Bullets, Document, Grid, sentences
@@ -43,11 +44,12 @@ def timing(subject: Subject) -> str:
     days = [row for row in subject.rows(DAILY) if row["estimate"] is not None]
     if not days or days[-1]["cumulative"] <= 0:
         return ""
+    so_far = " so far" * is_running(subject.results, subject.species)
     peak = max(days, key=lambda row: row["estimate"])
     half = next(row for row in days if row["cumulative"] >= days[-1]["cumulative"] / 2)
     return (
         f"The highest daily passage was {number(peak['estimate'])}, on {long_date(peak['date'])}, "
-        f"and half of the fish estimated had passed by {long_date(half['date'])}."
+        f"and half of the fish estimated{so_far} had passed by {long_date(half['date'])}."
     )
 
 

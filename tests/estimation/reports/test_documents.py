@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import docx
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 
 from estimation import engine
 from estimation.drawing import charts
@@ -125,6 +125,16 @@ def test_the_update_keeps_its_numbers_if_its_figure_fails(
     page = client.get("/stations/alder/2025/update/").text
     assert "could not be drawn" in page
     assert "216 Chinook" in page
+
+
+def test_a_final_season_names_its_release(client, station, counted, export):
+    call_command("finalize", "--station", "alder", "--year", "2025", "--note", "Not signed off.")
+    for name in ("report", "daily-update"):
+        page = export(name, "html").decode()
+        assert "<strong>Release 1.</strong>" in page
+        assert "Preliminary." not in page
+    station.public_choices.create(public=True)
+    assert client.get("/public/alder/counts.json").json()["STATUS"] == "release 1"
 
 
 def test_an_unknown_species_is_refused(export):

@@ -15,6 +15,7 @@ from fieldforms.api.schemas import Serializer
 from fieldforms.errors import Refused
 from fieldforms.models import Membership, Token
 from fieldforms.roles import Role
+from fieldforms.services import throttle
 from fieldforms.services.accounts import issue_token
 from fieldforms.services.enrolment import redeem_code
 
@@ -44,15 +45,24 @@ class Enrol(APIView):
         form.is_valid(raise_exception=True)
         name = form.validated_data.pop("name")
         if code := form.validated_data.get("code"):
+            attempt = throttle.begin(request, throttle.Secret.CODE)
             token, secret = redeem_code(code=code, name=name)
+            throttle.succeed(attempt)
         else:
             user = _enroller(request, form.validated_data)
             token, secret = issue_token(user=user, name=name, purpose=Token.Purpose.TABLET)
         return Response({"token": secret, "name": name, "username": token.user.username}, 201)
 
 
+def _by_password(request: Request, credentials: dict[str, str]) -> object:
+    attempt = throttle.begin(request, throttle.Secret.PASSWORD, credentials.get("username", ""))
+    if user := authenticate(request._request, **credentials):
+        throttle.succeed(attempt)
+    return user
+
+
 def _enroller(request: Request, credentials: dict[str, str]) -> User:
-    user = authenticate(request._request, **credentials) if credentials else request.user
+    user = _by_password(request, credentials) if credentials else request.user
     if not isinstance(user, User):
         raise Refused({"password": "That username and password do not match."})
     if not Membership.objects.filter(user=user, role__in=[Role.CREW, Role.BIOLOGIST]).exists():

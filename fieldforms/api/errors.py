@@ -9,6 +9,7 @@ from rest_framework.views import exception_handler
 
 from fieldforms.api.parsers import TooLarge
 from fieldforms.errors import Refused
+from fieldforms.services.throttle import Throttled
 
 
 def by_field(causes: Mapping[str, str]) -> dict[str, list[str]]:
@@ -16,6 +17,8 @@ def by_field(causes: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Throttled):
+        return Response({"detail": str(error)}, 429, headers=error.headers)
     if isinstance(error, Refused):
         error = ValidationError(by_field(error.causes))
     elif isinstance(error, RequestDataTooBig):

@@ -4,8 +4,10 @@ import datetime
 import hashlib
 import secrets
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
@@ -13,7 +15,8 @@ from django.utils.crypto import salted_hmac
 
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
-from fieldforms.models import Station, Token
+from fieldforms.models import EnrolmentCode, Station, Token
+from fieldforms.services import throttle
 
 # No 0, o, 1 or l: these passwords are read off a screen and typed on a tablet.
 _PASSWORD_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
@@ -44,6 +47,16 @@ def set_password(*, user: User, password: str) -> None:
         raise Refused({"password": " ".join(error.messages)}) from None
     user.set_password(password)
     user.save()
+    throttle.forgive(user.username)
+
+
+def sign_out(user: User, *, keep_session: str | None = None) -> None:
+    """End the account's browser sessions, and the enrolment codes that they made."""
+    Session.objects.filter(expire_date__lt=timezone.now()).delete()
+    for session in Session.objects.exclude(pk=keep_session or ""):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()
+    EnrolmentCode.objects.filter(user=user).delete()
 
 
 def find_account(username: str) -> User:
@@ -80,8 +93,15 @@ def issue_token(
     return token, secret
 
 
-def revoke_token(token: Token) -> None:
+def revoke_token(token: Token, *, keep_session: str | None = None) -> None:
     Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now())
+    if token.purpose == Token.Purpose.TABLET:
+        # Its browser may be signed in too, and could enrol again with one tap.
+        sign_out(token.user, keep_session=keep_session)
+
+
+def revoke_all_tokens(user: User) -> None:
+    user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
 
 
 def use_token(secret: str) -> Token | None:

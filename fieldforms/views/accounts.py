@@ -1,12 +1,14 @@
 """Signing in, the first administrator, and an administrator's list of accounts."""
 
 from functools import partial
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
@@ -18,7 +20,7 @@ from django.views.decorators.cache import never_cache
 from fieldforms.access import administrator_page, signed_in_user
 from fieldforms.models import Station
 from fieldforms.roles import Role
-from fieldforms.services import accounts
+from fieldforms.services import accounts, throttle
 from fieldforms.services.stations import set_role
 from fieldforms.views.submission import bind, submitted
 
@@ -42,10 +44,41 @@ class NewAccountForm(forms.Form):
     )
 
 
+def _must_wait(request: HttpRequest, wait: throttle.Throttled) -> HttpResponse:
+    response = render(request, "registration/wait.html", {"wait": wait}, status=429)
+    response.headers["Retry-After"] = wait.headers["Retry-After"]
+    return response
+
+
+class Login(auth_views.LoginView):
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        username = request.POST.get("username", "")
+        try:
+            self.attempt = throttle.begin(request, throttle.Secret.PASSWORD, username)
+        except throttle.Throttled as wait:
+            return _must_wait(request, wait)
+        return super().post(request, *args, **kwargs)
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        throttle.succeed(self.attempt)
+        return super().form_valid(form)
+
+
 @login_not_required
 def welcome(request: HttpRequest, key: str) -> HttpResponse:
-    if not constant_time_compare(key, accounts.first_run_key()) or not accounts.first_run_link():
+    if not accounts.first_run_link():
         raise Http404
+    try:
+        attempt = throttle.begin(request, throttle.Secret.FIRST_RUN)
+    except throttle.Throttled as wait:
+        return _must_wait(request, wait)
+    if not constant_time_compare(key, accounts.first_run_key()):
+        raise Http404
+    throttle.succeed(attempt)
+    return _first_account(request)
+
+
+def _first_account(request: HttpRequest) -> HttpResponse:
     form = bind(request, FirstAccountForm)
     if submitted(form, partial(accounts.create_account, administrator=True)):
         user = accounts.find_account(form.cleaned_data["username"])
@@ -96,18 +129,23 @@ def change_account(request: HttpRequest, id: int) -> HttpResponse:
     # Not one's own: an administrator could otherwise lock everybody out.
     user = get_object_or_404(User.objects.exclude(pk=signed_in_user(request).pk), pk=id)
     action = request.POST.get("action")
-    if action == "reset":
+    if action in ("reset", "revoke"):
         password = accounts.generate_password()
         accounts.set_password(user=user, password=password)
+        accounts.sign_out(user)
+        # Not on every reset: a forgotten password must not stop the tablets that are afield.
+        if action == "revoke":
+            accounts.revoke_all_tokens(user)
         return _accounts_page(request, username=user.username, password=password)
     if action in ("close", "reopen"):
         user.is_active = action == "reopen"
         user.save(update_fields=["is_active"])
+        accounts.sign_out(user)
     return redirect("accounts")
 
 
 urlpatterns = [
-    path("login/", auth_views.LoginView.as_view(), name="login"),
+    path("login/", Login.as_view(), name="login"),
     path("logout/", auth_views.LogoutView.as_view(), name="logout"),
     path("welcome/<str:key>/", welcome, name="welcome"),
     path("setup/accounts/", account_list, name="accounts"),

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from fieldforms.access import signed_in_user, stations_of
 from fieldforms.models import Token
+from fieldforms.services import throttle
 from fieldforms.services.accounts import issue_token, revoke_token
 from fieldforms.views.submission import bind
 
@@ -45,13 +46,31 @@ def profile(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke(request: HttpRequest, id: int) -> HttpResponse:
-    revoke_token(get_object_or_404(signed_in_user(request).tokens, pk=id))
+    token = get_object_or_404(signed_in_user(request).tokens, pk=id)
+    revoke_token(token, keep_session=request.session.session_key)
     messages.success(request, "Token revoked.")
     return redirect("profile")
 
 
+class ThrottledPasswordForm(PasswordChangeForm):
+    def __init__(self, *, request: HttpRequest, **options: Any) -> None:
+        super().__init__(signed_in_user(request), **options)
+        self.request = request
+
+    def clean_old_password(self) -> str:
+        username = self.request.user.get_username()
+        try:
+            attempt = throttle.begin(self.request, throttle.Secret.PASSWORD, username)
+        except throttle.Throttled as wait:
+            raise forms.ValidationError(str(wait)) from None
+        password = super().clean_old_password()
+        throttle.succeed(attempt)
+        return password
+
+
 def change_password(request: HttpRequest) -> HttpResponse:
-    form = bind(request, PasswordChangeForm, user=request.user)
+    posted = request.POST if request.method == "POST" else None
+    form = ThrottledPasswordForm(request=request, data=posted, label_suffix="")
     form.fields["new_password1"].help_text = "At least 8 characters."
     if form.is_valid():
         update_session_auth_hash(request, form.save())

@@ -96,7 +96,7 @@ def _back(request: HttpRequest, station: Station, message: str) -> HttpResponse:
 
 
 def _tablets(station: Station) -> Any:
-    members = User.objects.filter(memberships__station=station)
+    members = station.memberships.exclude(role=Role.MANAGER).values("user")
     reaches_station = Q(station=station) | Q(station=None)
     tablets = Token.objects.filter(reaches_station, user__in=members, purpose=Token.Purpose.TABLET)
     return tablets.filter(revoked_at=None).select_related("user")
@@ -194,7 +194,8 @@ def set_member(request: HttpRequest, station: Station) -> HttpResponse:
 @station_setup_page
 @require_POST
 def revoke_tablet(request: HttpRequest, station: Station, id: int) -> HttpResponse:
-    revoke_token(get_object_or_404(_tablets(station), pk=id))
+    tablet = get_object_or_404(_tablets(station), pk=id)
+    revoke_token(tablet, keep_session=request.session.session_key)
     return _back(request, station, "Tablet revoked. Its unsent entries sync once it enrols again.")
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
 from functools import cached_property
@@ -31,7 +32,10 @@ _AS_DATE = re.compile(
     r"|\d\d?[- .]+[a-z]{3}([- ]\d+)?|[a-z]{3}[- ]\d+",
     re.IGNORECASE,
 )
-_EXPONENT = re.compile(r"\d([.,]\d+)?e\+\d+", re.IGNORECASE)
+# One point is left alone: `12.000` is as likely to be 12.
+_GROUPED = re.compile(r"[1-9]\d{0,2}(([, ]\d{3})+|(\.\d{3}){2,})")
+_DASHES = str.maketrans("\u2010\u2011\u2013\u2014", "----")
+_EXPONENT = re.compile(r"\d([.,]\d+)?e\+\d{1,2}", re.IGNORECASE)
 
 
 def unguarded(text: str) -> str:
@@ -40,8 +44,25 @@ def unguarded(text: str) -> str:
 
 
 def plain_number(text: str) -> str:
-    """A code made of digits, as it was before a spreadsheet wrote it as `12.0` or `1.2E+1`."""
-    return fish_cells.tag(text)["tag"] if _EXPONENT.fullmatch(text) else fish_cells.code(text)
+    """A code as it was before a spreadsheet wrote it as `1200.0`, `1,200` or `1.20E+3`."""
+    text = unicodedata.normalize("NFKC", text) if text.isdigit() else text.translate(_DASHES)
+    if _EXPONENT.fullmatch(text):
+        digits, _, power = re.sub("[.,]", "", text).lower().partition("e+")
+        if not len(digits.rstrip("0")) <= int(power) + 1 <= len(digits):
+            raise ValueError(
+                f"{shown(text)} is a code that a spreadsheet has rounded. "
+                "Format the column as text and type it again."
+            )
+        return digits[: int(power) + 1]
+    return re.sub("[,. ]", "", text) if _GROUPED.fullmatch(text) else fish_cells.code(text)
+
+
+def code_in(row: Row, column: str) -> str | None:
+    text = row.text(column)
+    try:
+        return text and plain_number(text)
+    except ValueError as error:
+        raise row.bad(str(error), column) from None
 
 
 def length_scale(table: Table, column: str) -> int:
@@ -142,7 +163,7 @@ class Cells:
     def _word(self, row: Row, column: str, field: Field, season: Season, text: str) -> Any:
         kind = field.kind
         if isinstance(kind, AtSite):
-            return self._site(season, kind, fish_cells.code(text))
+            return self._site(season, kind, plain_number(text))
         if isinstance(kind, TagCode):
             code = tag_code(text, self.released)
             if code != re.sub(r"[\s/-]", "", text).upper():

@@ -134,7 +134,10 @@ def _decode_western(name: str, content: bytes) -> str:
 
     def western(found: re.Match[str]) -> str:
         letters = found[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-        if len(letters) > 2 or "\ufffd" in letters:
+        beside = (
+            text[max(found.start() - 1, 0) : found.start()] + text[found.end() : found.end() + 1]
+        )
+        if len(letters) > 2 or "\ufffd" in letters or not beside.isascii():
             line = text.count("\n", 0, found.start()) + 1
             cause = "the text's encoding is neither UTF-8 nor Western Windows."
             raise Refused(f"{name}, row {line}: {cause} {_ASK_ENCODING}")

@@ -3,11 +3,12 @@
 import datetime
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR, serial_key
-from fieldforms.importers.cells import Cells
+from fieldforms.importers.cells import Cells, code_in
 from fieldforms.importers.fish_cells import SEXES, code
 from fieldforms.importers.form_tables import by_serial
 from fieldforms.importers.job import Job
@@ -16,7 +17,7 @@ from fieldforms.importers.layouts.forms import OTHER_YEARS
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import Row
-from fieldforms.kinds import Day, Text, shown
+from fieldforms.kinds import Text, Whole, shown
 from fieldforms.models import Season
 from fieldforms.models.cwt import JUVENILES, CwtHead, CwtRecovery, CwtRelease
 from fieldforms.services.changes import Entry
@@ -25,7 +26,8 @@ from fieldforms.species import CATALOGUE, species_code
 
 SPECIES = {"1": "chinook", "2": "coho", "3": "steelhead", "4": "sockeye", "5": "chum", "6": "pink"}
 LENGTH_CODES = {"0": "fork", "1": "mef"}
-MARK_DIGITS = 4
+MARK = Whole(0, 9999)
+CLIPPED_MARKS = range(5000, 6000)
 FIRST_FALL_MONTH = 8
 GROUPS = ("cwt_1st_mark", "cwt_2nd_mark", "non_cwt_1st_mark", "non_cwt_2nd_mark")
 RELEASES = Shape(
@@ -44,6 +46,8 @@ RELEASES = Shape(
     ]
 )
 RECOVERY = CwtRecovery.form.fields
+MARKS = ("recorded_mark", "sampled_mark")
+READ_APART = {"species", "recovery_date", *MARKS}
 RECOVERIES = Shape(
     [Column("run_year"), *(Column(name, required=f.required) for name, f in RECOVERY.items())]
 )
@@ -59,13 +63,13 @@ def _species(row: Row) -> str:
 
 def _day(row: Row, column: str) -> datetime.date | None:
     """None too for the format's partial dates, YYYY and YYYYMM."""
-    text = code(row.text(column) or "")
+    text = code_in(row, column) or ""
     if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])?", text):
         return None
     if re.fullmatch(r"\d{8}", text):
-        row.cells[row.table.columns[column]] = text
-    day = row.value(column, Day())
-    return datetime.date.fromisoformat(day) if day else None
+        with suppress(ValueError):
+            return datetime.date.fromisoformat(text)
+    return row.date(column)
 
 
 def _is_at(row: Row, kind: str, places: list[str]) -> bool:
@@ -81,7 +85,7 @@ def _is_at(row: Row, kind: str, places: list[str]) -> bool:
 def _clipped(row: Row, groups: tuple[str, ...]) -> int | None:
     """Marks have four digits, and 5xxx is an adipose clip: `500` was 0500, and is unclipped."""
     counts = [
-        count if code(row.required(group, Text())).zfill(MARK_DIGITS).startswith("5") else 0
+        count if row.required(group, MARK) in CLIPPED_MARKS else 0
         for group in groups
         if (count := row.value(f"{group}_count", JUVENILES))
     ]
@@ -132,7 +136,7 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
     cells, years = Cells(job, table), set()
     cells.in_millimetres("length")
     heads: dict[Season, dict[str, list[Entry]]] = {}
-    plain = [name for name in table.columns if name in RECOVERY.keys() - _READ_APART]
+    plain = [name for name in table.columns if name in RECOVERY.keys() - READ_APART]
 
     def propose(row: Row) -> list[Proposal]:
         years.add(year := row.required("run_year", YEAR))
@@ -143,10 +147,12 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
         values = {name: cells.value(row, name, RECOVERY[name], season) for name in plain}
         written = f"{day:%Y%m%d}" if day else code(row.required("recovery_date", Text()))
         values |= {"species": _species(row), "recovery_date": written}
-        for name in ("recorded_mark", "sampled_mark"):
-            values[name] = values.get(name) and values[name].zfill(MARK_DIGITS)
+        for name in MARKS:
+            mark = row.value(name, MARK)
+            values[name] = None if mark is None else f"{mark:04}"
         for name in ("reporting_agency", "recovery_id", "tag_status"):
             row.required(name, Text())
+        values["reporting_agency"] = values["reporting_agency"].upper()
         if values["tag_status"] == "1" and not values.get("tag_code"):
             raise row.bad("A tag that was read (status 1) needs its code.", "tag_code")
         if season not in heads:
@@ -159,9 +165,6 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
     if years and not job.seasons:
         listed = ", ".join(map(str, sorted(years)))
         raise Refused(f"{table.name} has no recoveries of {named}. Its run years are {listed}.")
-
-
-_READ_APART = {"species", "recovery_date"}
 
 
 def _head(

@@ -9,6 +9,7 @@ from django.utils.text import slugify
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
+from fieldforms.importers.cells import code_in
 from fieldforms.importers.fish_cells import code
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
@@ -58,6 +59,7 @@ def read(job: Job) -> Iterator[Proposal]:
         if not streams.wanted(row):
             job.report.skip(row, "not one of this station's streams")
             return None
+        streams.found = True
         year, values = row.required("year", YEAR), _values(job, row)
         # A spreadsheet gives `7-Jul` the year in which it was opened.
         day = datetime.date.fromisoformat(row.required("date", Day(), year))
@@ -68,7 +70,7 @@ def read(job: Job) -> Iterator[Proposal]:
         return year, row, values
 
     surveys = list(job.each(table, survey))
-    if not surveys and not any(map(streams.wanted, table.rows)):
+    if not streams.found:
         raise Refused(
             f"{table.name} has no survey of this station's streams. Give its sites their stream "
             "codes, or name streams with --stream and let the import set them up (--create)."
@@ -94,7 +96,7 @@ def _values(job: Job, row: Row) -> Values:
     # The download writes 0 for fish that were there but not counted.
     values |= {part: values[part] or None for part in uncounted}
     spoiled = "live" in uncounted or (uncounted and not any(values[part] for part in PARTS))
-    remarks = (row.text("usage"), presence if uncounted else None)
+    remarks = (code_in(row, "usage"), presence if uncounted else None)
     return values | {
         "species": row.required("species", Species()),
         "area": row.text("area"),
@@ -118,21 +120,22 @@ class Streams:
     """A stream is known by its number: two may share a name."""
 
     def __init__(self, job: Job) -> None:
-        self.job = job
+        self.job, self.found = job, False
         self.named = {name.strip().lower() for name in job.options["stream"]}
         sites = job.station().sites.filter(kind__in=(SiteKind.TRIBUTARY, SiteKind.SECTION))
         self.codes = {(site.stream_code or site.code).lower(): site.code for site in sites}
         self.unnumbered = {site.name.lower(): site.code for site in sites if not site.stream_code}
 
     def wanted(self, row: Row) -> bool:
-        number, name = (row.text(c) or "" for c in ("stream number", "stream name"))
+        number, name = (code_in(row, c) or "" for c in ("stream number", "stream name"))
+        row.required("stream number", Text(40))
         if self.named and not self.named & {number.lower(), name.lower()}:
             return False
         known = number.lower() in self.codes or name.lower() in self.unnumbered
-        return bool(number) and (known or self.job.options["create"])
+        return known or bool(self.job.options["create"])
 
     def site(self, row: Row) -> str:
-        number, name = row.required("stream number", Text(40)), row.text("stream name") or ""
+        number, name = (code_in(row, c) or "" for c in ("stream number", "stream name"))
         if number.lower() not in self.codes:
             # A site without a stream code takes the first stream of its name, and no other.
             self.codes[number.lower()] = self.unnumbered.pop(name.lower(), "") or self._new(

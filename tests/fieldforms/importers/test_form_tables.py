@@ -8,7 +8,7 @@ from django.core.management import call_command
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
 from fieldforms.importers.blanks import blank_csv, blank_workbook
-from fieldforms.importers.cells import tag_code
+from fieldforms.importers.cells import plain_number, tag_code
 from fieldforms.importers.layout import all_layouts
 from fieldforms.importers.undoing import undo_import
 from fieldforms.models.asl import Fish
@@ -93,6 +93,16 @@ def test_a_tag_code_turned_into_a_date_needs_one_matching_release(cell):
     for released in (set(), {"041282", "120482"}):
         with pytest.raises(ValueError, match="turned into a date, perhaps 041282 or 120482"):
             tag_code(cell, released)
+
+
+@pytest.mark.parametrize("cell", ["500120", "500,120", "500 120", "500120.0", "5.00120E+05"])
+def test_a_number_that_is_a_code_loses_its_formatting(cell):
+    assert plain_number(cell) == "500120"
+
+
+def test_a_rounded_code_is_not_guessed():
+    with pytest.raises(ValueError, match="rounded"):
+        plain_number("5.00E+05")
 
 
 def sheet(entry, **cells):

@@ -115,6 +115,10 @@ class FormTable:
         derived = [f"{each.name} {code}" for each in self.form.derived for code in ("", *codes)]
         self.job.note_unread(table, [*BOOKKEEPING, *derived])
         self.stations = {(row.text("station") or "").lower() for row in table.rows} - {""}
+        station = self.job.station()
+        if len(self.stations) == 1 and not self.stations & {station.code, station.name.lower()}:
+            item = f"{table.name} is of {shown(min(self.stations))}, and goes into {station}."
+            self.job.report.note("Is this the right station?", item, WARNING)
         return self.job.each(table, self._propose)
 
     def _propose(self, row: Row) -> Proposal | None:

@@ -116,6 +116,10 @@ class Layout:
     from_form: bool = False
 
     @property
+    def has_template(self) -> bool:
+        return self.template is not None
+
+    @property
     def all_options(self) -> tuple[Option, ...]:
         return (*self.options, *READING_OPTIONS)
 

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from fieldforms.errors import Refused
@@ -30,6 +31,7 @@ class BadRow(Exception):
     """A row that cannot be imported. The message names its place."""
 
 
+@lru_cache(maxsize=4096)
 def heading_key(text: str) -> str:
     """A heading without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", text.casefold())

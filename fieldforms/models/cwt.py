@@ -95,8 +95,8 @@ def _code(label: str, length: int = 20) -> Any:
 
 @field_form(
     "cwt_recovery",
-    "RMIS recovery",
-    plural="RMIS recoveries",
+    "CWT recovery",
+    plural="CWT recoveries",
     route="cwt-recoveries",
     slot=("reporting_agency", "recovery_id"),
     need=Need.MANAGE,

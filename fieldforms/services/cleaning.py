@@ -68,7 +68,7 @@ class Cleaner:
         if is_blank(raw):
             return None if isinstance(kind, BySpecies) else field.default
         value = kind.clean(raw)
-        if isinstance(kind, AtSite) and value not in self._site_codes(kind):
+        if isinstance(kind, AtSite) and not self._is_site(kind, value):
             choices = ", ".join(self._site_codes(kind)[:20]) or "none has been set up"
             raise ValueError(f"{shown(raw)} is not a site for this field ({choices}).")
         if isinstance(kind, Species):
@@ -76,6 +76,9 @@ class Cleaner:
         elif isinstance(kind, BySpecies):
             self._require_known(species for species, count in value.items() if count is not None)
         return value
+
+    def _is_site(self, kind: AtSite, code: str) -> bool:
+        return code in self.sites and self.sites[code].kind in kind.site_kinds
 
     def _site_codes(self, kind: AtSite) -> list[str]:
         return [code for code, site in self.sites.items() if site.kind in kind.site_kinds]

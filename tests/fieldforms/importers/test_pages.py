@@ -95,5 +95,6 @@ def test_a_column_that_was_not_guessed_is_chosen_on_the_preview(client, season, 
 
 def test_a_template_has_columns_for_the_seasons_species(client, season, biologist):
     client.force_login(biologist)
+    assert "tower-counts/template.xlsx" in client.get(f"{IMPORTS}new/tower-counts/").text
     assert ",up_chinook," in client.get(f"{IMPORTS}new/tower-counts/template.csv").text
     assert client.get(f"{IMPORTS}new/tower-counts/template.pdf").status_code == 404

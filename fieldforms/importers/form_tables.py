@@ -144,7 +144,7 @@ class FormTable:
         self._default_site(season, values)
         if (name := SERIALS.get(self.form.name)) and values.get(name):
             return self._by_serial(row, season, name, values)
-        return Proposal(season, self.form, values, [row], key=record_id and str(record_id))
+        return Proposal(season, self.form, values, [row], key=str(record_id) if record_id else None)
 
     def _season(self, row: Row) -> Season | None:
         station, named = self.job.station(), (row.text("station") or "").lower()

@@ -87,7 +87,7 @@ def _described(season: Season, *records: CwtHead | Fish | None) -> Row:
 
 def heads(season: Season) -> list[Head]:
     taken = Fish.counting(season).exclude(cinch=None).select_related("site")
-    fish = {serial_key(each.cinch): each for each in taken.order_by("entry_order")}
+    fish = {serial_key(each.cinch or ""): each for each in taken.order_by("entry_order")}
     records = list(CwtHead.counting(season).select_related("site").order_by("entry_order"))
     entered = Counter(serial_key(record.cinch) for record in records)
     found = []

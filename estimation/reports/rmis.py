@@ -1,7 +1,9 @@
 """Recoveries of coded wire tags in the Pacific Salmon Commission's exchange format, 4.1."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from estimation.reports.lists import Head
 from estimation.tables import Column, Row, Table
@@ -125,7 +127,7 @@ def _row(
     return row
 
 
-def _kept(known: Row, row: Row) -> Row:
+def _kept(known: Mapping[str, Any], row: Row) -> Row:
     """The codes of a recovery imported from RMIS, which know better than the season's settings."""
     tagged = "tag_type" in row and known["tag_status"] == row["tag_status"]
     return {

@@ -72,6 +72,7 @@ def _row(season: Season, display: Display, entry: HeldEntry) -> dict[str, Any]:
     blank = {**form.blank(), VOIDED: False}
     old = stored.editable() if stored and not applied else blank
     new = edited(old, {name: value for name, value in entry.values.items() if name in old})
+    in_title = [form.fields[name].label for name in form.slot] if old is blank else []
     return {
         "entry": entry,
         "form": form,
@@ -85,7 +86,7 @@ def _row(season: Season, display: Display, entry: HeldEntry) -> dict[str, Any]:
         "cells": [
             cell | ({} if stored and not applied else {"old": ""})
             for cell in display.compare(form, old, new)
-            if cell["differs"]
+            if cell["differs"] and cell["label"] not in in_title
         ],
     }
 

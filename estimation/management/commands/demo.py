@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,6 +11,7 @@ from fieldforms.discovery import import_modules
 from fieldforms.management.base import UpriverCommand
 from fieldforms.models import Season, Source, Version
 from fieldforms.services.accounts import create_account, generate_password, set_password
+from fieldforms.services.revisions import SeasonClosed
 
 
 class Command(UpriverCommand):
@@ -28,7 +30,9 @@ class Command(UpriverCommand):
         with transaction.atomic():
             demo = Demo({name: _account(name, secret) for name, secret in passwords.items()})
             for module in sorted(modules, key=lambda module: getattr(module, "ORDER", 50)):
-                module.build(demo)
+                # A demo season that someone has finalized stays as they left it.
+                with suppress(SeasonClosed), transaction.atomic():
+                    module.build(demo)
         for season in Season.objects.filter(station__memberships__user=demo.accounts["crew"]):
             engine.recompute(season.pk)
         self.stdout.write("The demo's data are simulated. Sign in as:")

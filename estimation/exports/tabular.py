@@ -82,7 +82,7 @@ def table_export(source: Source, shelf: Shelf = Shelf.REPORTS, **details: Any) -
         ),
         "columns": lambda season: source.read(Order(export, [season], "csv"))[0].columns,
     }
-    export = Export(
+    export: Export = Export(
         table.name,
         table.title,
         table.description,

@@ -37,7 +37,8 @@ _TYPES: dict[type, Kind] = {
 
 def _columns(field: Field | Derived, species: Sequence[str]) -> list[Column]:
     kind = field.kind.count if isinstance(field.kind, kinds.BySpecies) else field.kind
-    stored_as = next((name for base, name in _TYPES.items() if isinstance(kind, base)), "text")
+    matching = [name for base, name in _TYPES.items() if isinstance(kind, base)]
+    stored_as: Kind = matching[0] if matching else "text"
     more = field.help if isinstance(field, Field) else "Worked out from the other fields."
     if isinstance(field.kind, kinds.BySpecies):
         labels = {code: f"{field.label}, {species_name(code)}" for code in species}

@@ -14,7 +14,7 @@ from estimation.methods.run_timing.packing import BEND, pack
 from estimation.methods.sampling import diagnose
 
 MODEL_NAME, SPECIES = "run_timing", "chinook"
-WARMUP, DRAWS = 300, 1200
+WARMUP, DRAWS = 300, 2000
 
 AGENCY = """
 model {

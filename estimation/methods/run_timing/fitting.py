@@ -25,7 +25,7 @@ from estimation.methods.sampling import (
     sample,
 )
 
-SAMPLING = Sampling(warmup=100, draws=2500, max_tree_depth=7, adapt_mass=False)
+SAMPLING = Sampling(warmup=100, draws=2500, target_accept=0.85, max_tree_depth=7, adapt_mass=False)
 PILOT_DRAWS = 150
 PILOT_SHARE = 0.2
 
@@ -59,7 +59,7 @@ def fit_runs(
     partner: Runs | None = None,
     day_one: int | None = None,
     sampling: Sampling = SAMPLING,
-    caution: float = 4,
+    caution: float = 3,
     progress: Progress = no_progress,
 ) -> Fit:
     """Fit every usable year. Run day 1 is `day_one`, or else set by the earliest observation.

@@ -58,7 +58,9 @@ def backtests(request: HttpRequest, access: Access) -> HttpResponse:
 @season_page(Need.MANAGE)
 def start(request: HttpRequest, access: Access) -> HttpResponse:
     species = chosen_species(request, access.season)
-    if request.method == "POST":
+    if request.method == "POST" and access.season.results_frozen:
+        messages.error(request, "This season's results are frozen. Run it in an open season.")
+    elif request.method == "POST":
         try:
             tasks.send_slow(access.season.pk, gap_backtest.NAME, force=True)
         except (OperationalError, OSError):

@@ -14,7 +14,7 @@ from estimation.analyses import gap_backtest
 from estimation.methods.run_timing import backtest, fitting
 from estimation.methods.run_timing.runs import date_of, day_number
 from estimation.models import Fit
-from fieldforms.models import Station
+from fieldforms.models import Season, Station
 from tests.support.runs import START, simulated_runs, store_history
 
 HOME = "/stations/alder/2025/"
@@ -122,6 +122,14 @@ def test_the_forecast_is_backtested_on_dates_either_side_of_new_year(river):
     ]
     with pytest.raises(CommandError, match="not a month and day"):
         output("backtest", *SEASON, "--date", "July")
+
+
+def test_a_frozen_season_stores_no_new_backtest(river, client, biologist, monkeypatch):
+    monkeypatch.setattr(Season, "results_frozen", True)
+    with pytest.raises(CommandError, match="are frozen"):
+        output("backtest", *SEASON)
+    client.force_login(biologist)
+    assert "results are frozen" in words(client.post(f"{HOME}backtests/start/", follow=True))
 
 
 @pytest.mark.one_stack

@@ -67,6 +67,8 @@ class Command(UpriverCommand):
             self._table(title, FORECAST_COLUMNS, _forecast_rows(found, dates, season.year))
 
     def _gaps(self, results: Results, species: list[str], forms: list[str]) -> None:
+        if results.season.results_frozen:
+            raise Refused(f"The results of {results.season} are frozen. Name an open season.")
         told = [-1]
 
         def progress(done: float) -> None:

@@ -61,7 +61,7 @@ class Command(UpriverCommand):
                 f"{season.year}. Import them with `upriver import history`."
             )
         if options["only"] != "forecast":
-            self._gaps(results, list(runs), options["gap_model"] or ())
+            self._gaps(results, list(runs), options["gap_model"] or [])
         for code, found in runs.items() if options["only"] != "gaps" else ():
             title = f"{species_name(code)}: the forecast, with 80% intervals"
             self._table(title, FORECAST_COLUMNS, _forecast_rows(found, dates, season.year))

@@ -58,7 +58,7 @@ def _about(season: Season) -> list[list[Any]]:
 def _grids(season: Season, site: Site) -> dict[str, Cells]:
     """Each species' counts and the clarity, such that `import tower` gives the same estimates."""
     records = list(TowerCount.counting(season).filter(site=site).values())
-    passages = [net_passage(record) for record in records]
+    passages = [net_passage(dict(record)) for record in records]
     species = sorted({code for passage in passages for code in passage})
     max_clarity = TowerSettings.of(season).max_clarity
     grids: dict[str, Cells] = {title: {} for title in (*map(species_name, species), "Clarity")}

@@ -107,11 +107,12 @@ def restore_other_seasons(station: Station, items: Items) -> Iterator[str]:
 
 
 def fits(season: Season) -> Items:
-    """Of each model, the fit in use and the latest with draws."""
+    """Every attempt, but the bulky output only of each model's fit in use and of its latest."""
     keys = set(season.fits.values_list("model", "species"))
     kept = {find(season, *key) for key in keys for find in (store.adopted, store.shown)}
-    ordered = sorted(filter(None, kept), key=lambda fit: fit.pk)
-    return [{name: getattr(fit, name) for name in _FIT} for fit in ordered]
+    outputs = {fit.pk: fit.output for fit in kept if fit}
+    rows = season.fits.order_by("pk").values("pk", *(name for name in _FIT if name != "output"))
+    return [{"output": outputs.get(row.pop("pk"), {}), **row} for row in rows]
 
 
 def restore_fits(season: Season, items: Items) -> Iterator[str]:

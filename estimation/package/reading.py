@@ -28,6 +28,8 @@ MOST_FILES = 1000
 MOST_CELL_CHARACTERS = 10_000_000
 # Another processor, or another order of summing, moves the last digits.
 TOLERANCE = 1e-9
+# A fit's number, and whether it has been found stale yet, belong to one installation.
+LOCAL = {"fit", "stale"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
 
 
@@ -63,7 +65,7 @@ class Package:
                 if path in paths or self._folder + path not in members:
                     raise Refused(f"{self.name} lacks {shown(path)}, or lists it twice.")
                 with self._zip.open(self._folder + path) as file:
-                    digest = hashlib.file_digest(file, "sha256")  # type: ignore[arg-type]
+                    digest = hashlib.file_digest(file, "sha256")  # type: ignore[call-overload]
                 if digest.hexdigest() != expected:
                     raise Refused(
                         f"{self.name}: {shown(path)} does not match its checksum, so it has been "
@@ -115,7 +117,7 @@ class Package:
         return [
             name
             for name, (_, table) in result_tables().items()
-            if not self.agrees(f"results/{name}.csv", results.rows(table), table.names)
+            if not self.agrees(f"results/{name}.csv", results.rows(table), {*table.names} - LOCAL)
         ]
 
 

@@ -50,7 +50,7 @@ def checklist(season: Season) -> list[Item]:
     days = review_days(season)
     unsigned = [f"{day.day} {day:%b}" for day, review in days.items() if not review.signed]
     unaged = Fish.counting(season).filter(card__isnull=False, age=None, age_error=None)
-    cards = [f"card {card}" for card in sorted(set(unaged.values_list("card", flat=True)))]
+    cards = sorted({f"card {card}" for card in unaged.values_list("card", flat=True)})
     fits, tablets = _stale_fits(season), _silent_tablets(season, max(days, default=None))
     failures = sorted(Results(season).failures)
     return [

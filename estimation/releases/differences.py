@@ -40,7 +40,8 @@ def _records(season: Season, revision: int) -> dict[str, Any]:
     )
     released = {(version.form, version.record_id): version for version in earlier.iterator()}
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    listed, display = [], Display(season)
+    listed: list[dict[str, Any]] = []
+    display = Display(season)
     for key, version in latest.items():
         before, form = released.get(key), FORMS[version.form]
         if not (fate := _fate(before, version)):

@@ -73,7 +73,9 @@ def tower_package(season, count_day, enter, configure, tmp_path):
         times = {"requested_at": now, "alive_at": now}
         fitting = FitRun.objects.create(season=season, state="finished", **times)
         stored = {"state": "converged", "started_at": now, "revision": 1, "output": {"x": [0.1]}}
-        Fit.objects.create(season=season, run=fitting, model="toy", **stored)
+        for _ in range(2):
+            Fit.objects.create(season=season, run=fitting, model="toy", **stored)
+        assert [fit["output"] for fit in context.fits(season)] == [{}, {"x": [0.1]}]
         path = export("package", tmp_path / "tower.zip")
         assert export("package", tmp_path / "again.zip").read_bytes() == path.read_bytes()
         return path, held(Season.objects.get())

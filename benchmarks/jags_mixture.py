@@ -13,7 +13,7 @@ from estimation.methods.mixture import SEX_PRIOR
 from estimation.methods.sampling import diagnose
 
 MODEL_NAME, SPECIES = "mixture", ""
-WARMUP, DRAWS = 300, 2500
+WARMUP, DRAWS = 200, 800
 MODEL = """
 model {
   for (a in 1:length(sonar)) {

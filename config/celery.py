@@ -17,6 +17,7 @@ FAST_QUEUE = "fast"
 SLOW_QUEUE = "slow"
 SWEEP_TASK = "estimation.sweep"
 SWEEP_SECONDS = 30
+BACKUP_TASK = "config.check_backup"
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
@@ -61,6 +62,7 @@ def _configuration() -> dict[str, Any]:
                 "schedule": SWEEP_SECONDS,
                 "options": {"queue": FAST_QUEUE},
             },
+            "backup": {"task": BACKUP_TASK, "schedule": 600, "options": {"queue": FAST_QUEUE}},
         },
     }
 

@@ -15,13 +15,15 @@ from django.core.management import (
 from django.db import OperationalError
 
 from config import __version__
-from config.home import find_home
+from config.home import find_home, switch_to_demo_home
 from config.serving import command as serve
 
 OWN_APPS = {"config", "fieldforms", "estimation"}
 
 # Commands that need no tables, or that exist to look at the schema or move it by hand.
+# A backup is of the database as it stands, so it can be made before an upgrade alters it.
 LEAVE_DATABASE_ALONE = {
+    "backup",
     "check",
     "collectstatic",
     "diffsettings",
@@ -29,6 +31,7 @@ LEAVE_DATABASE_ALONE = {
     "makemigrations",
     "migrate",
     "optimizemigration",
+    "restore",
     "showmigrations",
     "spectacular",
     "sqlmigrate",
@@ -69,6 +72,8 @@ def _run(arguments: list[str]) -> None:
         case ["help", "serve"]:
             serve.main(["--help"])
         case [name, *options]:
+            if name == "demo":
+                switch_to_demo_home()
             django.setup()
             wants_help = "--help" in options or "-h" in options
             if name in get_commands() and name not in LEAVE_DATABASE_ALONE and not wants_help:

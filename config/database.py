@@ -18,7 +18,7 @@ POSTGRES_MIGRATION_LOCK = int.from_bytes(b"upriver")
 
 def ensure_migrated() -> None:
     """Apply any migrations that are due. Costs two queries when there are none."""
-    with _migration_lock():
+    with migration_lock():
         applied = set(MigrationRecorder(connection).applied_migrations())
         if _shipped_migrations() <= applied:
             return
@@ -38,7 +38,7 @@ def _shipped_migrations() -> set[tuple[str, str]]:
 
 
 @contextmanager
-def _migration_lock() -> Iterator[None]:
+def migration_lock() -> Iterator[None]:
     """Keep two commands that start together from both creating the same tables.
 
     Either kind of lock ends with its process, so a crash leaves none behind.

@@ -18,5 +18,6 @@ def switch_to_demo_home() -> None:
     home = find_home()
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
     os.environ["UPRIVER_HOME"] = str(home / "demo")
-    for name in ("DATABASE_URL", "CELERY_BROKER_URL"):
+    os.environ["UPRIVER_DAILY_BACKUPS"] = "0"
+    for name in ("DATABASE_URL", "CELERY_BROKER_URL", "UPRIVER_BEHIND_PROXY"):
         os.environ.pop(name, None)

@@ -6,6 +6,7 @@ from typing import Any
 
 import dj_database_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from config import __version__
 from config.home import find_home
@@ -25,6 +26,14 @@ METHODS_FOLDER = ASSET_ROOT / "docs" / "methods"
 SECRET_KEY = os.environ.get("UPRIVER_SECRET_KEY") or stored_secret_key(UPRIVER_HOME)
 DEBUG = False
 ALLOWED_HOSTS = os.environ.get("UPRIVER_HOSTS", "localhost,127.0.0.1,[::1]").split(",")
+
+UPRIVER_SETUP_CODE = os.environ.get("UPRIVER_SETUP_CODE", "").strip()
+if 0 < len(UPRIVER_SETUP_CODE) < 16:
+    raise ImproperlyConfigured("UPRIVER_SETUP_CODE must have at least 16 characters.")
+_daily_backups = os.environ.get("UPRIVER_DAILY_BACKUPS") or "7"
+if not _daily_backups.isdecimal():
+    raise ImproperlyConfigured("UPRIVER_DAILY_BACKUPS must be the number to keep, or 0 for none.")
+UPRIVER_DAILY_BACKUPS = int(_daily_backups)
 
 INSTALLED_APPS = [
     "config",
@@ -55,7 +64,17 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "config.views.first_run.lead_to_setup",
 ]
+
+# Only where nothing but the proxy can reach the web server, since its headers are believed.
+if os.environ.get("UPRIVER_BEHIND_PROXY") == "1":
+    MIDDLEWARE.insert(0, "config.proxy.client_address")
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -92,6 +111,15 @@ def _database() -> dict[str, Any]:
             "timeout": 30,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         }
+    elif database["ENGINE"].endswith("postgresql"):
+        # A server that has gone silent must fail a request, not hold it. The URL may say otherwise.
+        patience = {
+            "connect_timeout": 10,
+            "keepalives_idle": 10,
+            "keepalives_interval": 3,
+            "tcp_user_timeout": 20_000,
+        }
+        database["OPTIONS"] = patience | database.get("OPTIONS", {})
     return {**database, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 
 

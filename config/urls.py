@@ -6,7 +6,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from fieldforms.discovery import import_modules
 
-APPS = ("estimation", "fieldforms")
+APPS = ("config", "estimation", "fieldforms")
 
 
 def _routes(package: str, season_prefix: str) -> list[URLPattern | URLResolver]:
@@ -23,3 +23,4 @@ urlpatterns = [
     ),
     *_routes("views", "stations/<slug:station>/<int:year>/"),
 ]
+handler500 = "config.views.failure.server_error"

@@ -28,3 +28,11 @@ def test_a_database_that_is_down_is_an_error_without_a_traceback(installation):
     run = installation.run(*COUNT_USERS, check=False)
     assert (run.returncode, run.stdout) == (1, "")
     assert run.stderr.startswith("upriver: cannot use the database")
+
+
+@pytest.mark.one_stack
+def test_the_demo_command_cannot_reach_the_real_database(installation):
+    installation.env["DATABASE_URL"] = f"sqlite:///{installation.home}/real.sqlite3"
+    # An option that it lacks stops it once it has chosen its database, and spares the simulation.
+    installation.run("demo", "--stop", check=False)
+    assert [path.parent.name for path in installation.home.rglob("*.sqlite3")] == ["demo"]

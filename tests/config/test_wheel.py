@@ -1,7 +1,9 @@
 import re
 import subprocess
 import sys
-import zipfile
+import sysconfig
+import venv
+from pathlib import Path
 
 import pytest
 import requests
@@ -13,13 +15,23 @@ pytestmark = pytest.mark.one_stack
 
 @pytest.fixture
 def from_wheel(installation, tmp_path):
-    """An installation that runs the contents of a freshly built wheel, not the checkout."""
+    """An installation that runs a freshly built wheel, which pip put in a new environment."""
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    installation.program = [sys.executable, "-c", "from config.cli import main; main()"]
-    installation.env["PYTHONPATH"] = str(tmp_path / "site")
+    environment = tmp_path / "environment"
+    venv.create(environment, symlinks=True)
+    python = environment / "bin" / "python"
+    install = ["--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl")]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True, capture_output=True)
+    # The dependencies are borrowed. An editable install among them stays out of sight, since
+    # the .pth files of a folder that is added in this way are not read.
+    packages = Path(sysconfig.get_path("purelib", vars={"base": environment}))
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    installation.program = [environment / "bin" / "upriver"]
+    installation.env.pop("PYTHONPATH", None)
+    where = [python, "-c", "import importlib.util as u; print(u.find_spec('config').origin)"]
+    found = subprocess.check_output(where, cwd=tmp_path, env=installation.env, text=True)
+    assert found.startswith(str(packages))
     return installation
 
 

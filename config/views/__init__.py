@@ -1,0 +1,1 @@
+"""Pages and routes that concern the installation, and no station."""

@@ -1,0 +1,54 @@
+"""Whether the installation works. It is open to all, so it names no station and no cause."""
+
+import os
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.db import Error
+from django.http import HttpRequest, JsonResponse
+from django.urls import path
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from kombu.exceptions import OperationalError
+
+from config.celery import SWEEP_SECONDS, app
+from estimation.backlog import oldest_unanswered_change
+
+LATE_SECONDS = 4 * SWEEP_SECONDS
+
+
+@login_not_required
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    broker = _broker_answers()
+    try:
+        since = oldest_unanswered_change()
+    except Error:
+        status, age = "down", None
+    else:
+        age = round(max((timezone.now() - since).total_seconds(), 0), 1) if since else 0
+        status = "ok" if broker and age <= LATE_SECONDS else "degraded"
+    report = {
+        "status": status,
+        "database": "down" if status == "down" else "ok",
+        "broker": "ok" if broker else "down",
+        "oldest_stale_seconds": age,
+    }
+    # Without a broker entries are still saved, so the server must stay in service.
+    return JsonResponse(report, status=503 if status == "down" else 200)
+
+
+def _broker_answers() -> bool:
+    with app.connection_for_write() as broker:
+        if broker.transport.driver_type == "embedded":
+            return os.access(settings.UPRIVER_HOME, os.W_OK)
+        try:
+            broker.ensure_connection(max_retries=0)
+        except (OperationalError, *broker.connection_errors, *broker.channel_errors):
+            return False
+    return True
+
+
+urlpatterns = [path("health/", health, name="health")]

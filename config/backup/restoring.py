@@ -24,7 +24,7 @@ Say = Callable[[str], None]
 
 IN_USE = "The database is in use. Stop Upriver and its workers, then restore. Nothing was changed."
 # The connections of processes that have just been stopped take a moment to go.
-LEAVING_SECONDS = 3
+LEAVING_SECONDS = 1
 OTHER_CONNECTIONS = """
     SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
     AND pid <> pg_backend_pid() AND backend_type = 'client backend'
@@ -98,6 +98,8 @@ def _drop_tables(present: Schema) -> None:
 
 
 def _load(backup: Backup, schema: Schema, say: Say) -> None:
+    if connection.vendor == "postgresql":
+        _execute("SET CONSTRAINTS ALL DEFERRED")  # Migrations leave some of them immediate.
     for table in backup.manifest.tables:
         if table.rows >= 10_000:
             say(f"Loading {table.rows:,} rows of {table.model}...")

@@ -4,6 +4,7 @@ import re
 import secrets
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 import yaml
@@ -33,7 +34,8 @@ class Deployment(Installation):
 
     def up(self, *extra):
         """Start every part, and one more of each in `extra`, and wait for their health checks."""
-        subprocess.run(self._local(SERVICES["migrate"]["command"], "migrate"), **self._quietly())
+        migrate = self._local(SERVICES["migrate"]["command"], "migrate")
+        subprocess.run(migrate, env=self.env, check=True, stdout=subprocess.DEVNULL)
         for name, service in [*zip(PARTS, PARTS, strict=True), *((f"{s}-2", s) for s in extra)]:
             self.parts[name] = self._service(name, SERVICES[service])
             self.parts[name].launch()
@@ -41,8 +43,8 @@ class Deployment(Installation):
             part.wait_until_ready()
 
     def stop(self):
-        for part in self.parts.values():
-            part.stop()
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(Service.stop, self.parts.values()))
 
     @property
     def output(self):
@@ -57,9 +59,6 @@ class Deployment(Installation):
             env=self.env,
             cwd=self.home,
         )
-
-    def _quietly(self):
-        return {"env": self.env, "check": True, "stdout": subprocess.DEVNULL}
 
     def _local(self, command, name):
         here = {"0.0.0.0": "127.0.0.1", "8000": str(self.port)}

@@ -56,4 +56,5 @@ def test_tablets_resend_what_a_backup_made_in_mid_stream_lacks(camp, office, tmp
     assert 0 < saved < len(sent)
     assert answers == ["already_applied"] * saved + ["applied"] * (len(sent) - saved)
     tablets.audit()
+    assert "in use" in office.run("restore", path, "--replace", check=False).stderr
     assert not tablets.pull(since=1, epoch=tablets.pull()["epoch"])["restored"]

@@ -6,6 +6,7 @@ import json
 import os
 import time
 import zipfile
+from contextlib import nullcontext
 
 import pytest
 from django.apps import apps
@@ -16,7 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from config import tasks
-from config.backup import daily, writing
+from config.backup import daily, restoring, writing
 from config.backup.schema import Schema
 from estimation import engine
 from estimation.models import Fit, FitRun
@@ -56,7 +57,9 @@ def rewrite(path, change):
 
 
 @pytest.fixture(autouse=True)
-def home(settings, tmp_path):
+def home(settings, tmp_path, monkeypatch):
+    # A thread of an earlier test may still be connected. test_camp_to_server.py tries this guard.
+    monkeypatch.setattr(restoring, "_sole_use", nullcontext)
     settings.UPRIVER_HOME = tmp_path
     return tmp_path
 

@@ -7,9 +7,9 @@ import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from django.urls import URLResolver, get_resolver
 
 from fieldforms.models import Token
+from tests.support.pages import ROUTES
 
 UNSAFE = ("post", "put", "patch", "delete")
 METHODS = ("get", *UNSAFE)
@@ -23,18 +23,6 @@ SETUP_ROUTES = re.compile(r"stations/<slug:station>/setup/")
 GUARD_TABLES = {"django_session", "auth_user"} | {
     f"fieldforms_{name}" for name in ("token", "station", "season", "membership")
 }
-
-
-def walk(patterns, prefix=""):
-    for pattern in patterns:
-        route = prefix + str(pattern.pattern)
-        if isinstance(pattern, URLResolver):
-            yield from walk(pattern.url_patterns, route)
-        else:
-            yield route
-
-
-ROUTES = list(walk(get_resolver().url_patterns))
 STATION_ROUTES = [route for route in ROUTES if ":station>" in route]
 OTHER_ROUTES = [route for route in ROUTES if route not in STATION_ROUTES]
 

@@ -101,6 +101,7 @@ def compute(context: Context) -> Output:
         today=context.today,
         first_day=season.first_day,
         last_day=season.last_day,
+        year=context.season.year,
     )
     daily: list[Row] = []
     totals: list[Row] = []

@@ -1,6 +1,7 @@
 """A season's span, its total with its precision, and the rule that ends counting."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -11,8 +12,8 @@ from estimation.methods.daily import OBSERVED, Day
 # One or two days this far from all other counting are taken for mistyped dates.
 STRAY_DISTANCE = timedelta(days=60)
 STRAY_DAYS = 2
-# How far a mistyped first or last day can stretch the table beyond the counts.
-LONGEST_REACH = timedelta(days=366)
+# From the first day of the longest season to its last. No mistyped date stretches it further.
+LONGEST_REACH = timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ def season_span(
     today: date,
     first_day: date | None = None,
     last_day: date | None = None,
+    year: int | None = None,
 ) -> Span:
     """From `first_day` to `last_day`, by default the first and last day counted.
 
@@ -36,15 +38,28 @@ def season_span(
     """
     every = sorted(set(counted))
     inside = [day for day in every if (first_day or day) <= day <= (last_day or day)]
+    inside = _one_season(inside, year)
     body = _without_strays(inside)
     if not body:
         return Span([], every)
-    first = max(first_day, inside[0] - LONGEST_REACH) if first_day else body[0]
+    first = max(first_day, body[-1] - LONGEST_REACH) if first_day else body[0]
     last = body[-1]
     if last_day:
-        last = min(last_day, max(today, inside[-1]), inside[-1] + LONGEST_REACH)
+        last = min(last_day, max(today, inside[-1]), first + LONGEST_REACH)
     dates = [first + timedelta(offset) for offset in range((last - first).days + 1)]
     return Span(dates, [day for day in every if not first <= day <= last])
+
+
+def _one_season(days: list[date], year: int | None) -> list[date]:
+    """The most days that fit in a season, and if possible in one that touches `year`."""
+
+    def window(start: int) -> list[date]:
+        return days[start : bisect_right(days, days[start] + LONGEST_REACH)]
+
+    def merit(kept: list[date]) -> tuple[bool, int]:
+        return year in (kept[0].year, kept[-1].year), len(kept)
+
+    return max(map(window, range(len(days))), key=merit, default=[])
 
 
 def _without_strays(days: list[date]) -> list[date]:
@@ -56,9 +71,7 @@ def _without_strays(days: list[date]) -> list[date]:
             spells.append([day])
     body = [day for spell in spells if len(spell) > STRAY_DAYS for day in spell]
     # With no long spell, nothing tells which date is the wrong one.
-    if body or not days or days[-1] - days[0] <= LONGEST_REACH:
-        return body or days
-    return max(spells, key=len)
+    return body or days
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from fieldforms.services import late_entries
 from fieldforms.services.changes import VOIDED
 from fieldforms.services.entries import find_entry
 from fieldforms.services.merging import edited
-from fieldforms.views.submission import attempt
+from fieldforms.views.submission import attempt, ticked_ids
 
 ENTRIES_A_PAGE = 100
 
@@ -47,9 +47,7 @@ def late(request: HttpRequest, access: Access) -> HttpResponse:
 def _decide(request: HttpRequest, access: Access) -> None:
     season, actor, action = access.season, access.actor(), request.POST.get("action")
     note = take(request.POST, "note", as_reason) or ""
-    ids = [
-        int(each) for each in request.POST.getlist("entry") if each.isdecimal() and len(each) < 19
-    ]
+    ids = ticked_ids(request, "entry")
     if action == "apply-all":
         ids = list(late_entries.waiting(season).values_list("pk", flat=True))
     if action == "set-aside":

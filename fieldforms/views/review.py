@@ -26,7 +26,7 @@ from fieldforms.services import review
 from fieldforms.services.corrections import settle_conflict
 from fieldforms.services.entries import find_entry, read_entries, season_records
 from fieldforms.services.merging import edited
-from fieldforms.views.submission import attempt
+from fieldforms.views.submission import attempt, ticked_ids
 
 ITEMS_A_PAGE = 50
 
@@ -99,7 +99,7 @@ def act_on_flags(request: HttpRequest, access: Access) -> HttpResponse:
         elif flag_id := take(posted, "reopen", as_version):
             review.reopen_flag(season=season, flag=get_object_or_404(season.flags, pk=flag_id))
             messages.success(request, "The flag is open again.")
-        elif ids := [int(pk) for pk in posted.getlist("flag") if pk.isdecimal()]:
+        elif ids := ticked_ids(request, "flag"):
             note = take(posted, "note", as_reason) or ""
             count = review.accept_flags(
                 season=season, actor=access.actor(), flag_ids=ids, note=note

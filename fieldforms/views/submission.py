@@ -33,6 +33,11 @@ def submitted(form: forms.BaseForm, act: Callable[..., object]) -> bool:
     return True
 
 
+def ticked_ids(request: HttpRequest, name: str) -> list[int]:
+    """The rows whose boxes were ticked. A longer number is past the database's range."""
+    return [int(pk) for pk in request.POST.getlist(name) if pk.isdecimal() and len(pk) < 19]
+
+
 @contextmanager
 def attempt(request: HttpRequest) -> Iterator[None]:
     """For a button with no form of its own: a refusal becomes a message on the next page."""

@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from estimation.results import Results, digest_of
+from fieldforms.access import Access
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import species_code
@@ -72,3 +73,28 @@ def panels_for(results: Results, species: str) -> list[tuple[str, dict[str, Any]
     ordered = sorted(PANELS.values(), key=lambda panel: panel.order)
     filled = ((panel.template, panel.context(results, species)) for panel in ordered)
     return [(template, context) for template, context in filled if context is not None]
+
+
+def has_records(*forms: str) -> Callable[[Season], bool]:
+    """Whether any of these forms was ever written in a season. It makes no query."""
+    return lambda season: not season.input_revisions.keys().isdisjoint(forms)
+
+
+def species_page(
+    request: HttpRequest,
+    access: Access,
+    template: str,
+    findings: Callable[[Results, str], dict[str, Any]],
+) -> HttpResponse:
+    """The template finds what `findings` returned in `panel`, as on the dashboard."""
+    results, species = Results(access.season), chosen_species(request, access.season)
+
+    def context() -> dict[str, Any]:
+        return {
+            "results": results,
+            "species": species,
+            "all_species": SeasonSettings.of(access.season).species,
+            "panel": findings(results, species),
+        }
+
+    return render_live(request, template, [results], context)

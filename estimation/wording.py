@@ -3,6 +3,7 @@
 import datetime
 
 from estimation.methods.daily import Method
+from fieldforms.protocol.abundance import SOURCES
 
 # Label and colour. The colours differ in lightness too, for print and for colour-blind readers.
 METHODS: dict[str, tuple[str, str]] = {
@@ -15,6 +16,8 @@ METHODS: dict[str, tuple[str, str]] = {
     Method.MANUAL: ("Set by biologist", "#4a4a4a"),
     Method.NONE: ("No estimate", "#dcdfe1"),
 }
+# Where a year's preferred estimate came from.
+YEAR_SOURCES = SOURCES | {"known": "Complete count", "estimated": "Estimate typed in"}
 
 
 def number(value: float | None, places: int = 0) -> str:

@@ -8,7 +8,7 @@ An analysis offers one by feeding this, with a list in `details["abundance"]`. E
 from typing import Any
 
 from estimation.analyses import daily
-from estimation.fish import goal_size, load_catch, size_classifier
+from estimation.loading.fish import goal_size, load_catch, size_classifier
 from estimation.methods.estimates import Estimate, product, proportion
 from estimation.methods.season import normal_interval
 from estimation.methods.weighting import sampled_fish

@@ -5,7 +5,7 @@ from typing import Any
 
 from estimation.composition import rows, tables
 from estimation.composition.sample import EVERY_EVENT, Sample, sample_of
-from estimation.fish import goal_size, is_first_species, load_catch, size_classifier
+from estimation.loading.fish import goal_size, is_first_species, load_catch, size_classifier
 from estimation.methods.captures import Capture
 from estimation.methods.eggs import Fecundity
 from estimation.methods.estimates import Estimate

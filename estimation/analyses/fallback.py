@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterator
 
 from estimation.analyses.daily import DAILY
+from estimation.loading.station_years import SOURCES, station_years
 from estimation.methods.daily import OBSERVED
 from estimation.methods.fallback import peak_window, projected_run
 from estimation.registry import Analysis, Context, Output
-from estimation.station_years import SOURCES, station_years
 from estimation.tables import SPECIES, Column, Row, Table
 from estimation.wording import days, number, short_date
 from fieldforms.models.past_series import SeriesKind

@@ -47,7 +47,7 @@ def compute(
 ) -> Output:
     """Try the given species and forms, by default all. Trials whose data are unchanged are kept."""
     # These modules load the engine, which loads this one.
-    from estimation.past_runs import form_of, runs_before
+    from estimation.loading.past_runs import form_of, runs_before
     from estimation.results import Results, digest_of
 
     season, own = context.season, form_of(context.season)

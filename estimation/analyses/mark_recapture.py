@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from estimation.fish import SIZE_CLASSES, goal_size, load_catch, size_classifier
+from estimation.loading.fish import SIZE_CLASSES, goal_size, load_catch, size_classifier
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
 from estimation.methods.estimates import Unavailable

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from estimation.analyses.cwt import BROODS
 from estimation.analyses.surveys import FACTOR
+from estimation.loading.sample_progress import fish_toward_objectives
 from estimation.methods.sample_sizes import thompson_precision
 from estimation.registry import Analysis, Context, Output
 from estimation.sample_targets import corrected_for, sample_targets
-from estimation.sampled_fish import sampled_fish
 from estimation.tables import SPECIES, Column, Row, Table
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.season import SeasonSettings
@@ -50,7 +50,7 @@ def compute(context: Context) -> Output:
 
 
 def _samples(context: Context, species: str) -> Iterator[Progress]:
-    every = [fish for fish in sampled_fish(context.season) if fish.species == species]
+    every = [fish for fish in fish_toward_objectives(context.season) if fish.species == species]
     if not every:
         return
     targets, plan = sample_targets(context.season), ObjectiveSettings.of(context.season)

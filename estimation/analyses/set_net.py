@@ -5,9 +5,9 @@ from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import asdict
 
+from estimation.loading.sample_progress import fish_toward_objectives
 from estimation.methods.net_catch import Haul, cpue, net_days
 from estimation.registry import Analysis, Context, Output
-from estimation.sampled_fish import sampled_fish
 from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models.setnet import NetSet, effort_hours
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -43,7 +43,7 @@ def compute(context: Context) -> Output:
     sets.sort(key=lambda values: (values["date"], values["start_time"], values["site"]))
     settings, hours = ObjectiveSettings.of(season), [effort_hours(each, season) for each in sets]
     marked_on = defaultdict(list)
-    for fish in sampled_fish(season):
+    for fish in fish_toward_objectives(season):
         if fish.marked:
             marked_on[fish.species].append(fish.date)
     rows: list[Row] = []

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from estimation.loading.sonar import SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import HOURS, Expansion, Floats, expand
 from estimation.methods.sonar import across_banks
 from estimation.offers import offers
 from estimation.registry import Analysis, Context, Output
-from estimation.sonar_data import SONAR_INPUTS, SonarData, load_sonar
 from estimation.tables import DATE, Column, Row, Table
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings

@@ -10,6 +10,7 @@ from estimation.fits.mixture import components_of
 from estimation.fits.species_timing import logits
 from estimation.fitting.registry import fit_input
 from estimation.fitting.store import adopted
+from estimation.loading.sonar import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.apportioning import Apportioned, Targets, apportion
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import Booleans, expand
@@ -17,7 +18,6 @@ from estimation.methods.sonar import across_banks
 from estimation.models import Fit
 from estimation.offers import offers
 from estimation.registry import Analysis, Context, Output
-from estimation.sonar_data import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings

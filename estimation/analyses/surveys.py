@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from estimation.fish import goal_size
+from estimation.loading.fish import goal_size
+from estimation.loading.station_years import SOURCES, Year, station_years
 from estimation.methods.estimates import Estimate, Unavailable
 from estimation.methods.season import normal_interval
 from estimation.registry import Analysis, Context, Headline, Output
-from estimation.station_years import SOURCES, Year, station_years
 from estimation.tables import SPECIES, Column, Row, Table
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.surveys import SurveySettings

@@ -11,8 +11,7 @@ from estimation.drawing import INK, Chart, Datasets, instant
 from estimation.methods.season import normal_interval
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import number, short_date
-from estimation.year_sources import YEAR_SOURCES
+from estimation.wording import YEAR_SOURCES, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
 RIVER, PALE, GOAL, WARM = "#11697a", "#7cc3cc", "#3c8a4e", "#e8a33d"

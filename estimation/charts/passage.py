@@ -7,7 +7,7 @@ import altair as alt
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.tower import MISSED, NOT_ENTERED, UNRATED
-from estimation.day_charts import (
+from estimation.charts._parts import (
     PAST,
     RIVER,
     colour_by_kind,

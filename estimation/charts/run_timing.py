@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import FORECAST
-from estimation.day_charts import (
+from estimation.charts._parts import (
     PAST,
     RIVER,
     colour_by_kind,
@@ -22,11 +22,11 @@ from estimation.day_charts import (
     tips,
 )
 from estimation.drawing import Chart, Datasets, instant
+from estimation.explaining.outlook import is_running, past_of
 from estimation.fitting.store import shown
 from estimation.methods.daily import Method
 from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
-from estimation.outlook import is_running, past_of
 from estimation.results import Results
 from estimation.tables import Row
 from estimation.wording import METHODS, number, short_date

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 
 from estimation.composition.sample import Sample
-from estimation.fish import SIZE_CLASSES
+from estimation.loading.fish import SIZE_CLASSES
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Share, corrected_sexes, mean_length, share_of
 from estimation.methods.contingency import chi_square

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from estimation.fish import size_classifier, size_stratifier
+from estimation.loading.fish import size_classifier, size_stratifier
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Sizes, all_sizes, by_ratio
 from estimation.methods.estimates import Estimate, total

@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 
 from estimation.demo import Demo, tower
-from estimation.simulated_fish import adult, scale_sample
+from estimation.demo._fish import adult, scale_sample
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.season import SeasonSettings

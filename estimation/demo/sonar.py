@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import Max
 
 from estimation.demo import Demo, tower
-from estimation.simulated_fish import adult
+from estimation.demo._fish import adult
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.sonar import SonarRecording, Target, write_targets
 from fieldforms.protocol.season import SeasonSettings

@@ -9,6 +9,7 @@ import numpy as np
 from estimation.fits import length_means, species_timing
 from estimation.fitting.registry import Fitted, Model
 from estimation.fitting.store import adopted
+from estimation.loading.sonar import load_sonar
 from estimation.methods.length_means import LengthPriors
 from estimation.methods.mixture import (
     SAMPLING,
@@ -20,7 +21,6 @@ from estimation.methods.mixture import (
 )
 from estimation.methods.sampling import Floats, Progress, Sampling, TooLittleData, part_of, worst
 from estimation.results import Results
-from estimation.sonar_data import load_sonar
 from estimation.wording import number
 from fieldforms.models import Season
 from fieldforms.species import species_name
@@ -67,7 +67,7 @@ def prepare(results: Results, _: str) -> Inputs | None:
 
 
 def _calibration(season: Season) -> Calibration:
-    from estimation.history import tethered_pairs
+    from estimation.loading.past_frames import tethered_pairs
 
     pairs = tethered_pairs(season.station)
     if pairs.empty:

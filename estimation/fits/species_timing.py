@@ -47,10 +47,10 @@ def logits(curve: Mapping[str, Any], dates: list[datetime.date]) -> Floats:
 
 
 def _seen(station: Station, pair: tuple[str, ...], last_year: int) -> Seen:
-    from estimation.history import species_counts
+    from estimation.loading.past_frames import species_counts
 
     counts: dict[tuple[int, int], dict[str, float]] = {}
-    for year, date, species, count, _ in species_counts(station).to_numpy().tolist():
+    for year, date, species, count in species_counts(station).to_numpy().tolist():
         if year <= last_year and species in pair:
             counts.setdefault((year, day_of(date.date(), year)), {})[species] = max(count, 0)
     seen: Seen = {}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from estimation.fish import size_stratifier
+from estimation.loading.fish import size_stratifier
 from estimation.methods import strata
 from estimation.methods.captures import Experiment
 from estimation.methods.contingency import Verdict, consistency_tests

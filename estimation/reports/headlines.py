@@ -1,9 +1,9 @@
 """The sentences that open both the season report and the daily update."""
 
 from estimation.analyses.abundance import SEASON
+from estimation.explaining.standing import standings
 from estimation.reports.document import sentences
 from estimation.reports.subject import Subject
-from estimation.standing import standings
 from estimation.wording import number
 
 

@@ -3,6 +3,7 @@
 from estimation.analyses.daily import DAILY
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
+from estimation.explaining.standing import has_gone_quiet
 from estimation.reports import cells, headlines, quality
 from estimation.reports.document import (
     Bullets,
@@ -19,7 +20,6 @@ from estimation.reports.sections import fieldwork
 from estimation.reports.sections.passage import METHOD_NAMES
 from estimation.reports.subject import Subject, subjects
 from estimation.results import Results
-from estimation.standing import has_gone_quiet
 from estimation.tables import Row
 from estimation.views import passage
 from estimation.wording import short_date

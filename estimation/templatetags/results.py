@@ -2,7 +2,8 @@ import datetime
 
 from django import template
 
-from estimation import drawing, pages, standing, wording
+from estimation import drawing, pages, wording
+from estimation.explaining import standing
 
 register = template.Library()
 register.filter("number", wording.number)

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.composition import tables
-from estimation.fish import SIZE_CLASSES
+from estimation.loading.fish import SIZE_CLASSES
 from estimation.pages import Panel, add_panel, chosen_species, render_live
 from estimation.results import Results
 from estimation.tables import Row

@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.analyses.cwt import BROODS, HEADS, RETURNS
+from estimation.pages import has_records, species_page
 from estimation.results import Results
-from estimation.species_page import has_records, species_page
 from estimation.tables import Row
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab

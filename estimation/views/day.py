@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
-from estimation.arithmetic import explain_day, periods_by_shift
+from estimation.explaining.arithmetic import explain_day, periods_by_shift
 from estimation.pages import chosen_species, render_live
 from estimation.results import Results
 from fieldforms.access import Access, season_page

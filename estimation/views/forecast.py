@@ -5,10 +5,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.outlook import chance, is_running, outlook
-from estimation.pages import Panel, add_panel
+from estimation.explaining.outlook import chance, is_running, outlook
+from estimation.pages import Panel, add_panel, has_records, species_page
 from estimation.results import Results
-from estimation.species_page import has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need

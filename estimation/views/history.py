@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
-from estimation import past
+from estimation.loading import past
 from estimation.pages import chosen_species
 from estimation.tables import Row
 from fieldforms.access import Access, season_page

@@ -8,10 +8,9 @@ from django.urls import path
 from estimation.analyses.fallback import CONDITIONS
 from estimation.analyses.objectives import OBJECTIVES
 from estimation.methods.sample_sizes import robson_regier, thompson
-from estimation.pages import Panel, add_panel
+from estimation.pages import Panel, add_panel, species_page
 from estimation.results import Results
 from estimation.sample_targets import corrected_for, sample_targets
-from estimation.species_page import species_page
 from estimation.tables import Row
 from estimation.wording import number
 from fieldforms.access import Access, season_page

@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from estimation.explaining.sonar import summarise
 from estimation.pages import render_live
 from estimation.results import Results
-from estimation.sonar_summary import summarise
 from fieldforms.access import Access, season_page
 from fieldforms.models import Season
 from fieldforms.models.sonar import SonarExclusion

@@ -7,10 +7,9 @@ from django.urls import path
 
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import FACTOR, SERIES
-from estimation.pages import Panel, add_panel
+from estimation.pages import Panel, add_panel, has_records, species_page
 from estimation.results import Results
-from estimation.species_page import has_records, species_page
-from estimation.year_sources import YEAR_SOURCES
+from estimation.wording import YEAR_SOURCES
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need

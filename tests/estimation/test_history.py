@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from estimation import history
+from estimation.loading import past, past_frames
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
 from fieldforms.models.past_series import PastSeries
@@ -39,8 +39,12 @@ def load(season, tmp_path):
 
 
 def chinook(station):
-    days = history.daily_history(station).query("species == 'chinook'")
-    return {f"{day.date:%F}": (day.estimate, day.method) for day in days.itertuples()}
+    return {
+        day: (estimate, method)
+        for part in past.days(station, refresh=True)
+        for day, (estimate, method) in part.values.items()
+        if part.species == "chinook" and method != past.INTERPOLATED
+    }
 
 
 def test_a_seasons_observed_days_displace_the_imported_ones(load, station, count_day, enter):
@@ -55,7 +59,7 @@ def test_a_seasons_observed_days_displace_the_imported_ones(load, station, count
         "2025-07-02": (600, "sonar"),
         "2025-07-04": (144, "visual"),
     }
-    assert list(history.species_counts(station).query("species == 'chinook'")["count"]) == [
+    assert list(past_frames.species_counts(station).query("species == 'chinook'")["count"]) == [
         4,
         24,
         48,
@@ -95,15 +99,15 @@ def test_of_two_samples_of_a_year_the_larger_stands_alone(load, season, enter):
     enter("fish", **fish, length=900, tag="7")
     enter("fish", **fish, length=905, tag="007")
     enter("fish", **fish, length=990, length_type="fork")
-    assert list(history.length_samples(season).length) == [700, 810]
+    assert list(past_frames.length_samples(season).length) == [700, 810]
     enter("fish", **fish, length=910)
-    assert list(history.length_samples(season).length) == [900, 910]
+    assert list(past_frames.length_samples(season).length) == [900, 910]
 
 
 def test_a_setting_names_the_river_whose_lengths_are_used(load, season, configure):
     load("lengths", LENGTHS)
     configure(length_river="Birch River")
-    assert list(history.length_samples(season).length) == [555]
+    assert list(past_frames.length_samples(season).length) == [555]
 
 
 def test_the_page_will_not_change_another_stations_lengths(client, season, biologist, outsider):

@@ -2,14 +2,18 @@
 
 import csv
 import io
+from collections import Counter
 
 import pytest
 from django.core.management import call_command
 
-from estimation import engine, history, tasks
-from estimation.sonar_data import load_sonar
+from estimation import engine, tasks
+from estimation.loading import past, past_frames
+from estimation.loading.sonar import load_sonar
 from fieldforms.models import Season
 from fieldforms.models.imports import Import
+from fieldforms.models.past_series import SeriesKind
+from fieldforms.services.past_series import standing
 from fieldforms.services.stations import create_season, create_station
 
 SEASON = ["--station", "chena", "--year", "2025"]
@@ -32,7 +36,7 @@ def test_threshold_estimates_equal_the_agencys_on_all_20_days(folder, monkeypatc
     assert warned["No start time"] == 28
     assert warned["In one bank's folder, but seemingly another's"] == 13
     season = Season.objects.get()
-    assert len(load_sonar(season).targets) == 1033
+    assert len(load_sonar(season).fish) == 1033
     tasks.recompute.apply([season.pk], throw=True)
     monkeypatch.delattr(engine, "run")
 
@@ -68,9 +72,12 @@ def test_the_history_files_are_read_as_they_are_before_any_season_exists(folder)
     assert not Season.objects.exists()
 
     season = create_season(station=station, year=2025)
-    methods = history.daily_history(station, observed_only=False).method.value_counts()
-    assert dict(methods) == {"visual": 1007, "interpolated": 122, "sonar": 25, "undocumented": 16}
-    assert len(history.species_counts(station)) == 2 * 1017
-    assert len(history.tethered_pairs(station)) == 17
-    assert set(history.length_samples(season).river) == {"salcha"}
-    assert len(history.length_samples(season, all_rivers=True)) == 43397 - 1017
+    methods = Counter(method for part in past.days(station) for _, method in part.values.values())
+    assert methods == {"visual": 1007, "interpolated": 122, "sonar": 25, "undocumented": 16}
+    assert len(past_frames.species_counts(station)) == 2 * 1017
+    assert len(past_frames.tethered_pairs(station)) == 17
+    measured = Counter()
+    for (river, _, _), series in standing(SeriesKind.LENGTHS).items():
+        measured[river] += sum(map(len, series.values.values()))
+    assert measured.total() == 43397 - 1017
+    assert 0 < len(past_frames.length_samples(season)) == measured["salcha"] < measured.total()

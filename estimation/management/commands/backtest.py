@@ -9,11 +9,11 @@ from estimation import engine
 from estimation.analyses import gap_backtest
 from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import record_by_day, record_of
+from estimation.loading.past_runs import runs_before
 from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
-from estimation.past_runs import runs_before
 from estimation.results import Results
 from estimation.tables import Row
 from estimation.wording import short_date

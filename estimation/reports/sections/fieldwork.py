@@ -10,8 +10,7 @@ from estimation.reports.document import Document, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
 from estimation.views import cwt, surveys
-from estimation.wording import number
-from estimation.year_sources import YEAR_SOURCES
+from estimation.wording import YEAR_SOURCES, number
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.surveys import SurveySettings
 

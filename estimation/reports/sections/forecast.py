@@ -1,6 +1,6 @@
 """The projected total while a run is on, and how the season compared with past years."""
 
-from estimation.outlook import outlook
+from estimation.explaining.outlook import outlook
 from estimation.reports import cells
 from estimation.reports.document import Document, Grid, sentences
 from estimation.reports.season import Section

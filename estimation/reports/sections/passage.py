@@ -2,7 +2,7 @@
 
 from estimation.analyses.daily import DAILY, SEASON
 from estimation.analyses.sonar import PAIRS
-from estimation.outlook import is_running
+from estimation.explaining.outlook import is_running
 from estimation.reports import cells
 from estimation.reports.cells import long_date, plural
 from estimation.reports.document import Bullets, Document, Grid, sentences

@@ -1,6 +1,6 @@
 import pytest
 
-from estimation.sonar_data import load_sonar
+from estimation.loading.sonar import load_sonar
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
@@ -130,6 +130,6 @@ def test_only_a_biologist_rules_days_out_and_can_withdraw_that(
     page = client.post(SONAR, span, follow=True)
     assert "&lt;b&gt;Silt" in page.text
     assert computed("daily") == []
-    assert not load_sonar(season).targets.usable.any()
+    assert not load_sonar(season).usable.any()
     client.post(f"{SONAR}exclusions/{page.context['spans'][0].id}/withdraw/")
     assert chosen(computed)[0] == "sonar_threshold"

@@ -8,9 +8,9 @@ from django.utils.html import strip_tags
 
 from estimation import engine
 from estimation.drawing import charts
+from estimation.explaining.standing import Standing
 from estimation.models import Result
 from estimation.registry import Headline
-from estimation.standing import Standing
 from fieldforms.models import Season
 from fieldforms.protocol.season import Goal
 

@@ -21,7 +21,7 @@ class Sampled(NamedTuple):
     aged: bool
 
 
-def sampled_fish(season: Season) -> Iterator[Sampled]:
+def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
     """In date order, and once in each event."""
     fields = ("species", "date", "length", "event", "tag", "tag_present", "fate", "condition")
     captures = Fish.counting(season).filter(recapture=False).order_by("date", "entry_order")

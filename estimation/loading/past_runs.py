@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import replace
 
-from estimation import past
+from estimation.loading import past
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import Run, day_number, runs_of
 from estimation.registry import Output

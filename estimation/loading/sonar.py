@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,9 +20,6 @@ from fieldforms.models.sonar import (
     read_targets,
 )
 from fieldforms.protocol.sonar import SonarSettings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SONAR_INPUTS = ("sonar_recording", "sonar_exclusion")
 NO_BLOCK = -1
@@ -54,29 +51,12 @@ class SonarData:
         whole = self.recorded.all(axis=0) & self.recorded.any(axis=0)
         return np.asarray(whole & ~self.ruled_out[:, None, None])
 
-    @cached_property
-    def targets(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        fish = self.fish
-        in_block = self.usable[fish["day"], fish["hour"], fish["block"]]
-        return pd.DataFrame(fish).assign(
-            date=pd.to_datetime([self.dates[day] for day in fish["day"]]),
-            bank=[self.banks[bank].code for bank in fish["bank"]],
-            usable=in_block & (fish["hour"] != NO_BLOCK),
-            ruled_out=self.ruled_out[fish["day"]],
-        )
-
     def by_bank(self, weights: ArrayLike) -> Floats:
         """Net sums of a weight for each target, NaN where a bank has no recording."""
         placed = self.fish["hour"] != NO_BLOCK
         places = tuple(self.fish[name][placed] for name in ("bank", "day", "hour", "block"))
         passage = np.asarray(weights, dtype=float) * self.fish["direction"]
         return block_sums(self.recorded, places, passage[placed])
-
-    def grid(self, weights: ArrayLike) -> Floats:
-        """The same for the whole river, NaN where unusable. The direction is applied here."""
-        return np.where(self.usable, self.by_bank(weights).sum(axis=0), np.nan)
 
 
 def banks_of(season: Season) -> list[Site]:

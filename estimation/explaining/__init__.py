@@ -1,0 +1,1 @@
+"""Stored results put into words, for pages and reports."""

@@ -1,0 +1,1 @@
+"""Records and imported history, read into the shapes that the methods take."""

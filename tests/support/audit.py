@@ -5,11 +5,14 @@ from collections import Counter
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
 from estimation import engine, registry
-from estimation.models import Result
+from estimation.models import Fit, FitRun, Result
+from estimation.releases.lifecycle import stored_file
 from fieldforms.definitions import FORMS
 from fieldforms.models import Receipt, Season, SiteKind, Token, Version
+from fieldforms.models.releases import Release
 from fieldforms.services import stations
 from fieldforms.services.accounts import issue_token
 
@@ -18,9 +21,24 @@ def seed():
     station = stations.create_station(code="alder", name="Alder River")
     stations.create_site(station=station, code="tower", kind=SiteKind.TOWER)
     stations.create_season(station=station, year=2025)
+    add_a_fit_and_a_release()
     crew = User.objects.create_user("crew")
     stations.set_role(station=station, user=crew, role="crew")
     print(json.dumps(issue_token(user=crew, name="Tablet", purpose=Token.Purpose.TABLET)[1]))
+
+
+def add_a_fit_and_a_release():
+    """Rows with what a copy could spoil: every byte, awkward text, and a float's last digit."""
+    season, now = Season.objects.get(), timezone.now()
+    run = FitRun.objects.create(season=season, state="finished", requested_at=now, alive_at=now)
+    output = {"mean": 0.1 + 0.2, "note": 'Ñ\t"\\N"\n🐟', "none": None}
+    Fit.objects.create(
+        season=season, run=run, started_at=now, revision=0, r_hat=1 + 2**-52, output=output
+    )
+    release = Release.objects.create(
+        season=season, number=1, revision=0, at=now, built_at=now, note="a\r\n\\."
+    )
+    stored_file(release, "package", "zip", bytes(range(256))).save()
 
 
 def report():

@@ -14,17 +14,14 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
-from django.utils import timezone
 
 from config import tasks
 from config.backup import daily, restoring, writing
 from config.backup.schema import Schema
 from estimation import engine
-from estimation.models import Fit, FitRun
-from estimation.releases.lifecycle import stored_file
 from fieldforms.models import Season, Station
 from fieldforms.models.publishing import PublicChoice
-from fieldforms.models.releases import Release
+from tests.support.audit import add_a_fit_and_a_release
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -75,13 +72,8 @@ def saved(season, enter, tmp_path):
 def test_every_row_comes_back_but_the_epoch_and_the_replaced_data_are_kept(
     season, enter, saved, home
 ):
-    now = timezone.now()
     engine.recompute(season.pk)
-    fitting = FitRun.objects.create(season=season, requested_at=now, alive_at=now)
-    output = {"mean": 0.1 + 0.2, "note": 'Ñ\t"\\N"\n🐟', "none": None}
-    Fit.objects.create(season=season, run=fitting, started_at=now, revision=2, output=output)
-    release = Release.objects.create(season=season, number=1, revision=2, at=now, note="a\r\n\\.")
-    stored_file(release, "package", "zip", bytes(range(256))).save()
+    add_a_fit_and_a_release()
     run("backup", "--output", saved)
     before = everything()
     enter("tower_count", date="2025-07-14", hour=4, up={"chinook": 9})

@@ -30,8 +30,11 @@ class Channel(virtual.Channel):
         folder = Path(self.folder, queue)
         folder.mkdir(parents=True, exist_ok=True)
         draft = folder / f"{time.time_ns():020d}-{uuid.uuid4().hex}.draft"
-        draft.write_text(json.dumps(message), encoding="utf-8")
-        draft.replace(draft.with_suffix(SUFFIX))
+        try:
+            draft.write_text(json.dumps(message), encoding="utf-8")
+            draft.replace(draft.with_suffix(SUFFIX))
+        finally:
+            draft.unlink(missing_ok=True)  # A full disk would leave an empty one for each try.
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         for name in self._waiting(queue):

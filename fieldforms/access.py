@@ -7,7 +7,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import F, QuerySet
+from django.db.models import CharField, QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -18,6 +18,7 @@ from fieldforms.models import Membership, Season, Source, Station, Token
 from fieldforms.roles import ALLOWANCE, Need, Role
 from fieldforms.services.changes import Actor
 from fieldforms.services.revisions import SeasonClosed
+from fieldforms.sql import Given, Query, columns_of, instance_of
 
 View = Callable[..., HttpResponseBase]
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -78,17 +79,29 @@ def stations_of(user: User, token: Token | None = None) -> QuerySet[Station]:
     return stations.filter(pk=token.station_id) if token and token.station_id else stations
 
 
+_MEMBERS_SEASON = Query(
+    lambda: (
+        Season.objects.filter(
+            station__code=Given("code", CharField),
+            year=Given("year"),
+            station__memberships__user=Given("user"),
+        )
+        .order_by()
+        .values_list(
+            *columns_of(Season), *columns_of(Station, "station"), "station__memberships__role"
+        )
+    )
+)
+
+
 def open_season(user: User, station: str, year: int, token: Token | None = None) -> Access:
     """Raises Http404 for a stranger, who is not told that the station exists."""
-    seasons = (
-        Season.objects.filter(station__code=station, year=year, station__memberships__user=user)
-        .select_related("station")
-        .annotate(role=F("station__memberships__role"))
-        .order_by()
-    )
-    for season in seasons:
+    # A longer number would overflow the database's integers.
+    for row in _MEMBERS_SEASON.rows(code=station, year=min(year, 9999), user=user.pk):
+        season = instance_of(Season, row)
+        season.station = instance_of(Station, row, len(columns_of(Season)))
         if not token or token.station_id in (None, season.station_id):
-            return Access(user, season, season.role, token)
+            return Access(user, season, row[-1], token)
     raise Http404("You are not a member of a station with this season.")
 
 

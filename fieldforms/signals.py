@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
-# Sent after commit, with `season_id` and `revision`.
+# Sent after commit, with `season_id`, `revision` and `epoch`.
 season_changed = Signal()

@@ -2,19 +2,18 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import NamedTuple
 from uuid import UUID
 
 from fieldforms.checks.engine import Finding, Rule, about, add_rule, record_rule
 from fieldforms.models import Season
-from fieldforms.models.counts import TowerCount, net_passage
 from fieldforms.models.sonar import SonarCount
 from fieldforms.protocol.checks import CheckSettings
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.services.changes import Entry
+from fieldforms.services.tower_periods import tower_periods
 from fieldforms.species import species_name
 
 NEIGHBOUR_HOURS = 3
@@ -36,38 +35,37 @@ def count_in_poor_water(entry: Entry, season: Season) -> Iterator[Finding]:
         yield about(entry, message, field="clarity")
 
 
-@dataclass(frozen=True)
-class Period:
-    id: UUID
+class Period(NamedTuple):
+    id: str
     form: str
-    site: str
+    site_id: int
     date: datetime.date
     hour: int
     # Net fish by species; sonar has one count, under the empty name.
-    passage: dict[str, int]
+    passage: Mapping[str, int]
     clarity: int | None = None
 
     @property
     def scope(self) -> str:
-        return f"{self.form}|{self.site}|{self.date}"
+        return f"{self.form}|{self.date}"
 
     @property
     def clock(self) -> int:
         return self.date.toordinal() * 24 + self.hour
 
     def finding(self, message: str, species: str) -> Finding:
-        return Finding(self.scope, self.form, message, self.id, str(self.date), detail=species)
+        record_id = UUID(self.id)
+        return Finding(self.scope, self.form, message, record_id, str(self.date), detail=species)
 
 
 def _own_day(entry: Entry) -> list[str]:
-    return [f"{entry.form.name}|{entry.values['site']}|{entry.values['date']}"]
+    return [f"{entry.form.name}|{entry.values['date']}"]
 
 
 def _days_within_reach(entry: Entry) -> set[str]:
     start = datetime.datetime.fromisoformat(entry.values["date"]).replace(hour=entry.values["hour"])
     reach = datetime.timedelta(hours=NEIGHBOUR_HOURS)
-    place = f"{entry.form.name}|{entry.values['site']}"
-    return {f"{place}|{moment.date()}" for moment in (start - reach, start + reach)}
+    return {f"{entry.form.name}|{moment.date()}" for moment in (start - reach, start + reach)}
 
 
 def _counted_periods(
@@ -75,41 +73,31 @@ def _counted_periods(
 ) -> list[Period]:
     """The usable periods on and around the days named, by place and then time."""
     days = defaultdict(list)
-    for form, _, day in (scope.split("|") for scope in scopes):
+    for form, day in (scope.split("|") for scope in scopes):
         days[form].append(datetime.date.fromisoformat(day))
-
-    def rows(model: type[TowerCount | SonarCount], *columns: str) -> Iterable[tuple[Any, ...]]:
-        if not (dates := days.get(model.form.name)):
-            return []
-        span = (min(dates) - margin, max(dates) + margin)
-        counted = model.counting(season).filter(date__range=span, missed=False)
-        return counted.values_list("id", "site__code", "date", "hour", *columns)
-
-    worst = TowerSettings.of(season).max_clarity
-    periods = [
-        Period(
-            pk,
-            "tower_count",
-            site,
-            date,
-            hour,
-            net_passage({"up": up, "down": down, "net": net}),
-            clarity,
-        )
-        for pk, site, date, hour, up, down, net, clarity in rows(
-            TowerCount, "up", "down", "net", "clarity"
-        )
-        if (clarity or 0) <= worst
-    ] + [
-        Period(pk, "sonar_count", site, date, hour, {"": (up or 0) - (down or 0)})
-        for pk, site, date, hour, up, down in rows(SonarCount, "up", "down")
-    ]
-    return sorted(periods, key=lambda period: (period.form, period.site, period.clock))
+    spans = {form: (min(dates) - margin, max(dates) + margin) for form, dates in days.items()}
+    periods = []
+    if "tower_count" in spans:
+        worst = TowerSettings.of(season).max_clarity
+        periods += [
+            Period(p.id, "tower_count", p.site_id, p.date, p.hour, p.passage, p.clarity)
+            for p in tower_periods(season, *spans["tower_count"])
+            if not p.missed and (p.clarity or 0) <= worst
+        ]
+    if "sonar_count" in spans:
+        counted = SonarCount.counting(season).filter(date__range=spans["sonar_count"], missed=False)
+        periods += [
+            Period(str(pk), "sonar_count", site, date, hour, {"": (up or 0) - (down or 0)})
+            for pk, site, date, hour, up, down in counted.values_list(
+                "id", "site_id", "date", "hour", "up", "down"
+            )
+        ]
+    return sorted(periods, key=lambda period: period[1:5])
 
 
 def _spikes(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
     settings = CheckSettings.of(season)
-    periods = {(p.form, p.site, p.clock): p for p in _counted_periods(season, scopes, ONE_DAY)}
+    periods = {(p.form, p.site_id, p.clock): p for p in _counted_periods(season, scopes, ONE_DAY)}
     steps = [step for step in range(-NEIGHBOUR_HOURS, NEIGHBOUR_HOURS + 1) if step]
     for (form, site, clock), period in periods.items():
         for species, count in period.passage.items():
@@ -129,7 +117,7 @@ def _copied_clarity(
     season: Season, scopes: set[str], written: Sequence[Entry]
 ) -> Iterator[Finding]:
     periods = _counted_periods(season, scopes, datetime.timedelta(0))
-    for _, grouped in groupby(periods, lambda period: period.scope):
+    for _, grouped in groupby(periods, lambda period: (period.site_id, period.date)):
         day = list(grouped)
         for species in {species for period in day for species in period.passage}:
             matches = {p.id: bool(p.clarity) and p.passage.get(species) == p.clarity for p in day}

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
+from django.db.models import CharField, QuerySet
 from django.utils import timezone
 
 from fieldforms.definitions import FORMS, Values
 from fieldforms.models import Flag, Season
 from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.entries import read_entries, season_records
+from fieldforms.sql import Given, Query
 
 logger = logging.getLogger(__name__)
 # Past this many, reading all of a season's flags is cheaper than listing the scopes.
@@ -104,23 +106,33 @@ def recheck_season(season: Season) -> None:
     run_checks(season, [Touch(None, entry) for entry in entries])
 
 
+def _standing(season: Any) -> QuerySet[Flag, Any]:
+    flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
+    return flags.values_list("pk", "rule", "scope", "key", "message")
+
+
+_STANDING_IN_SCOPES = Query(
+    lambda: _standing(Given("season")).filter(scope__in=Given("scopes", CharField))
+)
+
+
 def _reconcile(
     season: Season, examined: dict[str, set[str]], findings: dict[tuple[str, str, str], Finding]
 ) -> None:
     scopes = set().union(*examined.values())
-    standing = Flag.objects.filter(season=season, cleared_at=None).order_by()
     if len(scopes) <= MOST_SCOPES_TO_LIST:
-        standing = standing.filter(scope__in=scopes)
+        standing = _STANDING_IN_SCOPES.rows(season=season.pk, scopes=list(scopes))
+    else:
+        standing = list(_standing(season.pk))
     now, cleared = timezone.now(), []
-    for flag in standing:
-        if flag.scope not in examined.get(flag.rule, ()):
+    for pk, rule, scope, key, message in standing:
+        if scope not in examined.get(rule, ()):
             continue
-        identity = (flag.rule, flag.scope, flag.key)
         # An acceptance covers the values that were seen: a new message needs a new look.
-        if identity in findings and findings[identity].message == flag.message:
-            del findings[identity]
+        if (rule, scope, key) in findings and findings[rule, scope, key].message == message:
+            del findings[rule, scope, key]
         else:
-            cleared.append(flag.pk)
+            cleared.append(pk)
     for start in range(0, len(cleared), MOST_SCOPES_TO_LIST):
         some = cleared[start : start + MOST_SCOPES_TO_LIST]
         Flag.objects.filter(pk__in=some).update(cleared_at=now)

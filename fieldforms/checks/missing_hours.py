@@ -2,20 +2,23 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby
 
 from django.db.models import F, Sum, Value
 
 from fieldforms.checks.engine import Finding, Rule, add_rule
-from fieldforms.models import Season
+from fieldforms.models import Season, State
 from fieldforms.models.counts import TowerCount
 from fieldforms.models.sonar import SonarCount
 from fieldforms.services.changes import Entry
+from fieldforms.sql import Given, Query
 
 HOURLY: dict[str, type[TowerCount | SonarCount]] = {
     "tower_count": TowerCount,
     "sonar_count": SonarCount,
 }
+WHOLE_DAY = 2**24 - 1
 ONE_DAY = datetime.timedelta(days=1)
 
 
@@ -33,26 +36,34 @@ def _gaps(
 ) -> Iterator[tuple[datetime.date, str]]:
     """`days` pairs each date with a bit for every hour entered."""
     for position, (day, bits) in enumerate(days):
-        entered = [hour for hour in range(24) if bits >> hour & 1]
-        first = 0 if continuous and position > 0 else entered[0]
-        last = 23 if continuous and position < len(days) - 1 else entered[-1]
-        if missing := [hour for hour in range(first, last + 1) if hour not in entered]:
-            yield day, f"No entry for {_spans(missing)}"
+        if bits != WHOLE_DAY:
+            entered = [hour for hour in range(24) if bits >> hour & 1]
+            first = 0 if continuous and position > 0 else entered[0]
+            last = 23 if continuous and position < len(days) - 1 else entered[-1]
+            if missing := [hour for hour in range(first, last + 1) if hour not in entered]:
+                yield day, f"No entry for {_spans(missing)}"
         if continuous and position > 0 and (start := days[position - 1][0] + ONE_DAY) < day:
             through = f" through {day - ONE_DAY}" if start < day - ONE_DAY else ""
             yield start, f"No entries on {start}{through}"
 
 
-def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
-    for form_name in scopes:
-        # A slot holds one record, so the sum has each hour's bit at most once.
-        days = (
+@cache
+def _hours_by_day(form_name: str) -> Query:
+    # A slot holds one record, so the sum has each hour's bit at most once.
+    return Query(
+        lambda: (
             HOURLY[form_name]
-            .counting(season)
+            .objects.filter(season=Given("season"), state=State.ACTIVE)
             .values_list("site__code", "site__name", "date")
             .annotate(hours=Sum(Value(1).bitleftshift(F("hour"))))
             .order_by("site__code", "date")
         )
+    )
+
+
+def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
+    for form_name in scopes:
+        days = _hours_by_day(form_name).rows(season=season.pk)
         for (code, name), rows in groupby(days, lambda row: row[:2]):
             # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
             for day, gap in _gaps([row[2:] for row in rows], continuous=form_name == "tower_count"):

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.db import models
+
 from fieldforms.definitions import Derived, Values, defaulted, field_form, optional, required
 from fieldforms.kinds import (
     AtSite,
@@ -85,6 +87,10 @@ class TowerCount(Record):
         "Could not count", YesNo(), False, help="No count was made; any numbers are left out."
     )
     comment = optional("Comment", Note())
+
+    class Meta(Record.Meta):
+        # Each save's checks read the days around it.
+        indexes = [models.Index(fields=["season", "date"])]
 
     @classmethod
     def contradictions(cls, values: Values, season: Season) -> dict[str, str]:

@@ -11,7 +11,9 @@ from fieldforms.models import Season, Site
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import VOIDED
 from fieldforms.species import CATALOGUE
+from fieldforms.sql import Given, Query, columns_of, instance_of
 
+_SITES = Query(lambda: Site.objects.filter(station=Given("station")).values_list(*columns_of(Site)))
 _VOIDED_FIELD = Field(VOIDED, "Voided", YesNo(), default=False)
 
 
@@ -23,7 +25,8 @@ class Cleaner:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        return {site.code: site for site in Site.objects.filter(station_id=self.season.station_id)}
+        rows = _SITES.rows(station=self.season.station_id)
+        return {site.code: site for site in (instance_of(Site, row) for row in rows)}
 
     @cached_property
     def species(self) -> set[str]:

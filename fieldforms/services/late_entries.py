@@ -17,7 +17,7 @@ from fieldforms.models.releases import HeldEntry
 from fieldforms.services.changes import Actor, Change, Outcome, Status
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import find_entry
-from fieldforms.services.revisions import locked, mark_changed, require_open
+from fieldforms.services.revisions import SeasonClosed, locked, mark_changed, require_open
 from fieldforms.services.writing import apply_changes
 
 Decision = HeldEntry.Decision
@@ -38,6 +38,10 @@ def held_ids(season: Season) -> dict[str, list[UUID]]:
 
 def apply_or_hold(*, season: Season, actor: Actor, changes: Sequence[Change]) -> list[Outcome]:
     """As `apply_changes` for a tablet's operations, but a final season holds and never refuses."""
+    # A season that was never final holds nothing. If it has just become so, nothing was stored.
+    if not season.last_release and season.is_open:
+        with suppress(SeasonClosed):
+            return apply_changes(season=season, actor=actor, changes=changes)
     with locked(season):
         unapplied = list(
             season.held_entries.exclude(decision=Decision.APPLIED).values_list(

@@ -2,20 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, TextField, UUIDField
 from django.utils import timezone
 
 from fieldforms.definitions import Form, Values
 from fieldforms.models import Conflict, Receipt, Season, Version
-from fieldforms.services.bulk import insert_rows
 from fieldforms.services.changes import Actor, Change, Entry, Touch
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import as_row, entry_at, read_entries, season_records
+from fieldforms.sql import Given, Query, columns_of, insert_rows, instance_of
 
 Key = tuple[Form, UUID]
+_IDS = Given("ids", UUIDField)
+_RECEIPTS = Query(lambda: Receipt.objects.filter(pk__in=_IDS).values_list(*columns_of(Receipt)))
+
+
+@cache
+def _seasons_of_records(form: Form) -> Query:
+    records = form.model._default_manager
+    return Query(lambda: records.filter(pk__in=_IDS).values_list("pk", "season_id"))
+
+
+@cache
+def _slot_holders(form: Form) -> Query:
+    held = form.model._default_manager.filter(
+        season=Given("season"), slot__in=Given("slots", TextField)
+    )
+    return Query(lambda: held.values_list("slot", "pk"))
 
 
 class Ledger:
@@ -40,13 +57,13 @@ class Ledger:
 
     def load(self, changes: Sequence[Change]) -> None:
         operation_ids = [change.operation_id for change in changes if change.operation_id]
-        self.receipts = Receipt.objects.in_bulk(operation_ids) if operation_ids else {}
+        rows = _RECEIPTS.rows(ids=operation_ids) if operation_ids else []
+        self.receipts = {row[0]: instance_of(Receipt, row) for row in rows}
         record_ids = defaultdict(list)
         for change in changes:
             record_ids[change.form].append(change.record_id)
         for form, ids in record_ids.items():
-            stored = form.model._default_manager.filter(pk__in=ids).values_list("pk", "season_id")
-            seasons = dict(stored)
+            seasons = dict(_seasons_of_records(form).rows(ids=ids))
             self.foreign_ids |= {pk for pk, season in seasons.items() if season != self.season.pk}
             if seasons:
                 records = season_records(form, self.season).filter(pk__in=seasons)
@@ -58,8 +75,7 @@ class Ledger:
             if (form, slot) not in self._holders:
                 wanted[form].add(slot)
         for form, names in wanted.items():
-            held = season_records(form, self.season).filter(slot__in=names)
-            holders = dict(held.values_list("slot", "pk"))
+            holders = dict(_slot_holders(form).rows(season=self.season.pk, slots=list(names)))
             self._holders |= {(form, slot): holders.get(slot) for slot in names}
 
     def holder(self, form: Form, slot: str) -> UUID | None:

@@ -12,6 +12,16 @@ from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
 from fieldforms.models.stations import Stage
 from fieldforms.signals import season_changed
+from fieldforms.sql import Given, Query, columns_of, update_row
+
+_LOCK = Query(
+    lambda: (
+        Season.objects.select_for_update(no_key=True)
+        .filter(pk=Given("season"))
+        .order_by()
+        .values_list(*columns_of(Season))
+    )
+)
 
 
 @contextmanager
@@ -23,9 +33,8 @@ def locked(season: Season) -> Iterator[None]:
     with transaction.atomic():
         # Revisions are handed out under this lock, so they commit in order: otherwise a pull
         # could see revision 8, move its cursor, and never see a slower 7.
-        fresh = Season.objects.select_for_update(no_key=True).order_by().get(pk=season.pk)
-        for column in Season._meta.concrete_fields:
-            setattr(season, column.attname, getattr(fresh, column.attname))
+        (row,) = _LOCK.rows(season=season.pk)
+        vars(season).update(zip(columns_of(Season), row, strict=True))
         yield
 
 
@@ -53,9 +62,13 @@ def publish(season: Season, inputs: Iterable[str]) -> None:
     require_open(season)
     season.input_revisions = season.input_revisions | dict.fromkeys(inputs, season.revision)
     season.changed_at = timezone.now()
-    season.save(update_fields=["revision", "input_revisions", "changed_at", "last_entry_at"])
+    update_row(season, ["revision", "input_revisions", "changed_at", "last_entry_at"])
     announce = partial(
-        season_changed.send_robust, sender=Season, season_id=season.pk, revision=season.revision
+        season_changed.send_robust,
+        sender=Season,
+        season_id=season.pk,
+        revision=season.revision,
+        epoch=season.epoch,
     )
     transaction.on_commit(announce)
 

@@ -41,6 +41,8 @@ LEAVE_DATABASE_ALONE = {
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    # Our matrices are small: NumPy's spare threads would only spin, and double a recompute's cost.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         _run(sys.argv[1:])
         sys.stdout.flush()

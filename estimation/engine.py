@@ -2,18 +2,14 @@
 
 import datetime
 import logging
-from collections.abc import Mapping
 
-from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
-from estimation import registry
+from estimation import registry, storage
 from estimation.models import Result
 from estimation.registry import Analysis, Context, Output
-from estimation.results import Results, content_of, digest_of
+from estimation.results import Results, Shared, content_of, digest_of
 from fieldforms.models import Season
-from fieldforms.models.stations import FROZEN
 
 logger = logging.getLogger(__name__)
 
@@ -26,21 +22,33 @@ def load(season_id: int) -> Results:
 
 
 def recompute(season_id: int, *, retry_failures: bool = False) -> Results:
-    """Bring the fast analyses up to date. After a burst of saves, only the first call has work."""
+    """Bring the fast analyses up to date, with whatever they read from other seasons."""
     results = load(season_id)
+    update(results, retry_failures=retry_failures, with_others=True)
+    return results
+
+
+def update(results: Results, *, retry_failures: bool = False, with_others: bool = False) -> None:
+    """Run the fast analyses that are due. A worker leaves other seasons to their own messages."""
     if results.season.results_frozen:
-        return results
+        return
     unchanged = []
     for analysis in registry.analyses().values():
         if analysis.queue != "fast":
             continue
-        _update_others(results, analysis, retry_failures)
-        if is_due(results, analysis, retry_failures=retry_failures):
+        if with_others:
+            _update_others(results, analysis, retry_failures)
+        if not results.inputs_changed(analysis):
+            if not _rests_on_a_failure(results, analysis):
+                unchanged.append(results.stored[analysis.name])
+        elif is_due(results, analysis, retry_failures=retry_failures):
             run(results, analysis)
-        elif not results.is_stale(analysis):
-            unchanged.append(results.stored[analysis.name])
-    _carry_forward(unchanged, results.season.revision)
-    return results
+    storage.carry_forward(unchanged, results.season.revision)
+
+
+def _rests_on_a_failure(results: Results, analysis: Analysis) -> bool:
+    failed = results.failures.keys()
+    return bool(failed) and any(e.name in failed for e in registry.fast_ancestry([analysis.name]))
 
 
 def _update_others(results: Results, analysis: Analysis, retry_failures: bool) -> None:
@@ -51,16 +59,17 @@ def _update_others(results: Results, analysis: Analysis, retry_failures: bool) -
         results.catch_up(other)
 
 
-def others_due(results: Results) -> list[Results]:
-    """The station's other seasons that have work to do because of what this one has stored."""
-    readers = [each for each in registry.analyses().values() if each.across and each.automatic]
-    for other in results.others if readers else ():
-        other.catch_up(results)
-    return [
-        other
-        for other in (results.others if readers else ())
-        if other.season.revision and any(is_due(other, each) for each in readers)
-    ]
+def others_due(results: Results, shared_before: list[Shared]) -> list[Results]:
+    """The station's other seasons that have work to do because of what this one has just stored."""
+    changed = {each.analysis for each in results.shared() if each not in shared_before}
+    readers = [a for a in registry.analyses().values() if a.automatic and changed & set(a.across)]
+    if not readers:
+        return []
+    season = results.season
+    others = season.station.seasons.exclude(pk=season.pk).filter(revision__gt=0)
+    if all(each.earlier_only for each in readers):
+        others = others.filter(year__gt=season.year)
+    return [o for o in Results.of_seasons(others) if any(is_due(o, each) for each in readers)]
 
 
 def is_due(results: Results, analysis: Analysis, *, retry_failures: bool = False) -> bool:
@@ -85,8 +94,8 @@ def run(results: Results, analysis: Analysis) -> bool:
     fingerprint = results.fingerprint(analysis)
     sources = registry.sources_of(analysis, registry.analyses())
     try:
-        earlier = {name: results.output(name) for name in sources}
-        context = Context(season, results.today, earlier, results.across(analysis))
+        earlier = {name: storage.own_output(results, name) for name in sources}
+        context = Context(season, results.today, earlier, storage.outputs_across(results, analysis))
         output = _as_stored(analysis, analysis.compute(context))
         content = content_of(output)
         digest = digest_of(content)
@@ -97,7 +106,7 @@ def run(results: Results, analysis: Analysis) -> bool:
             "failed_fingerprint": fingerprint,
             "failed_at": started,
         }
-        _store(season, analysis, started, failure)
+        storage.store(season, analysis.name, started, failure)
         results.stored[analysis.name] = Result.objects.get(season=season, analysis=analysis.name)
         return False
     values = content | {
@@ -109,7 +118,7 @@ def run(results: Results, analysis: Analysis) -> bool:
         "failed_fingerprint": "",
         "failed_at": None,
     }
-    _store(season, analysis, started, values)
+    storage.store(season, analysis.name, started, values, results.stored.get(analysis.name))
     results.remember(Result(season=season, analysis=analysis.name, **values), output)
     return True
 
@@ -119,26 +128,3 @@ def _as_stored(analysis: Analysis, output: Output) -> Output:
         raise ValueError(f"{analysis.name} declares no table {sorted(extra)}.")
     tables = {t.name: t.to_json(output.tables.get(t.name, ())) for t in analysis.tables}
     return Output(tables, output.details, output.headlines)
-
-
-def _store(
-    season: Season, analysis: Analysis, started: datetime.datetime, values: Mapping[str, object]
-) -> None:
-    # The test is part of the UPDATE, so a slow worker cannot overwrite a quicker one's newer work.
-    older = Q(revision__lt=season.revision) | Q(revision=season.revision, computed_at__lte=started)
-    with transaction.atomic():
-        Result.objects.bulk_create(
-            [Result(season=season, analysis=analysis.name)], ignore_conflicts=True
-        )
-        mine = Result.objects.filter(older, season=season, analysis=analysis.name)
-        mine.exclude(season__stage__in=FROZEN).update(**values)
-
-
-def _carry_forward(unchanged: list[Result], revision: int) -> None:
-    """An output whose inputs did not change also holds for the newer revision."""
-    same = Q()
-    for result in unchanged:
-        if result.revision < revision:
-            same |= Q(pk=result.pk, fingerprint=result.fingerprint)
-    if same:
-        Result.objects.filter(same, revision__lt=revision).update(revision=revision)

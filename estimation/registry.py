@@ -71,6 +71,8 @@ class Analysis:
     feeds: tuple[str, ...] = ()
     # Analyses whose output it reads in the station's other seasons.
     across: tuple[str, ...] = ()
+    # True if only earlier years matter, which spares them a recompute after each of today's counts.
+    earlier_only: bool = False
     queue: Literal["fast", "slow"] = "fast"
     # False for slow work that runs only when asked for.
     automatic: bool = True

@@ -7,15 +7,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import CharField
 
 from estimation import registry
 from estimation.models import Result
 from estimation.registry import Analysis, Headline, Output
 from estimation.tables import Row, Table
 from fieldforms.models import Season
+from fieldforms.sql import Given, Query, columns_of
 
 ALWAYS_INPUTS = ("protocol", "station")
 BULKY = ("tables", "details")
@@ -37,34 +38,80 @@ def _empty_digest(name: str) -> str:
     return digest_of(content_of(Output({table.name: [] for table in tables})))
 
 
-def _with_shared(seasons: Collection[Season]) -> list[Result]:
-    """The seasons' results, and those of their stations that are read across seasons."""
-    stations = {season.station_id for season in seasons}
-    shared = Q(season__station__in=stations, analysis__in=registry.read_across())
-    found = Result.objects.filter(Q(season__in=seasons) | shared).defer(*BULKY)
-    return list(found.annotate(station_id=F("season__station")))
+class Shared(NamedTuple):
+    """Stands for an output that the station's other seasons read."""
+
+    season_id: int
+    analysis: str
+    digest: str
+    year: int
+
+
+def _light_columns() -> list[str]:
+    return [name for name in columns_of(Result) if name not in BULKY]
+
+
+_STATE = Query(
+    lambda: Result.objects.filter(season__in=Given("ids")).values_list(*_light_columns())
+)
+_SHARED = Query(
+    lambda: Result.objects.filter(
+        season__station__in=Given("ids"), analysis__in=Given("names", CharField)
+    ).values_list("season__station", "season", "analysis", "digest", "season__year")
+)
+
+
+_OUTPUT = Query(
+    lambda: Result.objects.filter(
+        season=Given("season"), analysis=Given("name", CharField)
+    ).values_list("digest", "tables", "details", "headlines")
+)
+
+
+def read_output(season_id: int, name: str) -> tuple[str, Output]:
+    """A stored output with its digest."""
+    for digest, tables, details, headlines in _OUTPUT.rows(season=season_id, name=name):
+        return digest, Output(tables, details, [Headline(**each) for each in headlines])
+    return "", Output()
+
+
+def _read_state(
+    seasons: Collection[Season],
+) -> tuple[dict[int, list[Result]], dict[int, list[Shared]]]:
+    """Results by season, without their outputs, and what is shared by station."""
+    stored, shared, names = defaultdict(list), defaultdict(list), _light_columns()
+    for row in _STATE.rows(ids=[season.pk for season in seasons]):
+        result = Result.from_db("default", names, row)
+        stored[result.season_id].append(result)
+    stations = list({season.station_id for season in seasons})
+    for station, *row in _SHARED.rows(ids=stations, names=list(registry.read_across())):
+        shared[station].append(Shared(*row))
+    return stored, shared
 
 
 class Results:
     """A season's results. Their state is read at once, and each output when it is first used."""
 
-    def __init__(self, season: Season, stored: Iterable[Result] | None = None) -> None:
+    def __init__(
+        self,
+        season: Season,
+        state: tuple[dict[int, list[Result]], dict[int, list[Shared]]] | None = None,
+    ) -> None:
         self.season = season
         self.today = season.station.now().date()
-        found = _with_shared([season]) if stored is None else list(stored)
-        self.stored = {r.analysis: r for r in found if r.season_id == season.pk}
+        stored, shared = state or _read_state([season])
+        self.stored = {result.analysis: result for result in stored[season.pk]}
         self._elsewhere = {
-            (r.season_id, r.analysis): r.digest for r in found if r.season_id != season.pk
+            each[:2]: each for each in shared[season.station_id] if each.season_id != season.pk
         }
         self._outputs: dict[str, Output] = {}
 
     @classmethod
     def of_seasons(cls, seasons: Iterable[Season]) -> list["Results"]:
-        """One query for any number of seasons, which should come with their stations."""
-        wanted, by_station = list(seasons), defaultdict(list)
-        for result in _with_shared(wanted):
-            by_station[vars(result)["station_id"]].append(result)
-        return [cls(season, by_station[season.station_id]) for season in wanted]
+        """Two queries for any number of seasons, which should come with their stations."""
+        wanted = list(seasons)
+        state = _read_state(wanted)
+        return [cls(season, state) for season in wanted]
 
     @cached_property
     def others(self) -> list["Results"]:
@@ -72,40 +119,36 @@ class Results:
         seasons = Season.objects.filter(station=self.season.station_id).exclude(pk=self.season.pk)
         return self.of_seasons(seasons.select_related("station"))
 
+    def shared(self) -> list[Shared]:
+        """What the station's other seasons may read of this one."""
+        names, season = registry.read_across() & self.stored.keys(), self.season
+        return [Shared(season.pk, n, self.stored[n].digest, season.year) for n in sorted(names)]
+
     def catch_up(self, other: "Results") -> None:
         """Take note of what another season has stored."""
-        self._elsewhere |= {(other.season.pk, name): r.digest for name, r in other.stored.items()}
+        self._elsewhere |= {each[:2]: each for each in other.shared()}
 
-    def across(self, analysis: Analysis) -> dict[int, dict[str, Output]]:
-        """The outputs that the analysis reads from other seasons, by year."""
-        wanted = {(season, name) for season, name, _ in self._digests_across(analysis)}
-        found = Result.objects.filter(
-            season__in={season for season, _ in wanted}, analysis__in=analysis.across
-        )
-        outputs: dict[int, dict[str, Output]] = defaultdict(dict)
-        for season, name, year, tables, details, headlines in found.values_list(
-            "season", "analysis", "season__year", "tables", "details", "headlines"
-        ):
-            if (season, name) in wanted:
-                outputs[year][name] = Output(tables, details, [Headline(**h) for h in headlines])
-        return dict(outputs)
-
-    def _digests_across(self, analysis: Analysis) -> list[tuple[int, str, str]]:
+    def read_across(self, analysis: Analysis) -> list[Shared]:
+        """What the analysis reads from other seasons."""
+        if not analysis.across:
+            return []
         # Empty outputs are left out, so that a season with nothing to add disturbs no other.
         return sorted(
-            (season, name, digest)
-            for (season, name), digest in self._elsewhere.items()
-            if name in analysis.across and digest not in ("", _empty_digest(name))
+            each
+            for each in self._elsewhere.values()
+            if each.analysis in analysis.across
+            and each.digest not in ("", _empty_digest(each.analysis))
+            and (each.year < self.season.year or not analysis.earlier_only)
         )
 
     def output(self, name: str) -> Output:
         """An analysis's last good output, which is empty if there has been none."""
         if name not in self._outputs:
-            found = Result.objects.filter(season=self.season, analysis=name)
-            content = found.values_list("tables", "details", "headlines").first()
-            tables, details, headlines = content or ({}, {}, [])
-            self._outputs[name] = Output(tables, details, [Headline(**h) for h in headlines])
+            self._outputs[name] = read_output(self.season.pk, name)[1]
         return self._outputs[name]
+
+    def has_read(self, name: str) -> bool:
+        return name in self._outputs
 
     def rows(self, table: Table, **wanted: Any) -> list[Row]:
         analysis, _ = registry.find_table(table.name)
@@ -133,7 +176,7 @@ class Results:
                 [revisions.get(name) for name in (*ALWAYS_INPUTS, *analysis.inputs)],
                 [self.stored[name].digest for name in sources if name in self.stored],
                 day.isoformat() if analysis.dated else None,
-                *self._digests_across(analysis),
+                *self.read_across(analysis),
             ]
         )
 
@@ -159,7 +202,9 @@ class Results:
         if not analysis.across or self.season.results_frozen:
             return []
         needed = registry.fast_ancestry(analysis.across)
-        return [(other, each) for other in self.others if other.season.revision for each in needed]
+        before = self.season.year if analysis.earlier_only else datetime.MAXYEAR
+        others = (o for o in self.others if o.season.revision and o.season.year < before)
+        return [(other, each) for other in others for each in needed]
 
     @property
     def stale(self) -> bool:

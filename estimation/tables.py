@@ -1,9 +1,10 @@
 """A result table, declared once for storage, the API, exports and the data dictionary."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any, Literal
 
 Row = dict[str, Any]
@@ -23,18 +24,17 @@ class Column:
 
     def to_json(self, value: Any) -> Any:
         """The stored form: plain Python, ISO dates, and None in place of NaN or infinity."""
-        if value is None:
-            return None
-        if self.kind == "text":
-            return str(value)
-        if self.kind == "date":
-            return date.fromisoformat(str(value)[:10]).isoformat()
-        if self.kind == "boolean":
-            return bool(value)
-        if not math.isfinite(value):
-            return None
-        # Adding zero turns -0.0 into 0.0.
-        return int(value) if self.kind == "integer" else float(value) + 0.0
+        return None if value is None else _AS_STORED[self.kind](value)
+
+
+_AS_STORED: dict[str, Callable[[Any], Any]] = {
+    "text": str,
+    "date": lambda value: date.fromisoformat(str(value)[:10]).isoformat(),
+    "boolean": bool,
+    "integer": lambda value: int(value) if math.isfinite(value) else None,
+    # Adding zero turns -0.0 into 0.0.
+    "number": lambda value: float(value) + 0.0 if math.isfinite(value) else None,
+}
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,24 @@ class Table:
     description: str
     columns: tuple[Column, ...]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
     def to_json(self, rows: Iterable[Mapping[str, Any]]) -> list[Row]:
         """Rows as stored. A missing value is None; an undeclared one is a programming error."""
         declared = set(self.names)
+        converters = [(column.name, _AS_STORED[column.kind]) for column in self.columns]
         stored = []
         for row in rows:
             if extra := row.keys() - declared:
                 raise ValueError(f"Table {self.name} declares no column {sorted(extra)}.")
-            stored.append({c.name: c.to_json(row.get(c.name)) for c in self.columns})
+            stored.append(
+                {
+                    name: None if (value := row.get(name)) is None else convert(value)
+                    for name, convert in converters
+                }
+            )
         return stored
 
 

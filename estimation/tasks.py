@@ -2,22 +2,35 @@
 
 from celery import shared_task
 
-from estimation import engine, registry
+from estimation import engine, registry, sweeping
 from estimation.fitting import tasks as fitting
 from estimation.releases import tasks as releases
 from estimation.results import Results
 from fieldforms.models import Season
 
+SEASONS_AT_A_TIME = 60
+# The epoch and revision up to which this worker has recomputed each season.
+_done: dict[int, tuple[str, int]] = {}
+
 
 @shared_task(name="estimation.recompute")
-def recompute(season_id: int) -> None:
-    # A message can outlive its season, when a database is restored or replaced.
-    if Season.objects.filter(pk=season_id).exists():
-        results = engine.recompute(season_id)
-        _send_slow_work(results)
-        fitting.watch(results)
-        for other in engine.others_due(results):
-            recompute_other.delay(other.season.pk)
+def recompute(season_id: int, epoch: str = "", revision: int = 0) -> None:
+    """A save's message names its revision, so that the rest of a burst costs no query."""
+    done_epoch, done_revision = _done.get(season_id, (None, 0))
+    if epoch == done_epoch and revision <= done_revision:
+        return
+    try:
+        results = engine.load(season_id)
+    except Season.DoesNotExist:
+        # A message can outlive its season, when a database is restored or replaced.
+        return
+    shared = results.shared()
+    engine.update(results)
+    _send_slow_work(results)
+    fitting.watch(results)
+    for other in engine.others_due(results, shared):
+        recompute_other.delay(other.season.pk)
+    _done[season_id] = (str(results.season.epoch), results.season.revision)
 
 
 @shared_task(name="estimation.recompute_other")
@@ -38,15 +51,24 @@ def run_slow(season_id: int, name: str, force: bool = False) -> None:
 @shared_task(name="estimation.sweep")
 def sweep() -> None:
     """Find stale results in the database, whatever became of their messages."""
-    seasons = Season.objects.select_related("station").order_by("-changed_at")
-    for results in Results.of_seasons(seasons):
-        if engine.due(results, "fast"):
-            recompute.delay(results.season.pk)
-        else:
-            _send_slow_work(results)
-        fitting.watch(results, sweeping=True)
+    sweep_seasons(sweeping.unsettled())
     fitting.repair_runs()
     releases.repair()
+
+
+@shared_task(name="estimation.sweep_seasons")
+def sweep_seasons(stamps: list[tuple[int, str]]) -> None:
+    """Looks at a few and queues the rest, so that a save's recompute never waits long."""
+    stamp_of = dict(stamps[:SEASONS_AT_A_TIME])
+    seasons = Season.objects.filter(pk__in=stamp_of).select_related("station")
+    for results in Results.of_seasons(seasons.order_by("-changed_at")):
+        if engine.due(results, "fast"):
+            recompute.delay(results.season.pk)
+        elif not _send_slow_work(results):
+            sweeping.note_current(results, stamp_of[results.season.pk])
+        fitting.watch(results, sweeping=True)
+    if rest := stamps[SEASONS_AT_A_TIME:]:
+        sweep_seasons.delay(rest)
 
 
 def send_slow(season_id: int, name: str, *, force: bool = False) -> None:
@@ -54,6 +76,8 @@ def send_slow(season_id: int, name: str, *, force: bool = False) -> None:
     run_slow.apply_async((season_id, name, force), queue="slow")
 
 
-def _send_slow_work(results: Results) -> None:
-    for analysis in engine.due(results, "slow"):
+def _send_slow_work(results: Results) -> bool:
+    due = engine.due(results, "slow")
+    for analysis in due:
         send_slow(results.season.pk, analysis.name)
+    return bool(due)

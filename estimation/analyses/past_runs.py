@@ -82,5 +82,6 @@ ANALYSIS = Analysis(
     (FORECAST_BACKTEST,),
     inputs=("history",),
     across=("kept_days",),
+    earlier_only=True,
     order=70,
 )

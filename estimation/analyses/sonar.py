@@ -57,6 +57,8 @@ PAIRS = Table(
 
 
 def compute(context: Context) -> Output:
+    if context.season.input_revisions.keys().isdisjoint(("sonar_recording", "sonar_count")):
+        return Output()
     data, settings = load_sonar(context.season), SonarSettings.of(context.season)
     if not data.dates:
         return Output()

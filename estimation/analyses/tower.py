@@ -14,9 +14,9 @@ from estimation.offers import offers
 from estimation.registry import Analysis, Context, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season
-from fieldforms.models.counts import TowerCount, net_passage
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
+from fieldforms.services.tower_periods import tower_periods
 
 # An hour's state, besides its clarity rating 1 to 5. At several towers the highest stands.
 NOT_ENTERED, UNRATED, MISSED = -1, 0, 6
@@ -65,20 +65,21 @@ class Sheets:
 
 
 def read_sheets(season: Season) -> Sheets:
-    columns = ("site_id", "date", "hour", "up", "down", "net", "clarity", "missed")
-    records = list(TowerCount.counting(season).values_list(*columns))
-    sites = {site: index for index, site in enumerate(sorted({record[0] for record in records}))}
-    days = {day: index for index, day in enumerate(sorted({record[1] for record in records}))}
+    records = tower_periods(season)
+    sites = {
+        site: index for index, site in enumerate(sorted({record.site_id for record in records}))
+    }
+    days = {day: index for index, day in enumerate(sorted({record.date for record in records}))}
     shape = (len(sites), len(days), HOURS)
     counts = {species: np.full(shape, np.nan) for species in SeasonSettings.of(season).species}
     states = [[NOT_ENTERED] * HOURS for _ in days]
     max_clarity = TowerSettings.of(season).max_clarity
-    for site, day, hour, up, down, net, clarity, missed in records:
+    for site, day, hour, clarity, missed, _, passage in records:
         murky = clarity is not None and clarity > max_clarity
         state = MISSED if missed and not murky else clarity or UNRATED
         states[days[day]][hour] = max(states[days[day]][hour], state)
         if not (missed or murky):
-            for species, fish in net_passage({"up": up, "down": down, "net": net}).items():
+            for species, fish in passage.items():
                 if species in counts:
                     counts[species][sites[site], days[day], hour] = fish
     return Sheets(list(days), counts, states)

@@ -34,11 +34,11 @@ from fieldforms.models.stations import Stage
 from fieldforms.protocol.groups import all_groups, all_settings
 from fieldforms.roles import Role
 from fieldforms.services import stations
-from fieldforms.services.bulk import insert_rows
 from fieldforms.services.changes import Actor, Entry
 from fieldforms.services.entries import as_row
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, mark_changed
+from fieldforms.sql import insert_rows
 
 ROWS_AT_A_TIME = 2000
 

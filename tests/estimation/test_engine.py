@@ -153,7 +153,7 @@ def test_a_hanging_broker_neither_fails_nor_holds_up_a_save(
 ):
     saved = threading.Event()
 
-    def hang(season_id):
+    def hang(*message):
         raise ConnectionError("gave up" if saved.wait(20) else "held up the save")
 
     monkeypatch.setattr(tasks.recompute, "delay", hang)

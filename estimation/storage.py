@@ -1,0 +1,102 @@
+"""How the engine writes outputs, and reads those that its analyses build on."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import connection
+
+from estimation.models import Result
+from estimation.registry import Analysis, Output
+from estimation.results import Results, read_output
+from fieldforms.models import Season
+from fieldforms.models.stations import FROZEN
+
+CONTENT = ("tables", "details", "headlines")
+MOST_OUTPUTS_KEPT = 4000
+# By digest, so never stale. Most of what a recompute reads is what the last one read.
+_kept: dict[str, Output] = {}
+
+
+def _output(season_id: int, name: str, digest: str) -> Output:
+    if digest in _kept:
+        return _kept[digest]
+    found, output = read_output(season_id, name)
+    if len(_kept) >= MOST_OUTPUTS_KEPT:
+        _kept.clear()
+    if found:
+        _kept[found] = output
+    return output
+
+
+def own_output(results: Results, name: str) -> Output:
+    """For analyses only, which never change what they are given."""
+    if results.has_read(name) or name not in results.stored:
+        return results.output(name)
+    return _output(results.season.pk, name, results.stored[name].digest)
+
+
+def outputs_across(results: Results, analysis: Analysis) -> dict[int, dict[str, Output]]:
+    """The outputs that the analysis reads from other seasons, by year."""
+    outputs: dict[int, dict[str, Output]] = defaultdict(dict)
+    for season_id, name, digest, year in results.read_across(analysis):
+        outputs[year][name] = _output(season_id, name, digest)
+    return dict(outputs)
+
+
+def store(
+    season: Season,
+    name: str,
+    started: datetime.datetime,
+    values: Mapping[str, Any],
+    known: Result | None = None,
+) -> None:
+    """`known` is the result as it was last read, if there was one."""
+    if known is None:
+        Result.objects.bulk_create([Result(season=season, analysis=name)], ignore_conflicts=True)
+    elif known.digest == values.get("digest"):
+        labels = {column: value for column, value in values.items() if column not in CONTENT}
+        if _update(season, name, started, labels, same_digest=known.digest):
+            return
+    _update(season, name, started, values)
+
+
+def _update(
+    season: Season,
+    name: str,
+    started: datetime.datetime,
+    values: Mapping[str, Any],
+    same_digest: str = "",
+) -> bool:
+    def prepared(column: str, value: Any) -> Any:
+        field: Any = Result._meta.get_field(column)
+        return field.get_db_prep_save(value, connection)
+
+    # The test is part of the UPDATE, so a slow worker cannot overwrite a quicker one's newer work.
+    statement = f"""
+        UPDATE {Result._meta.db_table} SET {", ".join(f'"{column}" = %s' for column in values)}
+        WHERE season_id = %s AND analysis = %s AND %s IN ('', digest)
+        AND (revision < %s OR revision = %s AND computed_at <= %s)
+        AND (SELECT stage FROM {Season._meta.db_table} WHERE id = %s)
+            NOT IN ({", ".join(["%s"] * len(FROZEN))})
+    """
+    parameters = [
+        *(prepared(column, value) for column, value in values.items()),
+        *(season.pk, name, same_digest),
+        *(season.revision, season.revision, prepared("computed_at", started)),
+        *(season.pk, *map(str, FROZEN)),
+    ]
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return bool(cursor.rowcount)
+
+
+def carry_forward(unchanged: list[Result], revision: int) -> None:
+    """An output whose inputs did not change also holds for the newer revision."""
+    if behind := [result for result in unchanged if result.revision < revision]:
+        Result.objects.filter(
+            pk__in=[result.pk for result in behind],
+            fingerprint__in=[result.fingerprint for result in behind],
+            revision__lt=revision,
+        ).update(revision=revision)

@@ -10,11 +10,11 @@ from django.test import Client
 
 from estimation import engine
 from fieldforms.definitions import FORMS
-from fieldforms.models import SiteKind, Source, Token
+from fieldforms.models import Season, SiteKind, Station, Token
 from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.accounts import issue_token
-from fieldforms.services.changes import Actor, Change, Status
+from fieldforms.services.changes import COMMAND_LINE, Change, Status
 from fieldforms.services.writing import apply_changes
 
 YEARS = range(2021, 2026)
@@ -23,9 +23,9 @@ MURKY_DAYS = {17, 18, 41}
 PEAKS = {"chinook": 25, "chum": 45}
 
 
-def counts(first_day: datetime.date) -> Iterator[Change]:
+def counts(first_day: datetime.date, days: int = DAYS) -> Iterator[Change]:
     rng = np.random.default_rng(first_day.year)
-    for day, hour in np.ndindex(DAYS, 24):
+    for day, hour in np.ndindex(days, 24):
         date = first_day + datetime.timedelta(days=day)
         values = {"site": "tower", "date": date.isoformat(), "hour": hour}
         if day in MURKY_DAYS:
@@ -36,20 +36,32 @@ def counts(first_day: datetime.date) -> Iterator[Change]:
         yield Change(FORMS["tower_count"], values)
 
 
+def station_with_crew(code: str) -> tuple[Station, User]:
+    station = stations.create_station(code=code)
+    stations.create_site(station=station, code="tower", kind=SiteKind.TOWER)
+    crew = User.objects.create_user(f"{code}-crew")
+    stations.set_role(station=station, user=crew, role=Role.CREW)
+    return station, crew
+
+
+def counted_season(
+    station: Station, year: int, first_day: datetime.date, days: int = DAYS
+) -> Season:
+    season = stations.create_season(station=station, year=year)
+    outcomes = apply_changes(season=season, actor=COMMAND_LINE, changes=counts(first_day, days))
+    assert all(outcome.status == Status.APPLIED for outcome in outcomes), outcomes[0].errors
+    engine.recompute(season.pk)
+    return season
+
+
 def main() -> None:
     """Print, as JSON, what a client needs to reach the latest season."""
-    station = stations.create_station(code="simulated")
-    stations.create_site(station=station, code="tower", kind=SiteKind.TOWER)
-    crew, manager = User.objects.create_user("crew"), User.objects.create_user("manager")
-    stations.set_role(station=station, user=crew, role=Role.CREW)
+    station, crew = station_with_crew("simulated")
+    manager = User.objects.create_user("manager")
     stations.set_role(station=station, user=manager, role=Role.MANAGER)
     for year in YEARS:
-        season = stations.create_season(station=station, year=year)
         first_day = datetime.date(year, 6, 20)
-        actor = Actor(Source.COMMAND, crew)
-        outcomes = apply_changes(season=season, actor=actor, changes=counts(first_day))
-        assert all(outcome.status == Status.APPLIED for outcome in outcomes), outcomes[0].errors
-        engine.recompute(season.pk)
+        season = counted_season(station, year, first_day)
     browser = Client()
     browser.force_login(manager)
     seeded = {

@@ -17,6 +17,7 @@ from config.backup import daily
 from config.backup.writing import backup_folder, dated_name, write_backup
 from fieldforms.access import administrator_page, signed_in_user
 from fieldforms.errors import Refused
+from fieldforms.services import throttle
 from fieldforms.views.submission import bind, submitted
 
 logger = logging.getLogger(__name__)
@@ -37,8 +38,9 @@ def backup(request: HttpRequest) -> HttpResponseBase:
     username = signed_in_user(request).get_username()
 
     def confirm(password: str) -> None:
-        if authenticate(request, username=username, password=password) is None:
-            raise Refused({"password": "That is not your password."})
+        with throttle.limited(request, throttle.Secret.PASSWORD, username):
+            if authenticate(request, username=username, password=password) is None:
+                raise Refused({"password": "That is not your password."})
 
     form = bind(request, PasswordForm)
     if submitted(form, confirm):

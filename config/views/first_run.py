@@ -1,5 +1,7 @@
 """On a server, whoever knows UPRIVER_SETUP_CODE may create the first administrator."""
 
+from functools import partial
+
 from django import forms
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -10,6 +12,7 @@ from django.utils.crypto import constant_time_compare
 
 from config.proxy import Handler
 from fieldforms.errors import Refused
+from fieldforms.services import throttle
 from fieldforms.services.accounts import first_run_link
 from fieldforms.views.submission import bind, submitted
 
@@ -34,9 +37,10 @@ def lead_to_setup(get_response: Handler) -> Handler:
     return middleware
 
 
-def _check_code(code: str) -> None:
-    if not constant_time_compare(code, settings.UPRIVER_SETUP_CODE):
-        raise Refused({"code": "That is not this server's setup code."})
+def _check_code(request: HttpRequest, code: str) -> None:
+    with throttle.limited(request, throttle.Secret.FIRST_RUN):
+        if not constant_time_compare(code, settings.UPRIVER_SETUP_CODE):
+            raise Refused({"code": "That is not this server's setup code."})
 
 
 @login_not_required
@@ -44,7 +48,7 @@ def setup_code(request: HttpRequest) -> HttpResponse:
     if not settings.UPRIVER_SETUP_CODE or not (link := first_run_link()):
         return redirect("login")
     form = bind(request, SetupCodeForm)
-    if submitted(form, _check_code):
+    if submitted(form, partial(_check_code, request)):
         return redirect(link)
     context = {
         "title": "Welcome to Upriver",

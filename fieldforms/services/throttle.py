@@ -4,13 +4,15 @@ import datetime
 import ipaddress
 import math
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from fieldforms.errors import Refused
 from fieldforms.models.attempts import Attempt
 
 Secret = Attempt.Secret
@@ -56,6 +58,17 @@ def succeed(attempt: Attempt) -> None:
         attempt.save()
     else:
         attempt.delete()
+
+
+@contextmanager
+def limited(request: HttpRequest, secret: Secret, username: str = "") -> Iterator[None]:
+    """For a form's check of a secret, which raises if it is wrong. The wait is a refusal."""
+    try:
+        attempt = begin(request, secret, username)
+    except Throttled as wait:
+        raise Refused(str(wait)) from None
+    yield
+    succeed(attempt)
 
 
 def forgive(username: str) -> None:

@@ -52,11 +52,9 @@ class Visitor:
 
 
 def spoiled(values):
-    """The values with one made bad. A quick run takes a seeded few, and then spoils them all."""
+    """A seeded sample of the ways to make one value bad, and then all of them bad."""
     singly = [values | {name: bad} for name in values for bad in BAD]
-    if EFFORT > 1:
-        return singly
-    few = random.Random(" ".join(values)).sample(singly, min(len(singly), 2))
+    few = random.Random(" ".join(values)).sample(singly, min(len(singly), 2 * EFFORT**2))
     return [*few, *(dict.fromkeys(values, bad) for bad in (BAD[1], BAD[2]))]
 
 
@@ -65,7 +63,7 @@ def sample(pages):
     seen = []
     for route, address in pages:
         seen.append(route)
-        if EFFORT > 1 or seen.count(route) == 1:
+        if EFFORT > 4 or seen.count(route) == 1:
             yield address
 
 
@@ -90,9 +88,9 @@ def test_no_page_fails_on_a_bad_query(marked, office):
     # A bad species is a 404, which would hide what the page makes of the rest.
     others = [name for name in QUERIES if name != "species"]
     for turn, address in enumerate(sample(marked.pages())):
-        for bad in BAD if EFFORT > 1 else [BAD[2 + turn % 9]]:
+        for bad in BAD if EFFORT > 2 else [BAD[2 + turn % 9]]:
             visitor.send("get", address, dict.fromkeys(others, bad))
-            for name in QUERIES if EFFORT > 1 else ():
+            for name in QUERIES if EFFORT > 4 else ():
                 visitor.send("get", address, {name: bad})
         visitor.send("post", address)
     assert visitor.faults == {}

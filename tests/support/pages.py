@@ -29,7 +29,7 @@ from fieldforms.services.protocols import change_protocol
 from fieldforms.services.writing import apply_changes
 from fieldforms.sheets import all_sheets
 
-# Set to a number such as 20 for a run by hand that tries that many times as much.
+# Set to a number such as 8 for a longer run by hand.
 EFFORT = int(os.environ.get("UPRIVER_TEST_EFFORT", "1"))
 # A formula to a spreadsheet. Unescaped, it makes an element x-y or an attribute x-z.
 MARKUP = "=<x-y>\"x-z ' x-z ></textarea></title><x-y>&amp;{{1}}"

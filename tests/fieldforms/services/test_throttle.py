@@ -101,6 +101,20 @@ def test_wrong_first_run_links_make_one_wait(db, client):
     assert client.get(accounts.first_run_link(), REMOTE_ADDR=ELSEWHERE).status_code == 200
 
 
+def test_wrong_setup_codes_make_one_wait(db, client, settings):
+    settings.UPRIVER_SETUP_CODE = "a-long-enough-setup-code"
+    for _ in range(throttle.MOST_TRIES):
+        client.post("/welcome/", {"code": "wrong"})
+    assert "Try again in 15" in client.post("/welcome/", {"code": settings.UPRIVER_SETUP_CODE}).text
+
+
+def test_wrong_passwords_hold_back_a_backup(administrator, client):
+    client.force_login(administrator)
+    for _ in range(throttle.MOST_TRIES):
+        client.post("/setup/backup/", {"password": "wrong"})
+    assert "Try again in 15" in client.post("/setup/backup/", {"password": PASSWORD}).text
+
+
 def test_an_open_browser_cannot_be_used_to_guess_its_password(crew, client):
     client.force_login(crew)
     new = dict.fromkeys(("new_password1", "new_password2"), "another-gravel-bar")

@@ -27,6 +27,8 @@ class Headline:
     # True while more fish are expected, so that a total under the goal is not yet a shortfall.
     running: bool = False
     priority: int = 50
+    # True where the estimate leaves out medium and small fish.
+    large: bool = False
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,7 @@ def _headline(row: Row, offer: Offer) -> Headline:
         minimum=row["minimum"],
         running=bool(offer.get("running")),
         priority=90,
+        large=row["size_class"] == "large",
     )
 
 

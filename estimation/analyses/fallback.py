@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator
 
 from estimation.analyses.daily import DAILY
+from estimation.analyses.forecast import FORECAST
 from estimation.loading.station_years import SOURCES, station_years
 from estimation.methods.daily import OBSERVED
 from estimation.methods.fallback import peak_window, projected_run
@@ -91,7 +92,10 @@ def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condit
     }
     projected = projected_run(seen, list(patterns.values()))
     rule = f"The run is projected to exceed {large:,}"
-    if projected is not None:
+    if forecasts := context.earlier["forecast"].rows(FORECAST, species=species):
+        fish = forecasts[-1]["estimate"]
+        yield "large_run", rule, fish, fish > large, f"The forecast is {number(fish)}."
+    elif projected is not None:
         finding = f"About {number(projected)}, by the timing of earlier years ({len(patterns)})."
         yield "large_run", rule, projected, projected > large, finding
     elif (so_far := sum(seen.values())) > large:
@@ -126,7 +130,7 @@ ANALYSIS = Analysis(
     compute,
     (CONDITIONS,),
     inputs=(SeriesKind.DAILY.value,),
-    reads=("daily", *SOURCES),
+    reads=("daily", "forecast", *SOURCES),
     across=SOURCES,
     dated=True,
     order=80,

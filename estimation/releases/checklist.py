@@ -10,6 +10,7 @@ from django.utils import timezone
 from estimation.fitting.status import statuses
 from estimation.models import Fit
 from estimation.results import Results
+from estimation.wording import short_date
 from fieldforms.access import season_url
 from fieldforms.models import Season, Token
 from fieldforms.models.asl import Fish
@@ -48,7 +49,7 @@ class Item:
 
 def checklist(season: Season) -> list[Item]:
     days = review_days(season)
-    unsigned = [f"{day.day} {day:%b}" for day, review in days.items() if not review.signed]
+    unsigned = [short_date(day) for day, review in days.items() if not review.signed]
     unaged = Fish.counting(season).filter(card__isnull=False, age=None, age_error=None)
     cards = sorted({f"card {card}" for card in unaged.values_list("card", flat=True)})
     fits, tablets = _stale_fits(season), _silent_tablets(season, max(days, default=None))

@@ -70,8 +70,10 @@ def _basis(results: Results, species: str) -> dict[str, Any]:
     adopted = results.output("abundance").details.get("adopted", {}).get(species)
     shares = output.rows(tables.AGE_SEX, species=species, size_class="all")
     ages = [row for row in shares if row["sex"] == "all"]
+    whole = output.rows(tables.SIZES, species=species, size_class="all")
     return {
         "details": details,
+        "all_sizes": whole[0]["abundance"] if whole else None,
         "adopted": adopted if details.get("scaled") else None,
         "source": adopted and SOURCES[adopted["source"]].lower(),
         "females": next((r for r in shares if (r["sex"], r["age"]) == ("female", "all")), None),

@@ -18,6 +18,7 @@ from estimation.methods.sampling import MAX_DIVERGENT_SHARE, MAX_R_HAT, MIN_ESS
 from estimation.models import Fit, FitInputs, FitRun
 from estimation.pages import Panel, add_panel, render_live
 from estimation.results import Results
+from estimation.views.forecast import is_counted
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
 from fieldforms.models import Season
@@ -188,5 +189,5 @@ season_urls = [
     path("models/years/", leave_out_years, name="model-years"),
     path("models/fits/<int:number>/", fit_page, name="fit"),
 ]
-add_tab(Tab(Section.ESTIMATES, "Models", "models", order=25, also=("fit",)))
+add_tab(Tab(Section.ESTIMATES, "Models", "models", order=25, also=("fit",), shown=is_counted))
 add_panel(Panel("estimation/panels/fits.html", cautions, order=12))

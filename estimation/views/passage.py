@@ -47,6 +47,11 @@ def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> li
             f"{fish} fish in the total are filled in for {days(len(filled))} without enough counts "
             f"({_list([row['date'] for row in filled])})."
         )
+    if by_length := [row["date"] for row in rows if row["method"] == Method.SONAR_THRESHOLD]:
+        cautions.append(
+            f"Sonar stands in for the tower on {_list(by_length)}. It tells species by length "
+            "alone until the species mixture is fitted, so those days may change."
+        )
     if unfinished := [r["estimate"] for r in rows if r["provisional"] and r["estimate"]]:
         cautions.append(
             f"The total includes {number(sum(unfinished))} for the day in progress, "

@@ -19,6 +19,8 @@ class Heading(TypedDict):
 
 class Guess(TypedDict):
     headings: list[Heading]
+    # Headings that are read by their pattern, and leave nothing to choose.
+    also_read: list[str]
     columns: list[str]
     required: list[str]
 
@@ -28,9 +30,12 @@ def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Gri
     keys = list(map(heading_key, headings))
     found = {at: column for column in corrected.columns for at in column.find(keys)}
     listed: list[Heading] = []
+    also_read = []
     for at, text in enumerate(headings[:MOST_HEADINGS]):
         column = found.get(at)
-        if keys[at] and keys.count(keys[at]) == 1 and not (column and column.repeats):
+        if column is None and shape.also_reads(text):
+            also_read.append(text)
+        elif keys[at] and keys.count(keys[at]) == 1 and not (column and column.repeats):
             cells = dict.fromkeys(row[at][:30] for row in rows if at < len(row) and row[at])
             name = column.name if column else ""
             listed.append({"text": text, "examples": list(cells)[:EXAMPLES], "column": name})
@@ -38,6 +43,7 @@ def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Gri
     own = [c for c in shape.columns if not c.repeats and (c.offered or c.name in read)]
     return {
         "headings": listed,
+        "also_read": also_read,
         "columns": [column.name for column in own],
         "required": [column.name for column in own if column.required],
     }

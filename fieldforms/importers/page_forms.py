@@ -87,7 +87,7 @@ class PreviewForm(OptionsForm):
 
     def __init__(self, *, guess: Guess | None, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.guess: Guess = guess or {"headings": [], "columns": [], "required": []}
+        self.guess: Guess = guess or Guess(headings=[], also_read=[], columns=[], required=[])
         choices = [("", "Not read"), *((c, c.replace("_", " ")) for c in self.guess["columns"])]
         self.headings = {
             f"heading-{index}": heading

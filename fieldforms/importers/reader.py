@@ -60,6 +60,8 @@ class Shape:
     is_heading: Callable[[list[str]], bool] | None = None
     # Chooses by title among a workbook's sheets, where several hold such a table.
     is_sheet: Callable[[str], bool] | None = None
+    # Tells the headings that the layout reads by their own pattern, such as `Period 3`.
+    also_reads: Callable[[str], bool] = lambda heading: False
 
     def corrected(self, chosen: Mapping[str, str]) -> "Shape":
         """With the user's heading for some columns. An empty heading leaves a column unread."""

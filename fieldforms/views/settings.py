@@ -1,5 +1,6 @@
 """A season's protocol and goals."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -31,6 +32,7 @@ class SettingsForm(forms.Form):
         super().__init__(**options)
         self.current = SeasonSettings.of(season)
         values = effective_protocol(season)
+        self.own = {name for name, each in all_settings().items() if values[name] != each.default}
         for name, setting in all_settings().items():
             if name != "goals":
                 self.fields[name] = input_for(
@@ -51,19 +53,19 @@ class SettingsForm(forms.Form):
         for field in self.fields.values():
             field.show_hidden_initial = True
 
-    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        goals = [name for name in self.fields if name.startswith("goal-")]
-        return [
-            (
-                group.title,
-                [
-                    self[n]
-                    for s in group.settings()
-                    for n in (goals if s.name == "goals" else [s.name])
-                ],
-            )
-            for group in all_groups()
-        ]
+    def groups(self) -> Iterator[dict[str, Any]]:
+        """Each group's fields, and how many of its settings the season has made its own."""
+        for group in all_groups():
+            names = [setting.name for setting in group.settings()]
+            fields = [self[name] for name in names if name != "goals"]
+            goals = [self[n] for n in self.fields if n.startswith("goal-") and "goals" in names]
+            yield {
+                "title": group.title,
+                "fields": fields,
+                "goals": goals,
+                "own": len(self.own.intersection(names)),
+                "refused": any(field.errors for field in fields + goals),
+            }
 
     def changed_settings(self) -> dict[str, Any]:
         changed = {n: self.cleaned_data[n] for n in self.changed_data if n in all_settings()}

@@ -112,6 +112,7 @@ def test_the_dashboard_forecast_admits_ignorance_early_and_follows_the_counts(
         assert f"Projected season total {late['estimate']:,.0f}" in page
         assert "in 5 past years, it was typically off by" in page
         assert "Little is known" not in page
+    assert f"The forecast is {late['estimate']:,.0f}." in words(client.get(f"{HOME}planning/"))
 
 
 def test_the_forecast_is_backtested_on_dates_either_side_of_new_year(river):

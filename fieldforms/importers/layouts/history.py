@@ -36,7 +36,7 @@ ESTIMATES = Shape(
         Column("year", required=False),
     ]
 )
-COUNTS = Shape([DATE, Column("year", required=False)])
+COUNTS = (DATE, Column("year", required=False))
 
 
 def _dated(row: Row) -> tuple[int, str]:
@@ -125,8 +125,9 @@ def _known_species(job: Job) -> set[str]:
 
 
 def read_counts(job: Job) -> Iterable[Proposal]:
-    table, days = job.table(job.files["file"][0], COUNTS), Days(job, SeriesKind.COUNTS)
     known, columns = _known_species(job), dict[str, int]()
+    shape = Shape(COUNTS, also_reads=lambda heading: species_code(heading) in known)
+    table, days = job.table(job.files["file"][0], shape), Days(job, SeriesKind.COUNTS)
     for index, heading in enumerate(table.headings):
         if (species := species_code(heading)) in columns:
             raise Refused(f"{table.name} has two columns for {species}. Remove one.")

@@ -59,7 +59,8 @@ class Sheet:
     def __init__(self, job: Job, season: Season, upload: Upload) -> None:
         self.job, self.year, self.species = job, season.year, upload.key
         self.settings = SeasonSettings.of(season)
-        self.table = job.table(upload, Shape(COLUMNS, is_sheet=self._is_titled_for_this))
+        shape = Shape(COLUMNS, is_sheet=self._is_titled_for_this, also_reads=_is_period)
+        self.table = job.table(upload, shape)
         self.periods = _period_columns(self.table)
         self.lines: dict[Shift, Line] = {}
         self._previous: Shift | None = None
@@ -117,17 +118,26 @@ class Sheet:
         return day
 
 
+def _period(heading: str) -> int | None:
+    number = number_readings(heading).get(POINT)
+    if number is not None and not number.is_integer():
+        return None
+    key = heading_key(heading if number is None else f"{number:.0f}")
+    found = re.fullmatch(r"(?:period|p|x)?(\d{1,2})", key)
+    return int(found[1]) if found else None
+
+
+def _is_period(heading: str) -> bool:
+    return _period(heading) is not None
+
+
 def _period_columns(table: Table) -> list[int]:
     """The columns headed 1, 2, 3… or Period 1, Period 2…"""
     numbered: dict[int, int] = {}
     for index, heading in enumerate(table.headings):
-        number = number_readings(heading).get(POINT)
-        if number is not None and not number.is_integer():
-            continue
-        key = heading_key(heading if number is None else f"{number:.0f}")
-        found = re.fullmatch(r"(?:period|p|x)?(\d{1,2})", key)
-        if found and numbered.setdefault(int(found[1]), index) != index:
-            raise Refused(f"{table.name} has two columns for period {found[1]}.")
+        period = _period(heading)
+        if period is not None and numbered.setdefault(period, index) != index:
+            raise Refused(f"{table.name} has two columns for period {period}.")
     count = len(numbered)
     if count < 2 or 24 % count or sorted(numbered) != list(range(1, count + 1)):
         periods = ", ".join(map(str, numbered)) or "none"

@@ -70,7 +70,9 @@ def test_a_run_caught_selectively_twice_is_stratified_and_weighted(season, tmp_p
     assert young["proportion"] == pytest.approx(0.25, abs=2 * young["proportion_se"])
 
 
-def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(season, tmp_path, configure, computed):
+def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(
+    season, tmp_path, configure, computed, client, manager
+):
     configure(goal_size="large", enough_recaptures=40)
     import_both(tmp_path, simulated_run(1200))
     (total,) = computed("season")
@@ -80,6 +82,10 @@ def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(season, tmp_path, c
     assert sizes["large"]["abundance"] == total["estimate"]
     ages = [r for r in computed("age-sex") if r["size_class"] == r["sex"] == "all"]
     assert sum(row["abundance"] for row in ages) == pytest.approx(sizes["all"]["abundance"])
+    client.force_login(manager)
+    page, large = client.get("/stations/alder/2025/").text, f"{total['estimate']:,.0f} large"
+    assert f"{large} Chinook" in page
+    assert f"{sizes['all']['abundance']:,.0f}<small>fish of all sizes: {large}" in page
 
     configure(enough_recaptures=7)
     assert computed("size-classes")[1]["method"] == "mark_recapture"

@@ -98,3 +98,9 @@ def test_a_template_has_columns_for_the_seasons_species(client, season, biologis
     assert "tower-counts/template.xlsx" in client.get(f"{IMPORTS}new/tower-counts/").text
     assert ",up_chinook," in client.get(f"{IMPORTS}new/tower-counts/template.csv").text
     assert client.get(f"{IMPORTS}new/tower-counts/template.pdf").status_code == 404
+
+
+def test_a_sheets_period_columns_are_shown_as_read(upload):
+    page = upload(SHEET).text
+    assert "10 of 10 read" in page
+    assert "Also read, by their headings: Period 1, 2, 3, 4, 5, 6, 7, 8." in page

@@ -96,7 +96,16 @@ def test_a_refused_setting_is_marked_and_nothing_is_saved(client, biologist, sea
     changes = {"shift_hours": 7, "period_minutes": 10}
     response = client.post(SETTINGS, as_shown(client.get(SETTINGS)) | changes)
     assert list(response.context["form"].errors) == ["shift_hours"]
+    assert 'id="tower-counts" open' in response.text
+    assert 'id="sonar" open' not in response.text
     assert not ProtocolChange.objects.exists()
+
+
+def test_a_group_of_settings_tells_how_many_differ_from_the_defaults(client, biologist, season):
+    client.force_login(biologist)
+    for minutes, badges in ((10, 1), (20, 0)):
+        client.post(SETTINGS, as_shown(client.get(SETTINGS)) | {"period_minutes": minutes})
+        assert client.get(SETTINGS).text.count("1 changed") == badges
 
 
 def test_an_administrator_resets_a_password_and_closes_an_account(client, administrator, crew, api):

@@ -32,6 +32,9 @@ SETTINGS = {
     "expected_run": 3300,
     "recapture_precision": 0.3,
     "planned_marks": 280,
+    "rmis_reporting_agency": "DEMO",
+    "rmis_sample_type": 3,
+    "rmis_location": "1F1 SIMULATED",
 }
 TRIBUTARIES = {"canyon-creek": 0.45, "lake-creek": 0.33, "clear-creek": 0.22}
 RUN, NET_DAYS = 3900, 50

@@ -49,8 +49,8 @@ def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> li
         )
     if by_length := [row["date"] for row in rows if row["method"] == Method.SONAR_THRESHOLD]:
         cautions.append(
-            f"Sonar stands in for the tower on {_list(by_length)}. It tells species by length "
-            "alone until the species mixture is fitted, so those days may change."
+            f"Sonar stands in for the tower on {_list(by_length)}, "
+            "telling species apart by length alone."
         )
     if unfinished := [r["estimate"] for r in rows if r["provisional"] and r["estimate"]]:
         cautions.append(

@@ -5,14 +5,14 @@ from django.core.management import call_command
 
 from estimation import engine
 from estimation.analyses.cwt import HEADS
-from estimation.demo import set_net, surveys
+from estimation.demo import finished, set_net, surveys
 from estimation.management.commands import demo
 from fieldforms.models import Season
 
 
 @pytest.mark.one_stack
 def test_the_rivers_without_a_tower_have_estimates_and_something_to_review(db, monkeypatch):
-    monkeypatch.setattr(demo, "import_modules", lambda package: [set_net, surveys])
+    monkeypatch.setattr(demo, "import_modules", lambda package: [set_net, surveys, finished])
     call_command("demo", stdout=io.StringIO())
     net, surveyed = (Season.objects.filter(station__code=m.STATION)[0] for m in (set_net, surveys))
     large = sum(fish.values["length"] >= 660 for fish in set_net.River(net.year).run)
@@ -23,3 +23,4 @@ def test_the_rivers_without_a_tower_have_estimates_and_something_to_review(db, m
     runs = engine.load(surveyed.pk).headlines()
     assert runs["chinook"].lower < surveys.RUNS[-1] < runs["chinook"].upper
     assert runs["coho"].minimum
+    assert Season.objects.get(last_release=1).year == surveyed.year - 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from estimation.analyses import daily
 from estimation.analyses.cwt import BROODS
 from estimation.analyses.surveys import FACTOR
 from estimation.loading.sample_progress import fish_toward_objectives
@@ -77,11 +78,10 @@ def _samples(context: Context, species: str) -> Iterator[Progress]:
 
 def _precision(context: Context, species: str) -> Iterator[Progress]:
     season = context.season
-    for run in context.earlier["daily"].headlines:
-        if run.species == species:
-            value = run.upper / run.estimate - 1 if run.upper and run.estimate > 0 else None
+    for total in context.earlier["daily"].rows(daily.SEASON, species=species):
+        if total["estimate"] is not None:
             target = TowerSettings.of(season).precision_objective
-            yield "passage", "Tower escapement", "precision", target, value
+            yield "passage", "Tower escapement", "precision", target, total["relative_precision"]
     for factor in context.earlier["surveys"].rows(FACTOR, species=species):
         target = SurveySettings.of(season).factor_cv_objective
         yield "expansion", "Expansion factor", "cv", target, factor["cv"]

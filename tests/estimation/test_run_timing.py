@@ -66,6 +66,8 @@ def test_a_fit_fills_a_long_gap_and_a_count_replaces_its_day_at_once(
     assert total["estimate"] == pytest.approx(sum(day["estimate"] for day in days))
     assert total["lower"] < sum(truth[START + day] for day in range(6, 25)) < total["upper"]
     assert total["variance"] > 1.05 * sum(day["variance"] for day in days)
+    objectives = {row["objective"]: row["achieved"] for row in computed("objectives")}
+    assert objectives["passage"] == pytest.approx(total["relative_precision"])
     client.force_login(manager)
     assert "How the model fills it" in words(client.get(f"{HOME}days/{filled[0]['date']}/"))
     chart = client.get(f"{HOME}charts/run-timing.json").json()["datasets"]

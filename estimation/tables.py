@@ -69,3 +69,4 @@ class Table:
 
 SPECIES = Column("species", "text", "Species", "The species' code.", filter=True)
 DATE = Column("date", "date", "Date", "The day, in the station's time zone.", filter=True)
+SIZE_CLASS = Column("size_class", "text", "Size class", "all, large, medium or small.", filter=True)

@@ -1,6 +1,7 @@
-"""Numbers, dates and methods as the pages say them."""
+"""Numbers, dates and methods as pages and reports say them."""
 
 import datetime
+from collections.abc import Sequence
 
 from estimation.methods.daily import Method
 from fieldforms.protocol.abundance import SOURCES
@@ -18,11 +19,12 @@ METHODS: dict[str, tuple[str, str]] = {
 }
 # Where a year's preferred estimate came from.
 YEAR_SOURCES = SOURCES | {"known": "Complete count", "estimated": "Estimate typed in"}
+BLANK = "–"
 
 
 def number(value: float | None, places: int = 0) -> str:
     if value is None:
-        return "–"
+        return BLANK
     return f"{value:z,.{places}f}".replace("-", "−")
 
 
@@ -31,5 +33,34 @@ def short_date(day: str | datetime.date) -> str:
     return f"{date:%b} {date.day}"
 
 
+def percent(value: float | None, places: int = 0) -> str:
+    return BLANK if value is None else f"{value:.{places}%}"
+
+
+def with_se(value: float, se: float | None, places: int = 0) -> str:
+    return number(value, places) + ("" if se is None else f" (SE {number(se, places)})")
+
+
+def long_date(date: str | datetime.date) -> str:
+    found = datetime.date.fromisoformat(str(date))
+    return f"{found:%B} {found.day}"
+
+
+def plural(how_many: int, one: str, many: str = "") -> str:
+    return f"{how_many:,} {one if how_many == 1 else many or f'{one}s'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def days(count: int) -> str:
-    return f"{count} day{'' if count == 1 else 's'}"
+    return plural(count, "day")
+
+
+def p_value(p: float | None) -> str:
+    return "<0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
+def between(lower: float | None, upper: float | None) -> str:
+    return f"{number(lower)} to {number(upper)}"

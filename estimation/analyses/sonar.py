@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from estimation.loading.sonar import SONAR_INPUTS, SonarData, load_sonar
+from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate, Method
-from estimation.methods.expansion import HOURS, Expansion, Floats, expand
+from estimation.methods.expansion import HOURS, Expansion, expand
 from estimation.methods.sonar import across_banks
 from estimation.offers import offers
 from estimation.registry import Analysis, Context, Output

@@ -12,8 +12,9 @@ from estimation.fitting.registry import fit_input
 from estimation.fitting.store import adopted
 from estimation.loading.sonar import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.apportioning import Apportioned, Targets, apportion
+from estimation.methods.arrays import Booleans
 from estimation.methods.daily import Candidate, Method
-from estimation.methods.expansion import Booleans, expand
+from estimation.methods.expansion import expand
 from estimation.methods.sonar import across_banks
 from estimation.models import Fit
 from estimation.offers import offers

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from estimation.methods.arrays import Floats
 from estimation.methods.daily import tower_candidates
-from estimation.methods.expansion import HOURS, Design, Expansion, Floats, combine_sites, expand
+from estimation.methods.expansion import HOURS, Design, Expansion, combine_sites, expand
 from estimation.offers import offers
 from estimation.registry import Analysis, Context, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table

@@ -1,4 +1,4 @@
-"""The parts that charts of fish by date share. It loads Altair, so only charts import it."""
+"""The colours, axes and layers that charts share."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,6 +11,7 @@ from estimation.tables import Row
 from fieldforms.protocol.season import SeasonSettings
 
 RIVER, GOAL, PAST = "#11697a", "#3c8a4e", "#aeb8bd"
+AMBER, CORAL, VIOLET = "#e8a33d", "#d9603b", "#4b3f94"
 SHORTEST_AXIS_DAYS = 14
 
 

@@ -7,6 +7,7 @@ import altair as alt
 from estimation.analyses.cwt import BROODS
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.surveys import FACTOR, SERIES
+from estimation.charts._parts import AMBER, GOAL, RIVER, layer, legend_rows
 from estimation.drawing import INK, Chart, Datasets, instant
 from estimation.methods.season import normal_interval
 from estimation.results import Results
@@ -14,13 +15,9 @@ from estimation.tables import Row
 from estimation.wording import YEAR_SOURCES, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
-RIVER, PALE, GOAL, WARM = "#11697a", "#7cc3cc", "#3c8a4e", "#e8a33d"
+PALE = "#7cc3cc"
 MINIMUM = "Minimum"
 HEIGHT = 240
-
-
-def _data(name: str) -> Any:
-    return alt.Chart(alt.NamedData(name=name))
 
 
 def _across(title: str | None = None) -> Any:
@@ -41,7 +38,7 @@ def _kinds(colours: dict[str, str]) -> Any:
 
 
 def _whiskers(form: str = ",~f") -> Any:
-    rule = _data("points").transform_filter("isValid(datum.lower)").mark_rule(color=INK)
+    rule = layer("points").transform_filter("isValid(datum.lower)").mark_rule(color=INK)
     return rule.encode(_across(), _up("lower", form=form), y2="upper:Q")
 
 
@@ -53,16 +50,16 @@ def _mark(at: int, value: float, se: float | None, places: int = 0) -> Row:
 
 
 def _with_legend(marks: list[Row]) -> Datasets:
-    kinds = dict.fromkeys(mark["kind"] for mark in marks if mark["value"] is not None)
-    return {"points": marks, "legend": [{"kind": kind} for kind in kinds]}
+    drawn = [mark for mark in marks if mark["value"] is not None]
+    return {"points": marks, "legend": legend_rows(drawn)}
 
 
 def series_chart() -> Any:
-    colours = {"Measured": RIVER, YEAR_SOURCES["survey"]: PALE, MINIMUM: WARM}
-    goal = _data("goal")
+    colours = {"Measured": RIVER, YEAR_SOURCES["survey"]: PALE, MINIMUM: AMBER}
+    goal = layer("goal")
     return alt.layer(
         goal.mark_rect(color=GOAL, opacity=0.11).encode(_up("lower"), y2="upper:Q"),
-        _data("points")
+        layer("points")
         .mark_bar(width=alt.RelativeBandSize(0.8))
         .encode(_across(), _up(), _kinds(colours), tooltip="tip:N"),
         goal.mark_rule(color=GOAL, strokeDash=[5, 4]).encode(_up("lower")),
@@ -87,11 +84,11 @@ def series_data(results: Results, species: str) -> Datasets:
 
 def factor_chart() -> Any:
     return alt.layer(
-        _data("mean").mark_rule(color=RIVER, strokeDash=[5, 4]).encode(_up()),
+        layer("mean").mark_rule(color=RIVER, strokeDash=[5, 4]).encode(_up()),
         _whiskers(),
-        _data("points")
+        layer("points")
         .mark_circle(size=110, opacity=1)
-        .encode(_across(), _up(), _kinds({"Used": RIVER, "Left out": WARM}), tooltip="tip:N"),
+        .encode(_across(), _up(), _kinds({"Used": RIVER, "Left out": AMBER}), tooltip="tip:N"),
     ).properties(height=HEIGHT)
 
 
@@ -107,7 +104,7 @@ def factor_data(results: Results, species: str) -> Datasets:
 
 
 def miles_chart() -> Any:
-    marks = _data("points").encode(_across("River mile"), _up(), tooltip="tip:N")
+    marks = layer("points").encode(_across("River mile"), _up(), tooltip="tip:N")
     return alt.layer(
         marks.mark_bar(color=RIVER),
         marks.transform_filter("datum.missed").mark_text(text="?", dy=-9, fontSize=15, color=INK),
@@ -125,7 +122,7 @@ def miles_data(results: Results, species: str) -> Datasets:
 
 
 def theta_chart() -> Any:
-    points = _data("points").mark_circle(size=110, opacity=1, color=RIVER)
+    points = layer("points").mark_circle(size=110, opacity=1, color=RIVER)
     return alt.layer(
         _whiskers(".0%"), points.encode(_across(), _up(form=".0%"), tooltip="tip:N")
     ).properties(height=HEIGHT)
@@ -149,7 +146,7 @@ def _day() -> Any:
 
 
 def cpue_chart() -> Any:
-    bars = _data("points").mark_rect(color=RIVER)
+    bars = layer("points").mark_rect(color=RIVER)
     drawn = bars.encode(_day(), _up(), x2="end:T", y2=alt.Y2Datum(0), tooltip="tip:N")
     return drawn.properties(height=HEIGHT)
 
@@ -165,8 +162,8 @@ def cpue_data(results: Results, species: str) -> Datasets:
 
 
 def catch_chart() -> Any:
-    lines = _data("points").mark_line(strokeWidth=2.5, point=alt.OverlayMarkDef(size=14))
-    colours = _kinds({"Catch": RIVER, "Tags out": WARM})
+    lines = layer("points").mark_line(strokeWidth=2.5, point=alt.OverlayMarkDef(size=14))
+    colours = _kinds({"Catch": RIVER, "Tags out": AMBER})
     return lines.encode(_day(), _up(), colours, tooltip="tip:N").properties(height=HEIGHT - 28)
 
 

@@ -4,22 +4,19 @@ from typing import Any
 
 import altair as alt
 
+from estimation.charts._parts import AMBER, CORAL, RIVER, VIOLET, layer, legend_rows
 from estimation.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
 from estimation.drawing import Chart, Datasets
 from estimation.recapture.page import estimates
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import number
+from estimation.wording import between, number
 
-SEXES = {"Female": "#d9603b", "Male": "#11697a", "All fish": "#8a9aa0"}
-SAMPLES = {"Marked": "#11697a", "Examined": "#e8a33d", "Recaptured": "#4b3f94"}
-CHOICES = {"Chosen": "#d9603b", "Not chosen": "#11697a"}
+SEXES = {"Female": CORAL, "Male": RIVER, "All fish": "#8a9aa0"}
+SAMPLES = {"Marked": RIVER, "Examined": AMBER, "Recaptured": VIOLET}
+CHOICES = {"Chosen": CORAL, "Not chosen": RIVER}
 TICKS = alt.ExprRef(expr="max(3, min(10, width / 80))")
 LENGTH_AXIS = alt.Axis(grid=False, tickCount=TICKS, format="d", labelFlush=False)
-
-
-def _rows() -> Any:
-    return alt.Chart(alt.NamedData(name="rows"))
 
 
 def _colour(palette: dict[str, str]) -> Any:
@@ -29,8 +26,7 @@ def _colour(palette: dict[str, str]) -> Any:
 
 
 def _datasets(rows: list[Row]) -> Datasets:
-    kinds = dict.fromkeys(row["kind"] for row in rows)
-    return {"rows": rows, "legend": [{"kind": kind} for kind in kinds]}
+    return {"rows": rows, "legend": legend_rows(rows)}
 
 
 def _share(field: str) -> Any:
@@ -44,7 +40,7 @@ def _length(field: str) -> Any:
 
 def estimates_chart() -> Any:
 
-    base = _rows().encode(
+    base = layer("rows").encode(
         alt.Y("name:N", title=None, sort=None),
         _colour(CHOICES),
         tooltip=["name:N", "fish:N", "interval:N"],
@@ -62,7 +58,7 @@ def estimates_data(results: Results, species: str) -> Datasets:
         [
             {name: row[name] for name in ("estimate", "lower", "upper")}
             | {"name": row["label"].replace(", stratified", ""), "fish": number(row["estimate"])}
-            | {"interval": f"{number(row['lower'])} to {number(row['upper'])}"}
+            | {"interval": between(row["lower"], row["upper"])}
             | {"kind": "Chosen" if row["chosen"] else "Not chosen"}
             for row in estimates(output, species)
             if row["size"] == size and row["lower"] is not None
@@ -71,7 +67,7 @@ def estimates_data(results: Results, species: str) -> Datasets:
 
 
 def curves_chart() -> Any:
-    lines = _rows().mark_line(interpolate="step-after", strokeWidth=2)
+    lines = layer("rows").mark_line(interpolate="step-after", strokeWidth=2)
     return lines.encode(_length("length"), _share("share"), _colour(SAMPLES)).properties(height=200)
 
 
@@ -99,7 +95,7 @@ def _by_sex(rows: list[Row]) -> list[Row]:
 
 def ages_chart() -> Any:
     age = alt.X("age:N", title="Age", axis=alt.Axis(labelAngle=0))
-    bars = _rows().mark_bar().encode(age, _share("proportion"), _colour(SEXES))
+    bars = layer("rows").mark_bar().encode(age, _share("proportion"), _colour(SEXES))
     tips = ["age:N", "sex:N", "share:N", "fish:N"]
     return bars.encode(alt.Order("kind:N"), tooltip=tips).properties(height=220)
 
@@ -110,7 +106,7 @@ def ages_data(results: Results, species: str) -> Datasets:
 
 
 def lengths_chart() -> Any:
-    bars = _rows().mark_rect(stroke="white", strokeWidth=0.5)
+    bars = layer("rows").mark_rect(stroke="white", strokeWidth=0.5)
     return bars.encode(
         *(_length("length_from"), alt.X2("end:Q"), _share("top"), alt.Y2("base:Q"), _colour(SEXES)),
         tooltip=["lengths:N", "sex:N", "share:N", "fish:N"],
@@ -132,7 +128,7 @@ def lengths_data(results: Results, species: str) -> Datasets:
 
 
 def eggs_chart() -> Any:
-    bars = _rows().mark_rect(color=SEXES["Female"], stroke="white", strokeWidth=0.5)
+    bars = layer("rows").mark_rect(color=SEXES["Female"], stroke="white", strokeWidth=0.5)
     eggs = alt.Y("eggs:Q", title=None, axis=alt.Axis(format="~s", tickCount=5))
     return bars.encode(
         *(_length("length_from"), alt.X2("end:Q"), eggs, alt.Y2(datum=0)),

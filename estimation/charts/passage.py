@@ -25,13 +25,13 @@ from estimation.drawing import INK, MUTED, Chart, Datasets, instant
 from estimation.models import Result
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import METHODS, number, short_date
+from estimation.wording import METHODS, between, number, short_date
 from fieldforms.access import season_url
 from fieldforms.models.counts import CLARITY
 
 PAST_YEARS = 5
 # Clear water is blue and muddy water brown.
-_WATER = ("#11697a", "#56a8b7", "#b5dde2", "#d9b277", "#8f6230")
+_WATER = (RIVER, "#56a8b7", "#b5dde2", "#d9b277", "#8f6230")
 STATES = {
     **{
         rating: (f"{rating} {label}", _WATER[rating - 1])
@@ -49,7 +49,7 @@ def _day(results: Results, species: str, day: str) -> Row:
 
 
 def _interval(lower: float | None, upper: float | None) -> str:
-    return "not yet known" if lower is None else f"{number(lower)} to {number(upper)}"
+    return "not yet known" if lower is None else between(lower, upper)
 
 
 def cumulative_chart() -> Any:

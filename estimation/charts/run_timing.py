@@ -8,6 +8,7 @@ import numpy as np
 from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import FORECAST
 from estimation.charts._parts import (
+    CORAL,
     PAST,
     RIVER,
     colour_by_kind,
@@ -29,17 +30,13 @@ from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import METHODS, number, short_date
+from estimation.wording import METHODS, between, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
-MODELLED, PROJECTED = METHODS[Method.RUN_TIMING][1], "#d9603b"
+MODELLED, PROJECTED = METHODS[Method.RUN_TIMING][1], CORAL
 FIT_KINDS = {"Observed": RIVER, "Curve": "#4a4a4a", "Unobserved": MODELLED}
 BAND_KINDS = {"This year": RIVER, "Past years": PAST, "Projected total": PROJECTED}
 PATH_KINDS = {"Total so far": RIVER, "Projected total": PROJECTED}
-
-
-def _range(lower: float, upper: float) -> str:
-    return f"{number(lower)} to {number(upper)}"
 
 
 def fit_chart() -> Any:
@@ -81,7 +78,12 @@ def fit_data(results: Results, species: str) -> Datasets:
         "curve": [point(day, fish, "Curve") for day, fish in trend],
         "unobserved": [
             point(day, median, "Unobserved")
-            | {"lower": low, "upper": high, "median": number(median), "interval": _range(low, high)}
+            | {
+                "lower": low,
+                "upper": high,
+                "median": number(median),
+                "interval": between(low, high),
+            }
             for day, (median, low, high) in zip(others, quantiles.T.tolist(), strict=True)
         ],
     }
@@ -119,7 +121,7 @@ def _projected(row: Row, day: str) -> Row:
         "day": short_date(row["date"]),
         "kind": "Projected total",
         **{"fish": row["estimate"], "lower": row["lower"], "upper": row["upper"]},
-        **{"projected": number(row["estimate"]), "interval": _range(row["lower"], row["upper"])},
+        **{"projected": number(row["estimate"]), "interval": between(row["lower"], row["upper"])},
     }
 
 

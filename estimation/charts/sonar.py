@@ -5,6 +5,7 @@ from typing import Any
 import altair as alt
 
 from estimation.analyses.sonar import BIN_MM, PAIRS
+from estimation.charts._parts import AMBER, VIOLET, layer
 from estimation.drawing import MUTED, Chart, Datasets
 from estimation.results import Results
 from estimation.wording import short_date
@@ -12,11 +13,7 @@ from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.species import species_name
 
-DARK, LIGHT = "#4b3f94", "#b3aae3"
-
-
-def _layer(dataset: str) -> Any:
-    return alt.Chart(alt.NamedData(name=dataset))
+PALE_VIOLET = "#b3aae3"
 
 
 def _colour(*colours: str) -> Any:
@@ -25,12 +22,12 @@ def _colour(*colours: str) -> Any:
 
 def lengths_chart() -> Any:
     axis = alt.Axis(grid=False, format="d", tickCount=6)
-    bars = _layer("bins").mark_rect(stroke="white", strokeWidth=0.5)
+    bars = layer("bins").mark_rect(stroke="white", strokeWidth=0.5)
     return bars.encode(
         alt.X("from:Q", title="Length on sonar (mm)", scale=alt.Scale(zero=False), axis=axis),
         alt.Y("targets:Q", title="Targets", axis=alt.Axis(tickCount=5, tickMinStep=1)),
         alt.Y2(datum=0),
-        _colour(LIGHT, DARK),
+        _colour(PALE_VIOLET, VIOLET),
         x2="to:Q",
         tooltip=["from:Q", "to:Q", "targets:Q"],
     ).properties(height=240)
@@ -50,10 +47,10 @@ def lengths_data(results: Results, species: str) -> Datasets:
 def pairs_chart() -> Any:
     axis = alt.Axis(tickCount=5, tickMinStep=1)
     x, y = alt.X("tower:Q", title="Tower", axis=axis), alt.Y("sonar:Q", title="Sonar", axis=axis)
-    equal = _layer("equal").mark_line(color=MUTED, strokeDash=[4, 4], strokeWidth=1).encode(x, y)
-    days = _layer("days").mark_point(filled=True, size=70, opacity=0.85)
+    equal = layer("equal").mark_line(color=MUTED, strokeDash=[4, 4], strokeWidth=1).encode(x, y)
+    days = layer("days").mark_point(filled=True, size=70, opacity=0.85)
     tips = ["day:N", "periods:Q", "tower:Q", "sonar:Q"]
-    points = days.encode(x, y, _colour(DARK, "#e8a33d"), tooltip=tips)
+    points = days.encode(x, y, _colour(VIOLET, AMBER), tooltip=tips)
     return alt.layer(equal, points).properties(height=240)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 
+from estimation.charts._parts import AMBER, CORAL, RIVER, layer
 from estimation.drawing import INK, Chart, Datasets, instant
 from estimation.fits.length_means import group_name
 from estimation.fits.mixture import BIN_MM
@@ -17,13 +18,9 @@ from estimation.tables import Row
 from estimation.wording import short_date
 from fieldforms.species import species_name
 
-FIRST, SECOND, PAST, LEFT_OUT = "#11697a", "#d9603b", "#c3ccd0", "#e8a33d"
-GROUPS = (FIRST, "#56a8b7", "#a8431f", "#e8a33d")
+FIRST, SECOND, PAST, LEFT_OUT = RIVER, CORAL, "#c3ccd0", AMBER
+GROUPS = (FIRST, "#56a8b7", "#a8431f", AMBER)
 HEIGHT = 270
-
-
-def _layer(dataset: str) -> Any:
-    return alt.Chart(alt.NamedData(name=dataset))
 
 
 def _colour(*colours: str) -> Any:
@@ -53,10 +50,10 @@ def length_chart() -> Any:
         alt.Tooltip("mean:Q", title="Mean (mm)", format=".0f"),
         alt.Tooltip("fish:Q", title="Fish"),
     ]
-    fitted = _layer("fitted")
+    fitted = layer("fitted")
     return alt.layer(
-        _layer("bands").mark_rect(opacity=0.09).encode(y("lower"), colour, y2="upper:Q"),
-        _layer("samples")
+        layer("bands").mark_rect(opacity=0.09).encode(y("lower"), colour, y2="upper:Q"),
+        layer("samples")
         .mark_circle(size=32, opacity=0.9)
         .encode(x, y("mean"), colour, tooltip=tips),
         fitted.mark_rule(strokeWidth=3).encode(x, y("lower"), colour, y2="upper:Q"),
@@ -98,11 +95,11 @@ def timing_chart() -> Any:
         alt.Tooltip("fish:Q", title="Fish counted"),
     ]
     return alt.layer(
-        _layer("past")
+        layer("past")
         .mark_line(strokeWidth=1.3)
         .encode(x, y, colour, detail="year:N", tooltip=alt.Tooltip("year:N", title="Year")),
-        _layer("days").mark_circle(opacity=0.5).encode(x, y, colour, size, tooltip=tips),
-        _layer("fitted").mark_line(strokeWidth=3).encode(x, y, colour),
+        layer("days").mark_circle(opacity=0.5).encode(x, y, colour, size, tooltip=tips),
+        layer("fitted").mark_line(strokeWidth=3).encode(x, y, colour),
     ).properties(height=HEIGHT)
 
 
@@ -147,8 +144,8 @@ def mixture_chart() -> Any:
     )
     tips = [alt.Tooltip("bin:N", title="Length (mm)"), alt.Tooltip("fish:Q", title="Targets")]
     return alt.layer(
-        _layer("bins").mark_rect().encode(x, y, colour, x2="end:Q", y2=alt.datum(0), tooltip=tips),
-        _layer("curves").mark_line(interpolate="monotone", strokeWidth=2.2).encode(x, y, colour),
+        layer("bins").mark_rect().encode(x, y, colour, x2="end:Q", y2=alt.datum(0), tooltip=tips),
+        layer("curves").mark_line(interpolate="monotone", strokeWidth=2.2).encode(x, y, colour),
     ).properties(height=HEIGHT)
 
 

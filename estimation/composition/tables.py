@@ -1,10 +1,7 @@
-from estimation.tables import SPECIES, Column, Table
+from estimation.tables import SIZE_CLASS, SPECIES, Column, Table
 
 _SEX = Column("sex", "text", "Sex", "female, male, or all for every fish.", filter=True)
 _AGE = Column("age", "text", "Age", "European notation, or all for every fish.", filter=True)
-_SIZE_CLASS = Column(
-    "size_class", "text", "Size class", "all, large, medium or small.", filter=True
-)
 _BROOD = (
     Column("total_age", "integer", "Total age", "Freshwater and ocean winters, plus one.", "years"),
     Column("brood_year", "integer", "Brood year", "The season's year less the total age."),
@@ -29,7 +26,7 @@ AGE_SEX = Table(
     "age-sex",
     "Age and sex",
     "A row per species, size class, sex and age: its share of the size class, and its abundance.",
-    (SPECIES, _SIZE_CLASS, _SEX, _AGE, *_BROOD, *_SHARE, *_ABUNDANCE),
+    (SPECIES, SIZE_CLASS, _SEX, _AGE, *_BROOD, *_SHARE, *_ABUNDANCE),
 )
 BROOD_YEARS = Table(
     "brood-years",
@@ -60,7 +57,7 @@ SIZES = Table(
     "Size classes",
     "A row per species and size class.",
     (
-        *(SPECIES, _SIZE_CLASS, _FISH, _SHARE[2], *_ABUNDANCE),
+        *(SPECIES, SIZE_CLASS, _FISH, _SHARE[2], *_ABUNDANCE),
         Column("method", "text", "Method", "adopted, share, ratio, mark_recapture or sum."),
     ),
 )
@@ -68,14 +65,14 @@ BY_SITE = Table(
     "age-by-site",
     "Age by site",
     "A row per species, site and age, unweighted.",
-    (SPECIES, _SIZE_CLASS, Column("site", "text", "Site", "Its code.", filter=True), _AGE, *_SHARE),
+    (SPECIES, SIZE_CLASS, Column("site", "text", "Site", "Its code.", filter=True), _AGE, *_SHARE),
 )
 POOLING = Table(
     "pooling-tests",
     "Tests for pooling sites",
     "A row per species and test of whether spawning-ground sites have the same composition.",
     (
-        *(SPECIES, _SIZE_CLASS),
+        *(SPECIES, SIZE_CLASS),
         Column("subject", "text", "Subject", "age or sex."),
         Column("statistic", "number", "χ²", "Pearson's statistic."),
         Column("df", "integer", "df", "Degrees of freedom."),

@@ -10,6 +10,7 @@ from estimation.fits import length_means, species_timing
 from estimation.fitting.registry import Fitted, Model
 from estimation.fitting.store import adopted
 from estimation.loading.sonar import load_sonar
+from estimation.methods.arrays import Floats
 from estimation.methods.length_means import LengthPriors
 from estimation.methods.mixture import (
     SAMPLING,
@@ -19,7 +20,7 @@ from estimation.methods.mixture import (
     Mixture,
     fit_mixture,
 )
-from estimation.methods.sampling import Floats, Progress, Sampling, TooLittleData, part_of, worst
+from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
 from estimation.results import Results
 from estimation.wording import number
 from fieldforms.models import Season

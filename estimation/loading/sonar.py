@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from estimation.analyses.tower import design_of
-from estimation.methods.expansion import HOURS, Booleans, Design, Floats
+from estimation.methods.arrays import Booleans, Floats
+from estimation.methods.expansion import HOURS, Design
 from estimation.methods.sonar import block_sums
 from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.sonar import (

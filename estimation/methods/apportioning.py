@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.methods.expansion import Booleans, Design, Expansion, Floats, Integers, expand
+from estimation.methods.arrays import Booleans, Floats, Integers
+from estimation.methods.expansion import Design, Expansion, expand
 from estimation.methods.mixture import Components
 
 

@@ -1,8 +1,8 @@
 """Chapman's (1951) form of the Petersen estimator, as in the 2014 Unuk River plan."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from estimation.methods.arrays import Floats
 from estimation.methods.estimates import Estimate, Unavailable
 
 
@@ -25,7 +25,7 @@ def chapman(marked: int, examined: int, recaptured: int) -> Estimate:
 
 def bootstrap(
     marked: int, examined: int, recaptured: int, *, draws: int, rng: np.random.Generator
-) -> NDArray[np.float64]:
+) -> Floats:
     """Estimates from resampled capture histories (Buckland and Garthwaite 1991).
 
     Drawing N fish with replacement from the four fates is one multinomial draw, so the cost does
@@ -35,10 +35,10 @@ def bootstrap(
     size = max(round(chapman(marked, examined, recaptured).value), seen)
     fates = np.array([marked - recaptured, recaptured, examined - recaptured, size - seen])
     only_marked, m2, only_examined, _ = rng.multinomial(size, fates / size, draws).T
-    estimates: NDArray[np.float64] = (only_marked + m2 + 1) * (only_examined + m2 + 1) / (m2 + 1)
+    estimates: Floats = (only_marked + m2 + 1) * (only_examined + m2 + 1) / (m2 + 1)
     return estimates - 1
 
 
-def percentile_interval(estimates: NDArray[np.float64]) -> tuple[float, float]:
+def percentile_interval(estimates: Floats) -> tuple[float, float]:
     lower, upper = np.percentile(estimates, [2.5, 97.5])
     return float(lower), float(upper)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from estimation.methods.arrays import Floats
 from estimation.methods.estimates import Estimate, product, proportion, total
 
 SEED = 1960
@@ -94,12 +95,12 @@ class Sizes:
     large_fish: int
     ratio_fish: Sequence[int]
 
-    def abundances(self) -> NDArray[np.float64]:
+    def abundances(self) -> Floats:
         per_fish = total(self.large).value / self.large_fish
         own = [each.value for each in (*self.large, *self.direct)]
         return np.array(own + [per_fish * fish for fish in self.ratio_fish])
 
-    def simulate(self, draws: int, rng: np.random.Generator) -> NDArray[np.float64]:
+    def simulate(self, draws: int, rng: np.random.Generator) -> Floats:
         own = [rng.normal(each.value, each.se or 0, draws) for each in (*self.large, *self.direct)]
         measured = np.array([self.large_fish, *self.ratio_fish])
         phi = rng.multinomial(measured.sum(), measured / measured.sum(), draws)

@@ -7,12 +7,11 @@ t strata, and `m` the s × t recaptures.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from estimation.methods.arrays import Floats
 from estimation.methods.contingency import Verdict, chi_square_p
 from estimation.methods.estimates import Estimate, Unavailable
-
-Floats = NDArray[np.float64]
 
 MOST_STEPS = 300
 ROUNDING = 1e-9

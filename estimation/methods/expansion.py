@@ -7,11 +7,8 @@ which follows Cochran (1977, eq. 11.24) and Wolter (1985). NaN marks what was no
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Booleans = NDArray[np.bool_]
+from estimation.methods.arrays import Booleans, Floats, Integers
 
 HOURS = 24
 

@@ -10,14 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.sampling import (
-    Diagnostics,
-    Floats,
-    Progress,
-    Sampling,
-    no_progress,
-    sample,
-)
+from estimation.methods.arrays import Floats
+from estimation.methods.sampling import Diagnostics, Progress, Sampling, no_progress, sample
 
 # Appendix D's priors, in millimetres.
 GRAND_MEAN, GRAND_MEAN_SD = 500.0, 100.0

@@ -13,15 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from estimation.methods.arrays import Floats
 from estimation.methods.length_means import LengthPriors
-from estimation.methods.sampling import (
-    Diagnostics,
-    Floats,
-    Progress,
-    Sampling,
-    no_progress,
-    sample,
-)
+from estimation.methods.sampling import Diagnostics, Progress, Sampling, no_progress, sample
 
 SEX_PRIOR = 5.0
 SAMPLING = Sampling(warmup=300, draws=2000, dense_mass=True)

@@ -23,7 +23,8 @@ from numpyro.distributions.transforms import biject_to
 from numpyro.infer.hmc import hmc
 from numpyro.infer.util import constrain_fn, potential_energy
 
-from estimation.methods.sampling import Floats, Progress, Sampling
+from estimation.methods.arrays import Floats
+from estimation.methods.sampling import Progress, Sampling
 
 jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]
 numpyro.enable_validation(False)

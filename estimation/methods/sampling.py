@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from estimation.methods.arrays import Floats
+
 # Told the share of the work that is done, from 0 to 1, in the caller's thread.
 Progress = Callable[[float], None]
 

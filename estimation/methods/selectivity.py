@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from estimation.methods.arrays import Floats
 from estimation.methods.contingency import Verdict
 
 SMALL_R, SMALL_M_OR_C = 30, 100
@@ -18,7 +18,7 @@ NOT_LARGE_P, FAIRLY_LARGE_P = 0.20, 0.30
 EXACT_BELOW = 10_000
 
 
-def cumulative(lengths: Sequence[int], at: Sequence[int]) -> NDArray[np.float64]:
+def cumulative(lengths: Sequence[int], at: Sequence[int]) -> Floats:
     """The share of `lengths` at or below each of `at`."""
     return np.searchsorted(np.sort(lengths), at, side="right") / len(lengths)
 

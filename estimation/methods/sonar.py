@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.methods.expansion import Booleans, Floats, Integers
+from estimation.methods.arrays import Booleans, Floats, Integers
 
 
 def block_sums(covered: Booleans, places: tuple[Integers, ...], passage: Floats) -> Floats:

@@ -11,14 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.sampling import (
-    Diagnostics,
-    Floats,
-    Progress,
-    Sampling,
-    no_progress,
-    sample,
-)
+from estimation.methods.arrays import Floats
+from estimation.methods.sampling import Diagnostics, Progress, Sampling, no_progress, sample
 
 # Appendix E's priors.
 MEAN_SD, MAX_SD = 0.001**-0.5, 10.0

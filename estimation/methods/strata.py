@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from estimation.methods.arrays import Floats
 from estimation.methods.captures import Capture, Experiment
 
 
@@ -49,9 +49,9 @@ def period_starts(dates: Sequence[datetime.date], periods: int) -> list[datetime
 class Matrix:
     marking: list[str]
     recovery: list[str]
-    marked: NDArray[np.float64]
-    recaptures: NDArray[np.float64]
-    unmarked: NDArray[np.float64]
+    marked: Floats
+    recaptures: Floats
+    unmarked: Floats
     treated: Counter[str]
 
     @property

@@ -1,8 +1,5 @@
-from estimation.tables import SPECIES, Column, Table
+from estimation.tables import SIZE_CLASS, SPECIES, Column, Table
 
-_SIZE_CLASS = Column(
-    "size_class", "text", "Size class", "all, large, medium or small.", filter=True
-)
 _COUNTS = (
     Column("marked", "integer", "Marked", "Marked and released alive.", "fish"),
     Column("examined", "integer", "Examined", "Examined for marks in the second event.", "fish"),
@@ -52,7 +49,7 @@ TESTS = Table(
     "A row per species, size class and test of consistency, selectivity or fit.",
     (
         SPECIES,
-        _SIZE_CLASS,
+        SIZE_CLASS,
         Column("subject", "text", "Subject", "consistency, size, sex or darroch.", filter=True),
         Column(
             "test",
@@ -76,7 +73,7 @@ STRATA = Table(
     "A row per stratum of the size class that the goal counts, with Chapman's estimate.",
     (
         SPECIES,
-        _SIZE_CLASS,
+        SIZE_CLASS,
         Column("stratified_by", "text", "Stratified by", "size or sex.", filter=True),
         Column("stratum", "text", "Stratum", "A range of lengths, or a sex."),
         *_COUNTS,
@@ -90,7 +87,7 @@ MATRIX = Table(
     "A row per pair of marking and recovery strata, for the size class that the goal counts.",
     (
         SPECIES,
-        _SIZE_CLASS,
+        SIZE_CLASS,
         Column("marking_stratum", "text", "Marked in", "Site codes or period numbers."),
         Column("recovery_stratum", "text", "Recovered in", "Site codes or period numbers."),
         Column("recaptured", "number", "Recaptured", "Untraced fish are shared out.", "fish"),

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from estimation.reports import cells
-from estimation.reports.cells import plural
 from estimation.reports.document import Document, Field, Grid, Heading, Paragraph
 from estimation.tables import DATE, SPECIES, Column, Row, Table
+from estimation.wording import BLANK, long_date, plural
 from fieldforms.fish_kinds import LENGTH_TYPE, SEX, serial_key
 from fieldforms.models import Season
 from fieldforms.models.asl import Fish
@@ -115,7 +115,7 @@ def scale_rows(season: Season) -> list[Row]:
 
 def _common_fields() -> list[Field]:
     def length(row: Row) -> str:
-        return f"{row['length']} {row['length_type'].upper()}" if row["length"] else cells.BLANK
+        return f"{row['length']} {row['length_type'].upper()}" if row["length"] else BLANK
 
     return [
         cells.day(),
@@ -135,7 +135,7 @@ def _to_fill(label: str, name: str, words: Mapping[str, str] | None = None) -> F
 def _start(season: Season, what: str, contents: str, rows: list[Row]) -> Document:
     dates = sorted(datetime.date.fromisoformat(row["date"]) for row in rows)
     if dates:
-        contents += f", taken from {cells.long_date(dates[0])} to {cells.long_date(dates[-1])}"
+        contents += f", taken from {long_date(dates[0])} to {long_date(dates[-1])}"
     document = Document.about(season, what, f"{contents}.", short=True)
     if streams := {row["site"]: row["stream_code"] for row in rows if row["stream_code"]}:
         codes = "; ".join(f"{site} {code}" for site, code in streams.items())

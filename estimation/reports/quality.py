@@ -4,11 +4,10 @@ from collections import Counter
 
 from estimation.analyses.objectives import OBJECTIVES
 from estimation.reports import cells
-from estimation.reports.cells import plural
 from estimation.reports.document import Bullets, Document, Field, Grid, sentences
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import number
+from estimation.wording import listed, long_date, number, percent, plural
 from fieldforms.definitions import FORMS
 from fieldforms.models import Season, State
 from fieldforms.services import review
@@ -23,7 +22,7 @@ def unsettled(season: Season) -> str:
     if not flags and not conflicts:
         return "No flag or conflict awaits review."
     counts = [plural(n, name) for n, name in ((flags, "flag"), (conflicts, "conflict")) if n]
-    return f"{cells.listed(counts)} await{'s' * (flags + conflicts == 1)} review."
+    return f"{listed(counts)} await{'s' * (flags + conflicts == 1)} review."
 
 
 def write(document: Document, results: Results) -> None:
@@ -53,7 +52,7 @@ def write(document: Document, results: Results) -> None:
     if flags := list(review.open_flags(season)[: LISTED_FLAGS + 1]):
         which = f"first {LISTED_FLAGS} " * (len(flags) > LISTED_FLAGS)
         document.say(f"The {which}open flags are:")
-        dated = [(f"{cells.long_date(f.date)}: " if f.date else "") + f.message for f in flags]
+        dated = [(f"{long_date(f.date)}: " if f.date else "") + f.message for f in flags]
         document.add(Bullets(dated[:LISTED_FLAGS]))
     if objectives := results.rows(OBJECTIVES):
         judged = [row["met"] for row in objectives if row["met"] is not None]
@@ -69,7 +68,7 @@ def objectives_table(caption: str, rows: list[Row]) -> Grid:
     def value(row: Row, name: str) -> str:
         if row["kind"] == "sample" or row[name] is None:
             return number(row[name])
-        return ("CV " if row["kind"] == "cv" else "±") + cells.percent(row[name], 1)
+        return ("CV " if row["kind"] == "cv" else "±") + percent(row[name], 1)
 
     fields = (
         cells.text("Objective", "label"),

@@ -9,6 +9,7 @@ from estimation.reports import cells, headlines, quality
 from estimation.reports.document import Bullets, Document, Grid, Heading, Paragraph
 from estimation.reports.subject import Subject, subjects
 from estimation.results import Results
+from estimation.wording import long_date
 from fieldforms.discovery import import_modules
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
@@ -78,7 +79,7 @@ def season_report(results: Results, species: str | None = None) -> Document:
 def byline(season: Season) -> str:
     now = season.station.now()
     return (
-        f"Written by Upriver on {cells.long_date(now.date())}, {now.year}, "
+        f"Written by Upriver on {long_date(now.date())}, {now.year}, "
         f"from revision {season.revision:,} of the season's records."
     )
 

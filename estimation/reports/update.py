@@ -22,7 +22,7 @@ from estimation.reports.subject import Subject, subjects
 from estimation.results import Results
 from estimation.tables import Row
 from estimation.views import passage
-from estimation.wording import short_date
+from estimation.wording import long_date, short_date
 
 # These keep it to a page.
 DAYS, SPECIES_IN_TABLE, CAUTIONS, TRIBUTARIES, FIGURE_HEIGHT = 7, 3, 3, 10, 190
@@ -38,7 +38,7 @@ CHARTS = {
 def daily_update(results: Results, species: str | None = None) -> Document:
     season, every = results.season, subjects(results, species)
     now, first = season.station.now(), every[0]
-    as_of = f"As of {now:%H:%M %Z} on {now:%A}, {cells.long_date(now.date())}, {now.year}."
+    as_of = f"As of {now:%H:%M %Z} on {now:%A}, {long_date(now.date())}, {now.year}."
     document = Document.about(season, "daily update", as_of, short=True)
     for subject in every:
         news = [s.summary(subject) for s in sections() if s.in_update and s.applies(subject)]
@@ -97,9 +97,7 @@ def _cautions(subject: Subject) -> list[str]:
     latest = "No entry has been made."
     if season.last_entry_at:
         at = season.last_entry_at.astimezone(season.station.zone)
-        latest = (
-            f"The latest entry arrived at {at:%H:%M} on {cells.long_date(at.date())}, {at.year}."
-        )
+        latest = f"The latest entry arrived at {at:%H:%M} on {long_date(at.date())}, {at.year}."
     state = [
         latest,
         "That is a long silence while the run is on." * has_gone_quiet(results),

@@ -7,6 +7,8 @@ from estimation.explaining import standing
 
 register = template.Library()
 register.filter("number", wording.number)
+register.filter("percent", wording.percent)
+register.filter("p_value", wording.p_value)
 register.filter("short_date", wording.short_date)
 register.filter("is_overdue", pages.is_overdue)
 register.filter("has_gone_quiet", standing.has_gone_quiet)
@@ -26,11 +28,6 @@ def method_colour(method: str) -> str:
 @register.filter
 def weekday(day: str) -> str:
     return f"{datetime.date.fromisoformat(day):%a}"
-
-
-@register.filter
-def percent(share: float | None, places: int = 0) -> str:
-    return "–" if share is None else f"{share:.{places}%}"
 
 
 @register.filter

@@ -8,10 +8,9 @@ from django.shortcuts import render
 from django.urls import path
 
 from estimation.loading import past
-from estimation.pages import chosen_species
+from estimation.pages import chosen_species, has_records
 from estimation.tables import Row
 from fieldforms.access import Access, season_page
-from fieldforms.models import Season
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.season import SeasonSettings
@@ -78,10 +77,8 @@ def _files(parts: dict[str, list[past.Part]], tethered: PastSeries | None) -> li
     ]
 
 
-def _has_use(season: Season) -> bool:
-    inputs = {"tower_count", "sonar_recording", SeriesKind.DAILY.value, SeriesKind.COUNTS.value}
-    return bool(season.input_revisions.keys() & inputs)
-
-
+has_past = has_records(
+    "tower_count", "sonar_recording", SeriesKind.DAILY.value, SeriesKind.COUNTS.value
+)
 season_urls = [path("history/", history, name="station-history")]
-add_tab(Tab(Section.ESTIMATES, "History", "station-history", order=80, shown=_has_use))
+add_tab(Tab(Section.ESTIMATES, "History", "station-history", order=80, shown=has_past))

@@ -7,7 +7,7 @@ from estimation.methods.daily import Method
 from estimation.pages import Panel, add_panel
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import days, number, short_date
+from estimation.wording import days, listed, number, short_date
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.species import species_name
 
@@ -69,11 +69,9 @@ def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> li
     if blind := [day for day in blind if rows and day > rows[-1]["date"]]:
         cautions.append(f"The crew could not count on {_list(blind)}; the total stops before that.")
     if left_out:
-        listed = ", ".join(left_out[:LISTED_DATES]) + (
-            " and others" * bool(left_out[LISTED_DATES:])
-        )
+        dates = ", ".join(left_out[:LISTED_DATES]) + (" and others" * bool(left_out[LISTED_DATES:]))
         cautions.append(
-            f"Counts dated {listed} lie outside the season and are left out. "
+            f"Counts dated {dates} lie outside the season and are left out. "
             "Correct their dates, or set the season's first and last day."
         )
     if unmatched := tower.get("unmatched", {}).get(species):
@@ -85,7 +83,7 @@ def _list(dates: list[str]) -> str:
     names = [short_date(day) for day in dates]
     if len(names) > LISTED_DATES:
         return f"{', '.join(names[:LISTED_DATES])} and {len(names) - LISTED_DATES} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return listed(names)
 
 
 def charts(results: Results, species: str) -> dict[str, Any] | None:

@@ -11,10 +11,9 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from estimation.explaining.sonar import summarise
-from estimation.pages import render_live
+from estimation.pages import has_records, render_live
 from estimation.results import Results
 from fieldforms.access import Access, season_page
-from fieldforms.models import Season
 from fieldforms.models.sonar import SonarExclusion
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
@@ -59,12 +58,9 @@ def withdraw(request: HttpRequest, access: Access, record_id: UUID) -> HttpRespo
     return redirect(access.url("sonar"))
 
 
-def _has_sonar(season: Season) -> bool:
-    return bool(season.input_revisions.keys() & {"sonar_recording", "sonar_count"})
-
-
+has_sonar = has_records("sonar_recording", "sonar_count")
 season_urls = [
     path("sonar/", sonar, name="sonar"),
     path("sonar/exclusions/<uuid:record_id>/withdraw/", withdraw, name="sonar-withdraw"),
 ]
-add_tab(Tab(Section.ESTIMATES, "Sonar", "sonar", order=20, shown=_has_sonar))
+add_tab(Tab(Section.ESTIMATES, "Sonar", "sonar", order=20, shown=has_sonar))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.run_timing.forms import Floats
+from estimation.methods.arrays import Floats
 from estimation.methods.run_timing.runs import Runs, usable
 
 # The usual season is the days that at least this share of years had between first and last count.

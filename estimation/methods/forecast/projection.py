@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.methods.arrays import Floats
 from estimation.methods.forecast.past import Past
-from estimation.methods.run_timing.forms import Floats
 from estimation.methods.run_timing.runs import Run
 
 CONFIDENCE = 0.8

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.run_timing.forms import Floats, Form, shape, to_fish, to_scale
+from estimation.methods.arrays import Floats
+from estimation.methods.run_timing.forms import Form, shape, to_fish, to_scale
 from estimation.methods.run_timing.runs import Run
 
 PARAMETERS = ("amplitude", "peak", "width", "noise", "swell", "persistence")

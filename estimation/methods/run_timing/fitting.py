@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from estimation.methods.arrays import Floats
 from estimation.methods.run_timing.filling import PARAMETERS, Curve, draw_days
-from estimation.methods.run_timing.forms import Floats, Form, shape
+from estimation.methods.run_timing.forms import Form, shape
 from estimation.methods.run_timing.packing import (
     LEAST_NOISE,
     MOST_PERSISTENCE,

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from estimation.methods.run_timing.forms import Floats, Form, least_width, to_scale
+from estimation.methods.arrays import Floats
+from estimation.methods.run_timing.forms import Form, least_width, to_scale
 from estimation.methods.run_timing.runs import Run, Runs
 
 # The parameters that years share. Each is sampled on a scale without bounds.

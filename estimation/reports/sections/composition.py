@@ -6,7 +6,7 @@ from estimation.reports.document import Document, Field, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
 from estimation.tables import Row
-from estimation.wording import number
+from estimation.wording import number, with_se
 from fieldforms.fish_kinds import LENGTH_TYPE
 from fieldforms.models import Season
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings
@@ -126,7 +126,7 @@ def egg_summary(subject: Subject) -> str:
     total = subject.rows(tables.EGGS)[-1]
     if total["eggs"] is None:
         return f"Females carried an estimated {number(total['fecundity'])} eggs each."
-    return f"Potential egg production was {cells.with_se(total['eggs'], total['eggs_se'])} eggs."
+    return f"Potential egg production was {with_se(total['eggs'], total['eggs_se'])} eggs."
 
 
 def write_eggs(document: Document, subject: Subject) -> None:

@@ -5,12 +5,11 @@ from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import SERIES
 from estimation.reports import cells
-from estimation.reports.cells import long_date, plural
 from estimation.reports.document import Document, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
 from estimation.views import cwt, surveys
-from estimation.wording import YEAR_SOURCES, number
+from estimation.wording import YEAR_SOURCES, listed, long_date, number, plural, with_se
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.surveys import SurveySettings
 
@@ -91,7 +90,7 @@ def survey_summary(subject: Subject) -> str:
         if year["index_complete"] is False:
             text += ", with some index tributaries not counted"
         if year["expanded"] is not None:
-            text += f", which expands to {cells.with_se(year['expanded'], year['expanded_se'])}"
+            text += f", which expands to {with_se(year['expanded'], year['expanded_se'])}"
         parts.append(f"{text}.")
     if boat:
         parts.append(f"The boat survey counted {number(boat['minimum'])} fish, a minimum.")
@@ -111,7 +110,7 @@ def write_surveys(document: Document, subject: Subject) -> None:
         return
     of, text = f"{subject.name}, {subject.season.station.name}", ""
     if factor.get("factor") is not None:
-        text = f"The expansion factor is {cells.with_se(factor['factor'], factor['se'], 2)}."
+        text = f"The expansion factor is {with_se(factor['factor'], factor['se'], 2)}."
     document.say(
         sentences([text, factor.get("warning"), "The station's years are set side by side."]),
         Grid(
@@ -142,7 +141,7 @@ def tag_summary(subject: Subject) -> str:
         (origins["pending"], "had no lab result yet"),
     )
     parts = [f"{n:,} {what}" for n, what in counts if n]
-    return f"Of {plural(found['heads'], 'head')} taken for coded wire tags, {cells.listed(parts)}."
+    return f"Of {plural(found['heads'], 'head')} taken for coded wire tags, {listed(parts)}."
 
 
 def write_tags(document: Document, subject: Subject) -> None:

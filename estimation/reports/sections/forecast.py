@@ -5,7 +5,7 @@ from estimation.reports import cells
 from estimation.reports.document import Document, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
-from estimation.wording import number
+from estimation.wording import listed, long_date, number, plural
 
 METHODS = (
     "On each finished day the season's total was projected from the passage so far and the timing "
@@ -27,10 +27,10 @@ def summary(subject: Subject) -> str:
     ]
     return sentences(
         [
-            f"As of {cells.long_date(latest['date'])} the season's total is projected at "
+            f"As of {long_date(latest['date'])} the season's total is projected at "
             f"{number(latest['estimate'])} (80% interval {number(latest['lower'])} to "
             f"{number(latest['upper'])}).",
-            f"The chance is {cells.listed(chances)}." * bool(chances),
+            f"The chance is {listed(chances)}." * bool(chances),
             *found["caveats"],
         ]
     )
@@ -38,7 +38,7 @@ def summary(subject: Subject) -> str:
 
 def write(document: Document, subject: Subject) -> None:
     found, of = outlook(subject.results, subject.species), f"{subject.name}, {subject.where}"
-    years = cells.plural(len(found["past"].years), "well-observed past year")
+    years = plural(len(found["past"].years), "well-observed past year")
     document.say(
         sentences([summary(subject), f"The run is compared with {years}."]),
         Grid(

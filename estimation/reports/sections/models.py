@@ -7,6 +7,7 @@ from estimation.reports import cells
 from estimation.reports.document import Document, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
+from estimation.wording import long_date, plural
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 
@@ -49,7 +50,7 @@ def write(document: Document, subject: Subject) -> None:
     used = [each for each in own if each.in_use]
     stale = "A stale fit was made before the latest changes to its data."
     document.say(
-        f"Of {cells.plural(len(own), 'model')} tried, {len(used)} can be used.",
+        f"Of {plural(len(own), 'model')} tried, {len(used)} can be used.",
         Grid(
             f"Convergence of the Bayesian models, {subject.where}.",
             (
@@ -75,7 +76,7 @@ def _write_fit(document: Document, subject: Subject, status: Status) -> None:
     drawn = model.chart and store.shown(subject.season, model.name, status.job.species) == fit
     made = fit.started_at.astimezone(subject.season.station.zone).date()
     document.say(
-        f"{title}: fitted on {cells.long_date(made)}, {made.year}."
+        f"{title}: fitted on {long_date(made)}, {made.year}."
         + f" It was accepted without converging: {fit.accepted_because}" * bool(fit.accepted_at),
         Grid(
             f"{title}: estimates, {subject.where}.",

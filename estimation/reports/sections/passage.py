@@ -4,13 +4,12 @@ from estimation.analyses.daily import DAILY, SEASON
 from estimation.analyses.sonar import PAIRS
 from estimation.explaining.outlook import is_running
 from estimation.reports import cells
-from estimation.reports.cells import long_date, plural
 from estimation.reports.document import Bullets, Document, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
 from estimation.tables import Row
 from estimation.views import passage
-from estimation.wording import METHODS, number
+from estimation.wording import METHODS, long_date, number, plural, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings
@@ -70,7 +69,7 @@ def write_passage(document: Document, subject: Subject) -> None:
     text = f"The daily estimates run from {long_date(days[0]['date'])} to "
     text += f"{long_date(days[-1]['date'])}"
     if total["estimate"] is not None:
-        text += f", and add up to {cells.with_se(total['estimate'], total['se'])}"
+        text += f", and add up to {with_se(total['estimate'], total['se'])}"
     if total["relative_precision"] is not None:
         text += f", a precision of ±{total['relative_precision']:.1%} at 95% confidence"
     document.say(

@@ -7,7 +7,7 @@ from estimation.reports import cells
 from estimation.reports.document import Bullets, Document, Field, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
-from estimation.wording import number
+from estimation.wording import number, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import RecaptureSettings
 
@@ -45,7 +45,7 @@ def summary(subject: Subject) -> str:
         f"{number(pooled['examined'])}, of which {number(pooled['recaptured'])} had marks."
     )
     if chosen and chosen["estimate"] is not None:
-        estimate = cells.with_se(chosen["estimate"], chosen["se"])
+        estimate = with_se(chosen["estimate"], chosen["se"])
         text += f" The mark-recapture estimate ({chosen['label']}) is {estimate}."
     return text
 

@@ -135,7 +135,7 @@ def test_a_boat_survey_is_a_minimum_against_the_goal(season, configure, page):
     text = page("dashboard")
     assert "Minimum is below the goal" in text
     assert "4,000" in text
-    assert "Miles not counted: 2." in text
+    assert "Not counted: mile 2." in text
 
 
 def test_a_brood_pools_its_years_and_counts_each_fish_once(season, earlier, computed, page):

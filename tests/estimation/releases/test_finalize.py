@@ -115,6 +115,12 @@ def test_no_route_changes_a_final_season(final, season, counts, client, api, bio
     assert (season.revision, Version.objects.count(), season.protocol) == before
 
 
+def test_a_final_seasons_forms_say_so_before_they_are_filled_in(final, client, biologist):
+    client.force_login(biologist)
+    for page in ("settings/", "imports/", "records/tower-counts/new/"):
+        assert "This season is finalized" in client.get(f"/stations/alder/2025/{page}").text
+
+
 def test_results_do_not_drift_until_the_season_is_reopened(final, season, station, monkeypatch):
     before = list(Result.objects.filter(season=season).order_by("pk").values())
     monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(2025, 7, 2, tzinfo=datetime.UTC))

@@ -16,6 +16,9 @@ LENGTH_TYPE = Choice(
         "meh": "Mid-eye to hypural",
     }
 )
+# The codes of the Pacific Salmon Commission's exchange format.
+RMIS_SPECIES = {"chinook": 1, "coho": 2, "steelhead": 3, "sockeye": 4, "chum": 5, "pink": 6}
+RMIS_LENGTH_TYPES = {"fork": 0, "mef": 1}
 # ADF&G's codes. Regions add their own, so the field takes any short text.
 AGE_ERRORS = {
     "1": "Otolith",

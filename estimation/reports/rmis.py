@@ -8,7 +8,7 @@ from typing import Any
 from estimation.reports.lists import Head
 from estimation.tables import Column, Row, Table
 from fieldforms.access import season_url
-from fieldforms.fish_kinds import serial_key
+from fieldforms.fish_kinds import RMIS_LENGTH_TYPES, RMIS_SPECIES, serial_key
 from fieldforms.models import Season
 from fieldforms.models.cwt import CwtHead, CwtRecovery
 from fieldforms.protocol.rmis import RmisSettings
@@ -29,8 +29,6 @@ RECOVERIES = Table(
         Column(name, "text", name, "As the exchange format defines it.") for name in FIELDS.split()
     ),
 )
-SPECIES = {"chinook": 1, "coho": 2, "steelhead": 3, "sockeye": 4, "chum": 5, "pink": 6}
-LENGTH_CODES = {"fork": 0, "mef": 1}
 TAG_READ, BLANK_WIRE = "1", "9"
 LONGEST_ID = 10
 FROM_THE_HEAD = {
@@ -103,7 +101,7 @@ def _row(
         "reporting_agency": settings.rmis_reporting_agency,
         "sampling_agency": settings.rmis_sampling_agency or settings.rmis_reporting_agency,
         "recovery_id": record.cinch,
-        "species": SPECIES.get(record.species),
+        "species": RMIS_SPECIES.get(record.species),
         "run_year": season.year,
         "recovery_date": f"{record.date:%Y%m%d}",
         "recovery_date_type": "R",
@@ -118,7 +116,7 @@ def _row(
         "tag_status": record.tag_status,
         "sample_type": settings.rmis_sample_type,
     }
-    if (code := LENGTH_CODES.get(head.row["length_type"])) is not None:
+    if (code := RMIS_LENGTH_TYPES.get(head.row["length_type"])) is not None:
         row |= {"length": head.row["length"], "length_code": code, "length_type": 1}
     if record.tag_status == TAG_READ:
         row |= {"tag_code": record.tag_code, "tag_type": settings.rmis_tag_type}

@@ -18,7 +18,7 @@ from fieldforms.models import Season, Source, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import entry_at, read_entries, season_records
-from fieldforms.services.merging import Cell, difference, edited, merge
+from fieldforms.services.merging import Cell, as_edit, difference, edited, merge
 
 # Record ids are derived from this, so changing it would import every old file afresh.
 _NAMESPACE = UUID("6f1d0c0e-53b7-4a0b-9d55-0b6a5f3c8e21")
@@ -55,13 +55,6 @@ def _cells(values: Values) -> dict[Cell, Any]:
         elif value is not None:
             cells[name, None] = value
     return cells
-
-
-def _as_edit(cells: dict[Cell, Any]) -> Values:
-    edit: Values = {}
-    for (name, species), value in cells.items():
-        edit[name] = value if species is None else {**edit.get(name, {}), species: value}
-    return edit
 
 
 class Matcher:
@@ -167,7 +160,7 @@ class Matcher:
         if replaced := wanted.keys() & stored.keys():
             comparison = self._compare(entry, stored, wanted, replaced)
             self.report.note(REPLACED, f"{proposal.rows[0].place()}: {comparison}", WARNING)
-        return self._change(proposal, entry, _as_edit(wanted))
+        return self._change(proposal, entry, as_edit(wanted))
 
     def _correct(self, proposal: Proposal, base: Entry) -> Step | None:
         """What was edited in an exported table, unless that was also changed here since."""

@@ -33,7 +33,7 @@ def _read(values: Values, cell: Cell) -> Any:
     return values[name] if species is None else values[name].get(species)
 
 
-def _as_edit(cells: Mapping[Cell, Any]) -> Values:
+def as_edit(cells: Mapping[Cell, Any]) -> Values:
     edit: Values = {}
     for (name, species), value in cells.items():
         if species is None:
@@ -60,7 +60,7 @@ def difference(old: Values, new: Values) -> Values:
     for name, counts in new.items():
         if isinstance(counts, dict):
             cells |= {(name, species): None for species in old[name] if species not in counts}
-    return _as_edit(cells)
+    return as_edit(cells)
 
 
 def merge(*, base: Values, current: Values, edit: Values) -> Merge:
@@ -74,9 +74,9 @@ def merge(*, base: Values, current: Values, edit: Values) -> Merge:
     edits_a_voided_record = wanted and current[VOIDED] and not base[VOIDED]
     voids_unseen_edits = wanted.get((VOIDED, None)) is True and base != current
     if edits_a_voided_record:
-        return Merge(current, {VOIDED: False, **_as_edit(wanted)})
+        return Merge(current, {VOIDED: False, **as_edit(wanted)})
     if voids_unseen_edits:
-        return Merge(current, _as_edit(wanted))
+        return Merge(current, as_edit(wanted))
     disputed = {c: value for c, value in wanted.items() if _read(current, c) != _read(base, c)}
     agreed = {cell: value for cell, value in wanted.items() if cell not in disputed}
-    return Merge(edited(current, _as_edit(agreed)), _as_edit(disputed))
+    return Merge(edited(current, as_edit(agreed)), as_edit(disputed))

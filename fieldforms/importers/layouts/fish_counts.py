@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from typing import Any
 
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
@@ -42,7 +43,9 @@ def _table(job: Job, upload: Upload) -> Table:
     except (ValueError, RecursionError):
         whole = None
     parts = {key.upper(): part for key, part in whole.items()} if isinstance(whole, dict) else {}
-    rows = [parts.get("COLUMNS"), *parts["DATA"]] if isinstance(parts.get("DATA"), list) else []
+    rows: list[Any] = (
+        [parts.get("COLUMNS"), *parts["DATA"]] if isinstance(parts.get("DATA"), list) else []
+    )
     if not rows or not all(isinstance(row, list) for row in rows):
         raise Refused(f"{upload.name} lacks the COLUMNS and the rows of DATA of Fish Counts.")
     grid = [["" if cell is None else str(cell) for cell in row] for row in rows]

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
-from fieldforms.fish_kinds import YEAR, serial_key
+from fieldforms.fish_kinds import RMIS_LENGTH_TYPES, RMIS_SPECIES, YEAR, serial_key
 from fieldforms.importers.cells import Cells, code_in
 from fieldforms.importers.fish_cells import SEXES, code
 from fieldforms.importers.form_tables import by_serial
@@ -24,8 +24,8 @@ from fieldforms.services.changes import Entry
 from fieldforms.services.past_series import river_key
 from fieldforms.species import CATALOGUE, species_code
 
-SPECIES = {"1": "chinook", "2": "coho", "3": "steelhead", "4": "sockeye", "5": "chum", "6": "pink"}
-LENGTH_CODES = {"0": "fork", "1": "mef"}
+SPECIES = {str(number): species for species, number in RMIS_SPECIES.items()}
+LENGTH_CODES = {str(number): name for name, number in RMIS_LENGTH_TYPES.items()}
 MARK = Whole(0, 9999)
 CLIPPED_MARKS = range(5000, 6000)
 FIRST_FALL_MONTH = 8

@@ -18,11 +18,6 @@ pytestmark = pytest.mark.one_stack
 NO_FISH = {"chinook": 0, "chum": 0}
 
 
-@pytest.fixture
-def tablet(browsers, season, crew):
-    return Tablet.enrolled(browsers, crew)
-
-
 def test_a_period_with_no_fish_takes_three_taps_from_the_home_screen(tablet):
     tablet.set_clock("2025-07-14T11:21:00Z")
     tablet.page.get_by_role("link", name="Tower count").tap()

@@ -36,6 +36,6 @@ def add_season_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--year", required=True, type=int)
 
 
-def season_from(options: dict[str, Any], *, create: bool = False) -> Season:
-    station = find_station(options["station"], create=create)
-    return find_season(station, options["year"], create=create)
+def season_from(options: dict[str, Any]) -> Season:
+    station = find_station(options["station"])
+    return find_season(station, options["year"])

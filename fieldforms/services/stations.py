@@ -105,12 +105,10 @@ def set_role(*, station: Station, user: User, role: str | None) -> None:
         raise Refused({"role": f"{shown(role)} is not one of: {', '.join(Role.values)}."})
 
 
-def find_station(code: str, *, create: bool = False) -> Station:
+def find_station(code: str) -> Station:
     station = Station.objects.filter(code=code.lower()).first()
     if station:
         return station
-    if create:
-        return create_station(code=code)
     known = ", ".join(Station.objects.values_list("code", flat=True)[:20]) or "none yet"
     raise Refused(f"There is no station {shown(code)} (stations: {known}).")
 

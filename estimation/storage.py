@@ -81,7 +81,7 @@ def _update(
         AND (SELECT stage FROM {Season._meta.db_table} WHERE id = %s)
             NOT IN ({", ".join(["%s"] * len(FROZEN))})
     """
-    parameters = [
+    parameters: list[Any] = [
         *(prepared(column, value) for column, value in values.items()),
         *(season.pk, name, same_digest),
         *(season.revision, season.revision, prepared("computed_at", started)),

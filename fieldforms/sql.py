@@ -110,7 +110,7 @@ class Query:
             text += [", ".join(["%s"] * len(several)), piece]
         with connection.cursor() as cursor:
             cursor.execute("".join(text), values)
-            rows = cursor.fetchall()
+            rows: list[Any] = cursor.fetchall()
         if converters:
             rows = [list(row) for row in rows]
             for position, (steps, column) in converters.items():

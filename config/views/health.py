@@ -1,6 +1,7 @@
 """Whether the installation works. It is open to all, so it names no station and no cause."""
 
 import os
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -44,9 +45,14 @@ def _broker_answers() -> bool:
     with app.connection_for_write() as broker:
         if broker.transport.driver_type == "embedded":
             return os.access(settings.UPRIVER_HOME, os.W_OK)
+        failures: tuple[Any, ...] = (
+            OperationalError,
+            *broker.connection_errors,
+            *broker.channel_errors,
+        )
         try:
             broker.ensure_connection(max_retries=0)
-        except (OperationalError, *broker.connection_errors, *broker.channel_errors):
+        except failures:
             return False
     return True
 

@@ -30,7 +30,7 @@ SEASON = Table(
     (
         *(
             Column(c.name, c.kind, *_REWORDED[c.name], c.unit) if c.name in _REWORDED else c
-            for c in daily.SEASON.columns
+            for c in daily.PASSAGE.columns
         ),
         Column("source", "text", "Source", f"One of {', '.join(SOURCES)}.", filter=True),
         Column("size_class", "text", "Size class", "The fish that it counts: all or large."),
@@ -47,7 +47,7 @@ def compute(context: Context) -> Output:
     passage = context.earlier["daily"]
     rows, headlines, adopted = [], [], {}
     for species in SeasonSettings.of(context.season).species:
-        counted = next(iter(passage.rows(daily.SEASON, species=species)), {"species": species})
+        counted = next(iter(passage.rows(daily.PASSAGE, species=species)), {"species": species})
         own = _from_tower(counted, passage) + [o for o in offered if o["species"] == species]
         if not own:
             rows.append(counted)

@@ -63,7 +63,7 @@ DAILY = Table(
         Column("override_reason", "text", "Override", "Why a biologist chose this method."),
     ),
 )
-SEASON = Table(
+PASSAGE = Table(
     "passage",
     "Passage totals",
     "A row per species: the sum of the daily estimates, and how precise it is.",
@@ -116,7 +116,7 @@ def compute(context: Context) -> Output:
     daily.sort(key=lambda row: row["date"])
     running = bool(span.dates) and (context.today <= (season.last_day or span.dates[-1] + IDLE))
     return Output(
-        {DAILY.name: daily, SEASON.name: totals},
+        {DAILY.name: daily, PASSAGE.name: totals},
         {
             "averaged": averaged,
             "modelled": modelled,
@@ -269,7 +269,7 @@ def _headline(total: Row, running: bool) -> Headline:
 ANALYSIS = Analysis(
     "daily",
     compute,
-    (DAILY, SEASON),
+    (DAILY, PASSAGE),
     inputs=("day_override", fit_input(Method.RUN_TIMING.value)),
     dated=True,
     order=20,

@@ -78,7 +78,7 @@ def _samples(context: Context, species: str) -> Iterator[Progress]:
 
 def _precision(context: Context, species: str) -> Iterator[Progress]:
     season = context.season
-    for total in context.earlier["daily"].rows(daily.SEASON, species=species):
+    for total in context.earlier["daily"].rows(daily.PASSAGE, species=species):
         if total["estimate"] is not None:
             target = TowerSettings.of(season).precision_objective
             yield "passage", "Tower escapement", "precision", target, total["relative_precision"]

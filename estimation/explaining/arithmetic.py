@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.analyses.daily import DAILY, SEASON
+from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
 from estimation.analyses.sonar_mixture import MIXTURE_DAYS
 from estimation.analyses.tower import SHIFTS, TOWER_DAYS, design_of
@@ -52,7 +52,7 @@ def explain_day(results: Results, species: str, date: datetime.date) -> dict[str
             steps += _mixture(results, mixed)
             borrows_cv = mixed["variance"] is None
     if row and (borrows_cv or row["method"] in (Method.TOWER_ONE_SHIFT, Method.MOVING_AVERAGE)):
-        mean_cv = results.rows(SEASON, species=species)[0]["mean_cv"]
+        mean_cv = results.rows(PASSAGE, species=species)[0]["mean_cv"]
         if mean_cv is not None:
             working = f"({mean_cv:.4f} × {_n(row['estimate'])})²"
             steps.append(Step("Variance, from the mean CV", working, _n(row["variance"]), "13"))

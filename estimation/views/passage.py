@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from estimation.analyses.daily import DAILY, SEASON
+from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.methods.daily import Method
 from estimation.pages import Panel, add_panel
 from estimation.results import Results
@@ -15,7 +15,7 @@ LISTED_DATES = 4
 
 
 def summary(results: Results, species: str) -> dict[str, Any] | None:
-    rows, totals = results.rows(DAILY, species=species), results.rows(SEASON, species=species)
+    rows, totals = results.rows(DAILY, species=species), results.rows(PASSAGE, species=species)
     if not totals or not (rows or results.output("tower").details.get("states")):
         return None
     total, settings = totals[0], TowerSettings.of(results.season)

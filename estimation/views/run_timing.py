@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from estimation.analyses.daily import SEASON
+from estimation.analyses.daily import PASSAGE
 from estimation.fitting.status import statuses
 from estimation.pages import Panel, add_panel
 from estimation.results import Results
@@ -10,7 +10,7 @@ from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 
 
 def unfilled(results: Results, species: str) -> dict[str, Any] | None:
-    totals = results.rows(SEASON, species=species)
+    totals = results.rows(PASSAGE, species=species)
     missing = any(row["days_missing"] and row["estimate"] is not None for row in totals)
     if not missing or RunTimingSettings.of(results.season).gap_model == OFF:
         return None

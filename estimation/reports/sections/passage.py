@@ -1,6 +1,6 @@
 """Daily passage, from the tower and the sonar."""
 
-from estimation.analyses.daily import DAILY, SEASON
+from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.analyses.sonar import PAIRS
 from estimation.explaining.outlook import is_running
 from estimation.reports import cells
@@ -65,7 +65,7 @@ def _by_method(days: list[Row]) -> list[Row]:
 
 
 def write_passage(document: Document, subject: Subject) -> None:
-    days, total, of = subject.rows(DAILY), subject.row(SEASON), subject.name
+    days, total, of = subject.rows(DAILY), subject.row(PASSAGE), subject.name
     text = f"The daily estimates run from {long_date(days[0]['date'])} to "
     text += f"{long_date(days[-1]['date'])}"
     if total["estimate"] is not None:

@@ -5,6 +5,7 @@ import errno
 import signal
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import django
 from django.core.management import CommandError, call_command
@@ -38,7 +39,12 @@ def _serve(*, port: int, demo: bool, lan: bool) -> None:
 
     ensure_migrated()
     if demo:
-        call_command("demo")
+        from estimation.drawing import gzipped_bundle
+
+        # The charts' script takes seconds to make, which the first dashboard would wait for.
+        with ThreadPoolExecutor() as meanwhile:
+            meanwhile.submit(gzipped_bundle)
+            call_command("demo")
     address = f"http://{network.LOOPBACK}:{port}"
     greeting = [f"\nUpriver is running at {address}/"]
     greeting += _tablet_help(port) if lan else []

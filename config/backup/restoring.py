@@ -12,7 +12,6 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DatabaseError, OperationalError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.recorder import MigrationRecorder
 
 from config.backup.archive import Backup, Table
 from config.backup.schema import Model, Schema, fields_of
@@ -93,8 +92,8 @@ def _typed_rows(backup: Backup, table: Table, model: Model) -> Iterator[list[Any
 
 def _drop_tables(present: Schema) -> None:
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
-    for model in (*present.models.values(), MigrationRecorder.Migration):
-        _execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(model._meta.db_table)}{cascade}")
+    for name in (*(model._meta.db_table for model in present.models.values()), "django_migrations"):
+        _execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(name)}{cascade}")
 
 
 def _load(backup: Backup, schema: Schema, say: Say) -> None:
@@ -128,7 +127,8 @@ def _load_table(backup: Backup, table: Table, model: Model) -> None:
                     copy.write_row(row)
         else:
             places = ", ".join(["%s"] * len(table.columns))
-            cursor.executemany(f"INSERT INTO {name} ({columns}) VALUES ({places})", rows)
+            insert = f"INSERT INTO {name} ({columns}) VALUES ({places})"
+            cursor.executemany(insert, rows)  # type: ignore[arg-type]  # It streams any iterable.
 
 
 def _renew_epochs(schema: Schema) -> None:

@@ -86,6 +86,7 @@ def test_a_choice_needs_a_reason_and_a_biologist(shown, tmp_path, client, manage
     assert not ProtocolChange.objects.filter(after__has_key="estimator").exists()
 
 
+@pytest.mark.one_stack
 def test_a_biologist_chooses_and_pools_chena_1991(browsers, season, biologist, tmp_path):
     import_both(tmp_path, chena_1991())
     page = browsers.open(biologist, device="phone")

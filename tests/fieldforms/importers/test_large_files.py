@@ -111,6 +111,7 @@ def test_a_workbook_that_unpacks_too_far_is_refused_on_upload(upload):
 def test_the_server_refuses_a_large_upload_before_its_body_is_sent(server):
     address = urlsplit(server.url)
     head = f"POST {IMPORTS}new/fish/ HTTP/1.1\r\nHost: {address.netloc}\r\n"
+    head += "Content-Type: multipart/form-data; boundary=b\r\n"
     with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
         connection.sendall(f"{head}Content-Length: {51 * MEGABYTE}\r\n\r\n".encode())
         reply = connection.makefile("rb").read().decode()

@@ -13,7 +13,7 @@ def chinook_by_hour():
 
 def on_push(tablet, handle):
     """Let pulls through, and give each push to `handle`."""
-    tablet.page.context.unroute(SYNC)
+    # The newest route wins. Removing the old one first would let a retry slip through between.
     tablet.page.context.route(
         SYNC, lambda route: handle(route) if route.request.method == "POST" else route.continue_()
     )

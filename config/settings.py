@@ -120,7 +120,8 @@ def _database() -> dict[str, Any]:
             "keepalives_interval": 3,
             "tcp_user_timeout": 20_000,
         }
-        database["OPTIONS"] = patience | database.get("OPTIONS", {})
+        # Only the statements of fieldforms.sql are ever prepared.
+        database["OPTIONS"] = patience | {"prepare_threshold": 3} | database.get("OPTIONS", {})
     return {**database, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 
 

@@ -13,6 +13,8 @@ def _routes(package: str, season_prefix: str) -> list[URLPattern | URLResolver]:
     packages = [f"{app}.{package}" for app in APPS if find_spec(f"{app}.{package}")]
     modules = [module for name in packages for module in import_modules(name)]
     in_season = [route for module in modules for route in getattr(module, "season_urls", [])]
+    # Routes are tried in turn, and tablets call this one far more often than any other.
+    in_season.sort(key=lambda route: route.name != "sync")
     others = [route for module in modules for route in getattr(module, "urlpatterns", [])]
     return [path(season_prefix, include(in_season)), *others]
 

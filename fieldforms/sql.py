@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 from django.db import connections, models
 
 M = TypeVar("M", bound=models.Model)
+# A long list is an import's, whose plan must follow the table as it grows.
+MOST_PREPARED_VALUES = 12
 # Database drivers take these as they are.
 _PLAIN = (
     models.IntegerField,
@@ -40,8 +42,22 @@ def insert_rows(
         settings = ", ".join(f"{quote(name)} = EXCLUDED.{quote(name)}" for name in update)
         statement += f" ON CONFLICT ({quote(meta.pk.attname)}) DO UPDATE SET {settings}"
     columns = [_adapted([row[name] for row in rows], adapters.get(name)) for name in names]
-    with connection.cursor() as cursor:
-        cursor.executemany(statement, list(zip(*columns, strict=True)))
+    values = list(zip(*columns, strict=True))
+    with _cursor(connection, prepared=True) as cursor:
+        if len(values) == 1:
+            cursor.execute(statement, values[0])
+        else:
+            cursor.executemany(statement, values)
+
+
+def _cursor(connection: Any, *, prepared: bool) -> Any:
+    """Django's cursors paste their values in, so PostgreSQL must parse and plan each anew."""
+    cursor = connection.cursor()
+    if prepared and connection.vendor == "postgresql":
+        from psycopg import Cursor
+
+        cursor.cursor = Cursor(connection.connection)
+    return cursor
 
 
 def _adapted(values: list[Any], adapt: Callable[[Any], Any] | None) -> list[Any]:
@@ -62,7 +78,7 @@ def update_row(instance: models.Model, names: Sequence[str]) -> None:
         fields[name].get_db_prep_save(getattr(instance, name), connection)
         for name in (*names, meta.pk.attname)
     ]
-    with connection.cursor() as cursor:
+    with _cursor(connection, prepared=True) as cursor:
         where = f"WHERE {quote(meta.pk.attname)} = %s"
         cursor.execute(f"UPDATE {quote(meta.db_table)} SET {settings} {where}", values)
 
@@ -108,7 +124,7 @@ class Query:
                 several = [prepare(each, connection) for each in several] or [None]
             values += several
             text += [", ".join(["%s"] * len(several)), piece]
-        with connection.cursor() as cursor:
+        with _cursor(connection, prepared=len(values) <= MOST_PREPARED_VALUES) as cursor:
             cursor.execute("".join(text), values)
             rows: list[Any] = cursor.fetchall()
         if converters:

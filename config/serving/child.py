@@ -48,10 +48,10 @@ def run_web(port: int, *, lan: bool) -> None:
 
 def run_worker(queue: str) -> None:
     if queue == SLOW_QUEUE:
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 15))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))
     elif hasattr(os, "nice"):
         # When cores are short, a tablet's answer comes before the estimate.
-        os.nice(6)
+        os.nice(10)
     # Django's checks would load every view into the worker.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     warnings.simplefilter("ignore", SecurityWarning)

@@ -29,6 +29,8 @@ def run_web(*, host: str, port: int, processes: int, threads: int) -> None:
         "preload_app": True,
         # Longer than the proxy keeps a connection, so that it never sends on one just closed.
         "keepalive": 75,
+        # The kernel then deals connections out evenly; otherwise one process can take nearly all.
+        "reuse_port": True,
         "timeout": 120,
         "graceful_timeout": 8,
         "control_socket_disable": True,

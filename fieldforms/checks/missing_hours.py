@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 
-from django.db.models import F, Sum, Value
+from django.db.models import F, IntegerField, Sum, Value
+from django.db.models.functions import Cast
 
 from fieldforms.checks.engine import Finding, Rule, add_rule
-from fieldforms.models import Season, State
+from fieldforms.models import Season, Site, State
 from fieldforms.models.counts import TowerCount
 from fieldforms.models.sonar import SonarCount
 from fieldforms.services.changes import Entry
+from fieldforms.services.cleaning import Cleaner
 from fieldforms.sql import Given, Query
 
 HOURLY: dict[str, type[TowerCount | SonarCount]] = {
@@ -54,21 +56,28 @@ def _hours_by_day(form_name: str) -> Query:
         lambda: (
             HOURLY[form_name]
             .objects.filter(season=Given("season"), state=State.ACTIVE)
-            .values_list("site__code", "site__name", "date")
-            .annotate(hours=Sum(Value(1).bitleftshift(F("hour"))))
-            .order_by("site__code", "date")
+            .values_list("site_id", "date")
+            .annotate(hours=Sum(Cast(Value(1), IntegerField()).bitleftshift(F("hour"))))
+            .order_by("site_id", "date")
         )
     )
 
 
 def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
+    @cache
+    def sites() -> dict[int, Site]:
+        return {site.pk: site for site in Cleaner(season).sites.values()}
+
     for form_name in scopes:
         days = _hours_by_day(form_name).rows(season=season.pk)
-        for (code, name), rows in groupby(days, lambda row: row[:2]):
+        for site_id, rows in groupby(days, lambda row: row[0]):
             # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
-            for day, gap in _gaps([row[2:] for row in rows], continuous=form_name == "tower_count"):
-                message = f"{gap} at {name}."
-                yield Finding(form_name, form_name, message, date=str(day), detail=f"{code}|{day}")
+            for day, gap in _gaps([row[1:] for row in rows], continuous=form_name == "tower_count"):
+                site = sites()[site_id]
+                message = f"{gap} at {site.name}."
+                yield Finding(
+                    form_name, form_name, message, date=str(day), detail=f"{site.code}|{day}"
+                )
 
 
 add_rule(

@@ -24,13 +24,15 @@ def copy_station(source: Any, code: str) -> None:
 
     station, _ = station_with_crew(code)
     Season.objects.bulk_create(Season(station=station, year=s.year) for s in source.seasons.all())
+    # Ids that share a prefix keep each copy's index entries together, which is far quicker.
+    new_id = f"overlay(md5(t.{{}}::text) placing '{station.pk * 2:02x}' from 1)::uuid"
     changed = {
         "season_id": "copy.id",
         "site_id": str(station.sites.get().pk),
-        "record_id": f"md5(t.record_id || '{code}')::uuid",
+        "record_id": new_id.format("record_id"),
     }
     for model in (TowerCount, Version, Result):
-        own = {"id": f"md5(t.id || '{code}')::uuid"} if model is TowerCount else {}
+        own = {"id": new_id.format("id")} if model is TowerCount else {}
         names = [f.column for f in model._meta.concrete_fields if f.column != "id" or own]
         values = ", ".join((changed | own).get(name, f't."{name}"') for name in names)
         columns = ", ".join(f'"{name}"' for name in names)

@@ -53,7 +53,8 @@ def insert_rows(
 def _cursor(connection: Any, *, prepared: bool) -> Any:
     """Django's cursors paste their values in, so PostgreSQL must parse and plan each anew."""
     cursor = connection.cursor()
-    if prepared and connection.vendor == "postgresql":
+    # Django's query log can read only its own cursors.
+    if prepared and connection.vendor == "postgresql" and not connection.queries_logged:
         from psycopg import Cursor
 
         cursor.cursor = Cursor(connection.connection)

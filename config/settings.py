@@ -113,6 +113,7 @@ def _database() -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         }
     elif database["ENGINE"].endswith("postgresql"):
+        database["ENGINE"] = "config.postgresql"
         # A server that has gone silent must fail a request, not hold it. The URL may say otherwise.
         patience = {
             "connect_timeout": 10,

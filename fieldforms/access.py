@@ -18,7 +18,8 @@ from fieldforms.models import Membership, Season, Source, Station, Token
 from fieldforms.roles import ALLOWANCE, Need, Role
 from fieldforms.services.changes import Actor
 from fieldforms.services.revisions import SeasonClosed
-from fieldforms.sql import Given, Query, columns_of, instance_of
+from fieldforms.services.season_rows import WITH_STATION, season_with_station
+from fieldforms.sql import Given, Query
 
 View = Callable[..., HttpResponseBase]
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -87,9 +88,7 @@ _MEMBERS_SEASON = Query(
             station__memberships__user=Given("user"),
         )
         .order_by()
-        .values_list(
-            *columns_of(Season), *columns_of(Station, "station"), "station__memberships__role"
-        )
+        .values_list(*WITH_STATION, "station__memberships__role")
     )
 )
 
@@ -98,8 +97,7 @@ def open_season(user: User, station: str, year: int, token: Token | None = None)
     """Raises Http404 for a stranger, who is not told that the station exists."""
     # A longer number would overflow the database's integers.
     for row in _MEMBERS_SEASON.rows(code=station, year=min(year, 9999), user=user.pk):
-        season = instance_of(Season, row)
-        season.station = instance_of(Station, row, len(columns_of(Season)))
+        season = season_with_station(row)
         if not token or token.station_id in (None, season.station_id):
             return Access(user, season, row[-1], token)
     raise Http404("You are not a member of a station with this season.")

@@ -1,5 +1,6 @@
 """What the supervisor starts: `web PORT [--lan]` or `worker QUEUE`."""
 
+import gc
 import os
 import sys
 import threading
@@ -58,6 +59,7 @@ def run_worker(queue: str) -> None:
     # The solo pool never forks, which suits both Windows and JAX.
     options = f"--queues {queue} --hostname {queue}@%h --pool solo --concurrency 1"
     alone = "--without-gossip --without-mingle --without-heartbeat"
+    gc.freeze()  # What is loaded stays, so the collector need not walk it again.
     app.start(["--quiet", "worker", *options.split(), *alone.split()])
 
 

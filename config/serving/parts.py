@@ -1,5 +1,6 @@
 """The processes of `upriver run`, which something else starts and restarts."""
 
+import gc
 import time
 from importlib import import_module
 from pathlib import Path
@@ -47,6 +48,7 @@ def run_web(*, host: str, port: int, processes: int, threads: int) -> None:
             if not settings.UPRIVER_SETUP_CODE and (link := first_run_link()):
                 print(f"There is no administrator yet. Create one at {link}", flush=True)
             connections.close_all()  # A connection must not be shared by forked processes.
+            gc.freeze()  # What is loaded stays, so the collector need not walk it again.
             return application
 
     Server().run()

@@ -1,6 +1,6 @@
 """On a server, whoever knows UPRIVER_SETUP_CODE may create the first administrator."""
 
-from functools import partial
+from functools import cache, partial
 
 from django import forms
 from django.conf import settings
@@ -28,9 +28,10 @@ class SetupCodeForm(forms.Form):
 
 def lead_to_setup(get_response: Handler) -> Handler:
     """Middleware: nobody can sign in to a new installation, so ask for the code instead."""
+    login_path = cache(partial(reverse, "login"))
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if settings.UPRIVER_SETUP_CODE and request.path == reverse("login") and first_run_link():
+        if settings.UPRIVER_SETUP_CODE and request.path == login_path() and first_run_link():
             return redirect("setup-code")
         return get_response(request)
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 from uuid import UUID
 
-from fieldforms.checks.engine import Finding, Rule, about, add_rule, record_rule
+from fieldforms.checks.engine import Finding, Rule, about, add_rule, record_rule, shared_reads
 from fieldforms.models import Season
 from fieldforms.models.sonar import SonarCount
 from fieldforms.protocol.checks import CheckSettings
@@ -78,12 +78,7 @@ def _counted_periods(
     spans = {form: (min(dates) - margin, max(dates) + margin) for form, dates in days.items()}
     periods = []
     if "tower_count" in spans:
-        worst = TowerSettings.of(season).max_clarity
-        periods += [
-            Period(p.id, "tower_count", p.site_id, p.date, p.hour, p.passage, p.clarity)
-            for p in tower_periods(season, *spans["tower_count"])
-            if not p.missed and (p.clarity or 0) <= worst
-        ]
+        periods += _usable_tower_periods(season, *spans["tower_count"])
     if "sonar_count" in spans:
         counted = SonarCount.counting(season).filter(date__range=spans["sonar_count"], missed=False)
         periods += [
@@ -95,9 +90,28 @@ def _counted_periods(
     return sorted(periods, key=lambda period: period[1:5])
 
 
+def _usable_tower_periods(
+    season: Season, first: datetime.date, last: datetime.date
+) -> list[Period]:
+    known = shared_reads().get("tower_periods")
+    if known and known[0] <= first and last <= known[1]:
+        return [period for period in known[2] if first <= period.date <= last]
+    worst = TowerSettings.of(season).max_clarity
+    periods = [
+        Period(pk, "tower_count", site, date, hour, passage, clarity)
+        for site, date, hour, clarity, missed, pk, passage in tower_periods(season, first, last)
+        if not missed and (clarity or 0) <= worst
+    ]
+    shared_reads()["tower_periods"] = first, last, periods
+    return periods
+
+
 def _spikes(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
     settings = CheckSettings.of(season)
-    periods = {(p.form, p.site_id, p.clock): p for p in _counted_periods(season, scopes, ONE_DAY)}
+    counted = _counted_periods(season, scopes, ONE_DAY)
+    if not any(abs(fish) >= settings.spike_fish for p in counted for fish in p.passage.values()):
+        return
+    periods = {(p.form, p.site_id, p.clock): p for p in counted}
     steps = [step for step in range(-NEIGHBOUR_HOURS, NEIGHBOUR_HOURS + 1) if step]
     for (form, site, clock), period in periods.items():
         for species, count in period.passage.items():
@@ -120,11 +134,13 @@ def _copied_clarity(
     for _, grouped in groupby(periods, lambda period: (period.site_id, period.date)):
         day = list(grouped)
         for species in {species for period in day for species in period.passage}:
-            matches = {p.id: bool(p.clarity) and p.passage.get(species) == p.clarity for p in day}
-            for matched, stretch in groupby(matches, matches.__getitem__):
-                ids = set(stretch)
-                if matched and len(ids) >= MATCHES_IN_A_ROW:
-                    first, *_, last = (period for period in day if period.id in ids)
+            matches = [bool(p.clarity) and p.passage.get(species) == p.clarity for p in day]
+            if sum(matches) < MATCHES_IN_A_ROW:
+                continue
+            for matched, pairs in groupby(zip(matches, day, strict=True), lambda pair: pair[0]):
+                stretch = [period for _, period in pairs]
+                if matched and len(stretch) >= MATCHES_IN_A_ROW:
+                    first, last = stretch[0], stretch[-1]
                     message = (
                         f"The {species_name(species)} counts from {first.hour:02}:00 to "
                         f"{last.hour:02}:00 equal the clarity ratings. Was the wrong column copied?"

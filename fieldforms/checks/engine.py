@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
@@ -42,6 +43,7 @@ class Rule:
     """`scopes` names what an entry bears on (itself, its day, its tag); `find` examines those.
 
     `find` is also given the entries just written, which spares a rule about one record a query.
+    A costly rule may give `unaffected`, a quick test that a write changes none of its findings.
     """
 
     name: str
@@ -49,10 +51,15 @@ class Rule:
     forms: Collection[str] | None
     scopes: Callable[[Entry], Iterable[str]]
     find: Callable[[Season, set[str], Sequence[Entry]], Iterable[Finding]]
+    unaffected: Callable[[Season, Sequence[Touch]], bool] | None = None
 
 
 RULES: dict[str, Rule] = {}
 RecordCheck = Callable[[Entry, Season], Iterable[Finding]]
+# Scopes by rule, and findings by rule, scope and key.
+Examined = dict[str, set[str]]
+Findings = dict[tuple[str, str, str], Finding]
+_shared_reads: ContextVar[dict[str, Any]] = ContextVar("shared_reads")
 
 
 def add_rule(rule: Rule) -> None:
@@ -80,14 +87,31 @@ def record_rule(
     return register
 
 
+def shared_reads() -> dict[str, Any]:
+    """Where a rule leaves what it has read, for the other rules that check the same write."""
+    return _shared_reads.get({})
+
+
 def run_checks(season: Season, touches: Sequence[Touch]) -> None:
-    examined: dict[str, set[str]] = {}
-    findings: dict[tuple[str, str, str], Finding] = {}
+    outer = _shared_reads.set({})
+    try:
+        _reconcile(season, *_examine(season, touches))
+    finally:
+        _shared_reads.reset(outer)
+
+
+def _examine(season: Season, touches: Sequence[Touch]) -> tuple[Examined, Findings]:
+    examined: Examined = {}
+    findings: Findings = {}
     for rule in RULES.values():
         relevant = [t for t in touches if rule.forms is None or t.after.form.name in rule.forms]
+        if not relevant:
+            continue
         entries = [entry for t in relevant for entry in (t.before, t.after) if entry]
         written = list({touch.after.id: touch.after for touch in relevant}.values())
         try:
+            if rule.unaffected and rule.unaffected(season, relevant):
+                continue
             scopes = {scope for entry in entries for scope in rule.scopes(entry)}
             found = list(rule.find(season, scopes, written)) if scopes else []
         except (ArithmeticError, LookupError, TypeError, ValueError):
@@ -96,7 +120,7 @@ def run_checks(season: Season, touches: Sequence[Touch]) -> None:
             continue
         examined[rule.name] = scopes
         findings |= {(rule.name, f.scope, f.key): f for f in found if f.scope in scopes}
-    _reconcile(season, examined, findings)
+    return examined, findings
 
 
 def recheck_season(season: Season) -> None:
@@ -116,9 +140,7 @@ _STANDING_IN_SCOPES = Query(
 )
 
 
-def _reconcile(
-    season: Season, examined: dict[str, set[str]], findings: dict[tuple[str, str, str], Finding]
-) -> None:
+def _reconcile(season: Season, examined: Examined, findings: Findings) -> None:
     scopes = set().union(*examined.values())
     if len(scopes) <= MOST_SCOPES_TO_LIST:
         standing = _STANDING_IN_SCOPES.rows(season=season.pk, scopes=list(scopes))
@@ -136,6 +158,8 @@ def _reconcile(
     for start in range(0, len(cleared), MOST_SCOPES_TO_LIST):
         some = cleared[start : start + MOST_SCOPES_TO_LIST]
         Flag.objects.filter(pk__in=some).update(cleared_at=now)
+    if not findings:
+        return
     Flag.objects.bulk_create(
         Flag(
             season=season,

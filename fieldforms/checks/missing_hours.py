@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 
-from django.db.models import F, IntegerField, Sum, Value
+from django.db.models import CharField, F, IntegerField, Sum, Value
 from django.db.models.functions import Cast
 
 from fieldforms.checks.engine import Finding, Rule, add_rule
 from fieldforms.models import Season, Site, State
 from fieldforms.models.counts import TowerCount
 from fieldforms.models.sonar import SonarCount
-from fieldforms.services.changes import Entry
+from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.sql import Given, Query
 
@@ -22,6 +22,7 @@ HOURLY: dict[str, type[TowerCount | SonarCount]] = {
 }
 WHOLE_DAY = 2**24 - 1
 ONE_DAY = datetime.timedelta(days=1)
+ONE_HOUR = datetime.timedelta(hours=1)
 
 
 def _spans(hours: list[int]) -> str:
@@ -63,6 +64,25 @@ def _hours_by_day(form_name: str) -> Query:
     )
 
 
+@cache
+def _latest_two_hours(form_name: str) -> Query:
+    entered = HOURLY[form_name].objects.filter(
+        season=Given("season"), state=State.ACTIVE, site__code=Given("site", CharField)
+    )
+    return Query(lambda: entered.order_by("-date", "-hour").values_list("date", "hour")[:2])
+
+
+def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
+    """The usual save neither opens nor closes a gap, so it need not read the whole season."""
+    touch, *others = touches
+    if others or touch.before or not touch.after.counts:
+        return False
+    values = touch.after.values
+    start = datetime.datetime.fromisoformat(values["date"]).replace(hour=values["hour"])
+    latest = _latest_two_hours(touch.after.form.name).rows(season=season.pk, site=values["site"])
+    return [tuple(row) for row in latest] == [(t.date(), t.hour) for t in (start, start - ONE_HOUR)]
+
+
 def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
     @cache
     def sites() -> dict[int, Site]:
@@ -87,5 +107,6 @@ add_rule(
         HOURLY,
         lambda entry: [entry.form.name],
         _missing_hours,
+        unaffected=_adds_the_next_hour,
     )
 )

@@ -1,8 +1,10 @@
 """Refuses impossible values, naming the field. Unlikely ones are for `fieldforms.checks`."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from typing import Any
+
+# Python 3.11's own takes one lock for all instances, so saves would queue for their sites.
+from django.utils.functional import cached_property
 
 from fieldforms.definitions import Field, Form, Values
 from fieldforms.errors import Refused
@@ -11,9 +13,9 @@ from fieldforms.models import Season, Site
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import VOIDED
 from fieldforms.species import CATALOGUE
-from fieldforms.sql import Given, Query, columns_of, instance_of
+from fieldforms.sql import Given, Instances
 
-_SITES = Query(lambda: Site.objects.filter(station=Given("station")).values_list(*columns_of(Site)))
+_SITES = Instances(Site, lambda: Site.objects.filter(station=Given("station")))
 _VOIDED_FIELD = Field(VOIDED, "Voided", YesNo(), default=False)
 
 
@@ -25,8 +27,7 @@ class Cleaner:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        rows = _SITES.rows(station=self.season.station_id)
-        return {site.code: site for site in (instance_of(Site, row) for row in rows)}
+        return {site.code: site for site in _SITES.all(station=self.season.station_id)}
 
     @cached_property
     def species(self) -> set[str]:

@@ -14,11 +14,11 @@ from fieldforms.models import Conflict, Receipt, Season, Version
 from fieldforms.services.changes import Actor, Change, Entry, Touch
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import as_row, entry_at, read_entries, season_records
-from fieldforms.sql import Given, Query, columns_of, insert_rows, instance_of
+from fieldforms.sql import Given, Instances, Query, insert_rows, insert_together
 
 Key = tuple[Form, UUID]
 _IDS = Given("ids", UUIDField)
-_RECEIPTS = Query(lambda: Receipt.objects.filter(pk__in=_IDS).values_list(*columns_of(Receipt)))
+_RECEIPTS = Instances(Receipt, lambda: Receipt.objects.filter(pk__in=_IDS))
 
 
 @cache
@@ -33,6 +33,14 @@ def _slot_holders(form: Form) -> Query:
         season=Given("season"), slot__in=Given("slots", TextField)
     )
     return Query(lambda: held.values_list("slot", "pk"))
+
+
+@cache
+def _anything_taken(form: Form) -> Query:
+    records = form.model._default_manager.values_list("pk")
+    receipts = Receipt.objects.filter(pk__in=Given("operations", UUIDField)).values_list("pk")
+    holders = records.filter(season=Given("season"), slot__in=Given("slots", TextField))
+    return Query(lambda: receipts.union(records.filter(pk__in=_IDS), holders, all=True))
 
 
 class Ledger:
@@ -55,10 +63,26 @@ class Ledger:
         self._new_receipts: list[dict[str, Any]] = []
         self._ended_rivalries: list[UUID] = []
 
+    def finds_all_new(self, changes: Sequence[Change], slots: Sequence[str | None]) -> bool:
+        """Whether there is nothing to load. That is so for most saves, and takes one query."""
+        form = changes[0].form
+        if any(change.base_version or change.form is not form for change in changes):
+            return False
+        wanted = [slot for slot in slots if slot]
+        if _anything_taken(form).rows(
+            operations=[change.operation_id for change in changes if change.operation_id],
+            ids=[change.record_id for change in changes],
+            season=self.season.pk,
+            slots=wanted,
+        ):
+            return False
+        self._holders |= {(form, slot): None for slot in wanted}
+        return True
+
     def load(self, changes: Sequence[Change]) -> None:
         operation_ids = [change.operation_id for change in changes if change.operation_id]
-        rows = _RECEIPTS.rows(ids=operation_ids) if operation_ids else []
-        self.receipts = {row[0]: instance_of(Receipt, row) for row in rows}
+        receipts = _RECEIPTS.all(ids=operation_ids) if operation_ids else []
+        self.receipts = {receipt.operation_id: receipt for receipt in receipts}
         record_ids = defaultdict(list)
         for change in changes:
             record_ids[change.form].append(change.record_id)
@@ -165,29 +189,30 @@ class Ledger:
         by_form = defaultdict(list)
         for touch in self.touches.values():
             by_form[touch.after.form].append(touch)
-        for form, touches in by_form.items():
-            self._store_records(form, touches)
-        insert_rows(Version, self._history)
+        new = [(form.model, self._store_edits(form, touches)) for form, touches in by_form.items()]
+        # New rows go in with no update, so that an id taken meanwhile in another season fails.
+        insert_together([*new, (Version, self._history), (Receipt, self._new_receipts)])
         if self._ended_rivalries:
             ended = Q(season=self.season, rival_id__in=self._ended_rivalries, settled_at=None)
             Conflict.objects.filter(ended).update(settled_at=self.now, settled_by=self.actor.author)
-        Conflict.objects.bulk_create(self._conflicts)
-        insert_rows(Receipt, self._new_receipts)
+        if self._conflicts:
+            Conflict.objects.bulk_create(self._conflicts)
 
-    def _store_records(self, form: Form, touches: list[Touch]) -> None:
+    def _store_edits(self, form: Form, touches: list[Touch]) -> list[dict[str, Any]]:
+        """Update the records that exist, and return the rows of those that do not."""
         table = form.model._default_manager
         # Free the slots first: two records that swap hours would collide half-way.
         moved = [t.after.id for t in touches if t.before and t.before.slot != t.after.slot]
         if moved:
             table.filter(pk__in=moved).update(slot=None)
         rows = [as_row(t.after, self.season, self.cleaner.sites, self.now) for t in touches]
-        new = [
+        if edited := [
+            r | {"entry_order": 0} for t, r in zip(touches, rows, strict=True) if t.before
+        ]:
+            columns = [name for name in rows[0] if name not in ("id", "season_id")]
+            insert_rows(form.model, edited, update=columns)
+        return [
             row | {"entry_order": self._versions[(form, t.after.id), 1].revision}
             for t, row in zip(touches, rows, strict=True)
             if not t.before
         ]
-        insert_rows(form.model, new)
-        changed = [row for t, row in zip(touches, rows, strict=True) if t.before]
-        # New rows go in without the update, so that an id taken meanwhile in another season fails.
-        columns = [name for name in rows[0] if name not in ("id", "season_id")]
-        insert_rows(form.model, [row | {"entry_order": 0} for row in changed], update=columns)

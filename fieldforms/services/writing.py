@@ -71,15 +71,19 @@ def save_record(
 
 
 def _apply_chunk(ledger: Ledger, changes: Sequence[Change]) -> list[Outcome]:
-    ledger.load(changes)
     edits = [_cleaned(ledger, change) for change in changes]
     blanks = {form: ledger.cleaner.blank(form) for form in {change.form for change in changes}}
-    ledger.load_slots(
-        (change.form, slot)
+    slots_if_new = [
+        change.form.slot_of(blanks[change.form] | edit) if isinstance(edit, dict) else None
         for change, edit in zip(changes, edits, strict=True)
-        if isinstance(edit, dict) and (change.form, change.record_id) not in ledger.entries
-        if (slot := change.form.slot_of(blanks[change.form] | edit))
-    )
+    ]
+    if not ledger.finds_all_new(changes, slots_if_new):
+        ledger.load(changes)
+        ledger.load_slots(
+            (change.form, slot)
+            for change, slot in zip(changes, slots_if_new, strict=True)
+            if slot and (change.form, change.record_id) not in ledger.entries
+        )
     return [
         _answer(ledger, change, edit, blanks[change.form])
         for change, edit in zip(changes, edits, strict=True)

@@ -1,7 +1,10 @@
 import csv
+import datetime
+import random
 
 import pytest
 
+from fieldforms.checks.engine import recheck_season
 from fieldforms.checks.lengths import unlikely_length
 from fieldforms.models import Flag
 from fieldforms.models.asl import Fish
@@ -80,6 +83,22 @@ def test_missing_hours_and_days_are_flagged_until_entered(counts, enter):
     ]
     enter("tower_count", date="2025-07-17", hour=0, missed=True)
     assert len(flags("missing_hours")) == 2
+
+
+def test_hours_saved_one_by_one_are_flagged_as_a_full_check_would(enter, season, station):
+    create_site(station=station, kind="tower", code="upper")
+    chance, next_hour = random.Random(4), {"tower": 15, "upper": 20}
+    for _ in range(70):
+        site = chance.choice(list(next_hour))
+        step = chance.choices([0, 2, 30, -2, -31], [12, 1, 1, 2, 1])[0]
+        moment = datetime.datetime(2025, 7, 14) + datetime.timedelta(hours=next_hour[site] + step)
+        next_hour[site] += max(step + 1, 0)
+        fish = {"chinook": chance.choices([1, 0, 70], [8, 1, 1])[0]}
+        enter("tower_count", site=site, date=moment.date(), hour=moment.hour, up=fish, clarity=1)
+        before = list(Flag.objects.values_list("message", "cleared_at"))
+        recheck_season(season)
+        assert list(Flag.objects.values_list("message", "cleared_at")) == before
+    assert {flag.rule for flag in Flag.objects.all()} >= {"missing_hours", "spike"}
 
 
 def test_a_tag_applied_twice_is_flagged_unless_it_is_a_recapture(fish, enter):

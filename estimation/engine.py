@@ -10,15 +10,20 @@ from estimation.models import Result
 from estimation.registry import Analysis, Context, Output
 from estimation.results import Results, Shared, content_of, digest_of
 from fieldforms.models import Season
+from fieldforms.services.season_rows import WITH_STATION, season_with_station
+from fieldforms.sql import Given, Query
 
 logger = logging.getLogger(__name__)
 
 RETRY_AFTER = datetime.timedelta(minutes=5)
+_SEASON = Query(lambda: Season.objects.filter(pk=Given("season")).values_list(*WITH_STATION))
 
 
 def load(season_id: int) -> Results:
     # The revision is read before any record, so an output is never older than its label.
-    return Results(Season.objects.select_related("station").get(pk=season_id))
+    for row in _SEASON.rows(season=season_id):
+        return Results(season_with_station(row))
+    raise Season.DoesNotExist(f"There is no season {season_id}.")
 
 
 def recompute(season_id: int, *, retry_failures: bool = False) -> Results:

@@ -3,15 +3,15 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
-
-from django.db import connection
 
 from estimation.models import Result
 from estimation.registry import Analysis, Output
 from estimation.results import Results, read_output
 from fieldforms.models import Season
 from fieldforms.models.stations import FROZEN
+from fieldforms.sql import execute, for_database, placeholders
 
 CONTENT = ("tables", "details", "headlines")
 MOST_OUTPUTS_KEPT = 4000
@@ -69,34 +69,34 @@ def _update(
     values: Mapping[str, Any],
     same_digest: str = "",
 ) -> bool:
-    def prepared(column: str, value: Any) -> Any:
-        field: Any = Result._meta.get_field(column)
-        return field.get_db_prep_save(value, connection)
+    (stamp,) = for_database(Result, {"computed_at": started})
+    parameters = [
+        *for_database(Result, values),
+        *(season.pk, name, same_digest),
+        *(season.revision, season.revision, stamp),
+        *(season.pk, *map(str, FROZEN)),
+    ]
+    return bool(execute(_update_unless_newer(tuple(values)), parameters))
 
+
+@cache
+def _update_unless_newer(columns: tuple[str, ...]) -> str:
     # The test is part of the UPDATE, so a slow worker cannot overwrite a quicker one's newer work.
-    statement = f"""
-        UPDATE {Result._meta.db_table} SET {", ".join(f'"{column}" = %s' for column in values)}
+    return f"""
+        UPDATE {Result._meta.db_table} SET {", ".join(f'"{column}" = %s' for column in columns)}
         WHERE season_id = %s AND analysis = %s AND %s IN ('', digest)
         AND (revision < %s OR revision = %s AND computed_at <= %s)
         AND (SELECT stage FROM {Season._meta.db_table} WHERE id = %s)
-            NOT IN ({", ".join(["%s"] * len(FROZEN))})
+            NOT IN ({placeholders(len(FROZEN))})
     """
-    parameters: list[Any] = [
-        *(prepared(column, value) for column, value in values.items()),
-        *(season.pk, name, same_digest),
-        *(season.revision, season.revision, prepared("computed_at", started)),
-        *(season.pk, *map(str, FROZEN)),
-    ]
-    with connection.cursor() as cursor:
-        cursor.execute(statement, parameters)
-        return bool(cursor.rowcount)
 
 
 def carry_forward(unchanged: list[Result], revision: int) -> None:
     """An output whose inputs did not change also holds for the newer revision."""
     if behind := [result for result in unchanged if result.revision < revision]:
-        Result.objects.filter(
-            pk__in=[result.pk for result in behind],
-            fingerprint__in=[result.fingerprint for result in behind],
-            revision__lt=revision,
-        ).update(revision=revision)
+        each = placeholders(len(behind))
+        execute(
+            f"""UPDATE {Result._meta.db_table} SET revision = %s
+            WHERE revision < %s AND id IN ({each}) AND fingerprint IN ({each})""",
+            [revision, revision, *(r.pk for r in behind), *(r.fingerprint for r in behind)],
+        )

@@ -1,5 +1,8 @@
 """Celery's way into the engine. Messages carry ids only, and any of them may be lost or doubled."""
 
+import logging
+from typing import Any
+
 from celery import shared_task
 
 from estimation import engine, registry, sweeping
@@ -7,6 +10,8 @@ from estimation.fitting import tasks as fitting
 from estimation.releases import tasks as releases
 from estimation.results import Results
 from fieldforms.models import Season
+
+logger = logging.getLogger(__name__)
 
 SEASONS_AT_A_TIME = 60
 # The epoch and revision up to which this worker has recomputed each season.
@@ -31,6 +36,16 @@ def recompute(season_id: int, epoch: str = "", revision: int = 0) -> None:
     for other in engine.others_due(results, shared):
         recompute_other.delay(other.season.pk)
     _done[season_id] = (str(results.season.epoch), results.season.revision)
+
+
+@shared_task(name="estimation.recompute_each")
+def recompute_each(changes: list[tuple[Any, ...]]) -> None:
+    """Several messages for `recompute` in one."""
+    for change in changes:
+        try:
+            recompute.run(*change)
+        except Exception:
+            logger.exception("Season %s was not recomputed; the sweep will try again.", change[0])
 
 
 @shared_task(name="estimation.recompute_other")

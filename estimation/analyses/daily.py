@@ -22,10 +22,12 @@ from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.offers import offered
 from estimation.registry import Analysis, Context, Headline, Output
 from estimation.tables import DATE, SPECIES, Column, Row, Table
+from fieldforms.models import Season, State
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
+from fieldforms.sql import Given, Instances
 
 # A run with no count for this long is taken to be over, unless its last day is still to come.
 IDLE = datetime.timedelta(days=14)
@@ -88,9 +90,18 @@ PASSAGE = Table(
 )
 
 
+_RULINGS = Instances(
+    DayOverride, lambda: DayOverride.objects.filter(season=Given("season"), state=State.ACTIVE)
+)
+
+
+def rulings_of(season: Season) -> list[DayOverride]:
+    return _RULINGS.all(season=season.pk)
+
+
 def compute(context: Context) -> Output:
     season = SeasonSettings.of(context.season)
-    rulings = list(DayOverride.counting(context.season))
+    rulings = rulings_of(context.season)
     counted = [
         datetime.date.fromisoformat(day)
         for output in context.earlier.values()

@@ -5,16 +5,15 @@ It chooses among the offers itself, so that models which feed `daily` can read i
 
 import datetime
 
-from estimation.analyses.daily import choose_days
+from estimation.analyses.daily import choose_days, rulings_of
 from estimation.methods.daily import OBSERVED
 from estimation.offers import offered
 from estimation.registry import Analysis, Context, Output
-from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.season import SeasonSettings
 
 
 def compute(context: Context) -> Output:
-    settings, rulings = SeasonSettings.of(context.season), DayOverride.counting(context.season)
+    settings, rulings = SeasonSettings.of(context.season), rulings_of(context.season)
     first = settings.first_day or datetime.date.min
     days = {}
     for species in settings.species:

@@ -5,8 +5,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fieldforms.fish_kinds import serial_key
-from fieldforms.models import Season
+from fieldforms.models import Season, State
 from fieldforms.models.asl import SECONDARY_MARKS, Fish
+from fieldforms.sql import Given, Query
+
+_FIELDS = (
+    *("species", "date", "length", "event", "tag", "tag_present", "fate", "condition"),
+    *(*SECONDARY_MARKS, "card", "age", "age_error"),
+)
+_CAPTURES = Query(
+    lambda: (
+        Fish.objects.filter(season=Given("season"), state=State.ACTIVE, recapture=False)
+        .order_by("date", "entry_order")
+        .values_list(*_FIELDS)
+    )
+)
 
 
 class Sampled(NamedTuple):
@@ -23,10 +36,8 @@ class Sampled(NamedTuple):
 
 def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
     """In date order, and once in each event."""
-    fields = ("species", "date", "length", "event", "tag", "tag_present", "fate", "condition")
-    captures = Fish.counting(season).filter(recapture=False).order_by("date", "entry_order")
     seen = set()
-    every = list(captures.values(*fields, *SECONDARY_MARKS, "card", "age", "age_error"))
+    every = [dict(zip(_FIELDS, row, strict=True)) for row in _CAPTURES.rows(season=season.pk)]
     # Where no fish of a species got a numbered tag, every one released has a batch mark.
     tagged = {fish["species"] for fish in every if fish["tag"] and fish["event"] == "marking"}
     for fish in every:

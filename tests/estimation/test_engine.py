@@ -1,4 +1,5 @@
 import datetime
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from estimation import dispatch, engine, registry, tasks
 from estimation.models import Result
 from estimation.registry import Analysis, Output
 from fieldforms.services.revisions import mark_changed
+from fieldforms.services.stations import create_season
 
 
 @pytest.fixture
@@ -162,6 +164,25 @@ def test_a_hanging_broker_neither_fails_nor_holds_up_a_save(
     saved.set()
     dispatch._sender.submit(lambda: None).result()
     assert "gave up" in caplog.text
+
+
+def test_saves_that_come_together_share_a_message_and_each_season_is_recomputed(
+    season, station, install, monkeypatch
+):
+    install(daily=(revision, {}))
+    other = create_season(station=station, year=2026)
+    for each in (season, other, other):
+        mark_changed(each, "protocol")
+    messages, busy = [], threading.Event()
+    monkeypatch.setattr(tasks.recompute_each, "delay", messages.append)
+    dispatch._sender.submit(busy.wait, 20)
+    for each, number in ((season, 1), (other, 2), (other, 1)):
+        dispatch.on_season_changed(season_id=each.pk, epoch=each.epoch, revision=number)
+    busy.set()
+    dispatch._sender.submit(lambda: None).result()
+    (message,) = json.loads(json.dumps(messages))
+    tasks.recompute_each([["no season's id"], *message])
+    assert [value(each, "daily") for each in (season, other)] == [season.revision, other.revision]
 
 
 def test_a_web_process_starts_without_the_heavy_libraries():

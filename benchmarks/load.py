@@ -9,8 +9,9 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,12 @@ from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.private_servers import Service
 
 STATIONS, TABLETS_EACH, DAYS_SO_FAR = 50, 4, 30
-FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 8, 16
+FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 15, 16
 BEHIND = """
     SELECT count(DISTINCT s.id) FROM fieldforms_season s JOIN estimation_result r
     ON r.season_id = s.id WHERE r.revision < s.revision
 """
+RECEIPTS = "SELECT count(*) FROM fieldforms_receipt"
 Send = Callable[[], bool]
 
 
@@ -123,23 +125,50 @@ def flat_out(senders: list[Send]) -> float:
         return sum(pool.map(one_client, range(FLAT_OUT_CLIENTS))) / FLAT_OUT_SECONDS
 
 
+def cpu_seconds(services: Mapping[str, Sequence[Service]]) -> dict[str, float]:
+    used = dict.fromkeys(services, 0.0)
+    for name, group in services.items():
+        for process in (each for service in group for each in service.family()):
+            with suppress(psutil.NoSuchProcess):
+                used[name] += sum(process.cpu_times()[:4])
+    return used | {"client": time.process_time()}
+
+
+def report_flat_out(
+    name: str, senders: list[Send], services: Mapping[str, Sequence[Service]]
+) -> float:
+    before = cpu_seconds(services)
+    rate = flat_out(senders)
+    shares = ", ".join(
+        f"{part} {(seconds - before[part]) * 1000 / rate / FLAT_OUT_SECONDS:.1f}"
+        for part, seconds in cpu_seconds(services).items()
+    )
+    print(f"{name}, flat out: {rate:.0f} a second; ms of CPU each: {shares}", flush=True)
+    return rate
+
+
 def floor_rate(deployed: Deployment, database: Any) -> float:
+    """With the same server, processes, threads and connections as Upriver."""
     database.execute(
         "CREATE TABLE floor_count (id bigserial PRIMARY KEY, date date, hour int, up jsonb)"
     )
     port, hours = free_port(), itertools.count()
     senders = [
         poster(port, "/", "", lambda: count_at(hours, "2025-01-01"), b'"id"')
-        for _ in range(FLAT_OUT_CLIENTS)
+        for _ in range(STATIONS * TABLETS_EACH)
     ]
-    options = f"--bind 127.0.0.1:{port} --workers 2 --threads 4 --preload --no-control-socket"
+    options = f"--bind 127.0.0.1:{port} --workers 2 --threads 4 --preload"
+    options += " --reuse-port --keep-alive 75 --no-control-socket"
     command = [sys.executable, "-m", "gunicorn", *options.split(), "benchmarks.floor"]
     server = Service(
         command, deployed.folder / "floor.log", ready=senders[0], env=deployed.env, cwd=ROOT
     )
     server.start()
     try:
-        return flat_out(senders)
+        assert all(send() for send in senders), server.output
+        return report_flat_out(
+            "the floor", senders, {"web": [server], "PostgreSQL": [deployed.postgres]}
+        )
     finally:
         server.stop()
 
@@ -148,6 +177,21 @@ def seconds_until_fresh(database: Any) -> float:
     began = time.perf_counter()
     wait_for(lambda: database.execute(BEHIND).fetchone() == (0,), "fresh estimates", timeout=300)
     return time.perf_counter() - began
+
+
+def report_steady(
+    deployed: Deployment, database: Any, senders: list[Send], rate: float, seconds: float
+) -> None:
+    (receipts,) = database.execute(RECEIPTS).fetchone()
+    times, errors = steady(senders, rate, seconds)
+    fresh = seconds_until_fresh(database)
+    stored = database.execute(RECEIPTS).fetchone()[0] - receipts
+    memory = max(each.memory_info().rss for each in deployed.parts["web"].family()) / 2**20
+    median, p95 = np.percentile(times, [50, 95])
+    print(f"{len(times)} syncs at {rate:g} a second: {stored} stored, {errors} errors")
+    print(f"median {median:.0f} ms, p95 {p95:.0f} ms (target 200), max {max(times):.0f} ms")
+    print(f"every estimate fresh {fresh:.1f} s after the last answer (target 2)")
+    print(f"largest web process {memory:.0f} MB (target 250)", flush=True)
 
 
 def main() -> None:
@@ -165,20 +209,17 @@ def main() -> None:
             database.execute("ANALYZE")
             assert all(send() for send in senders), deployed.output
             seconds_until_fresh(database)
-            times, errors = steady(senders, options.rate, options.seconds)
-            fresh = seconds_until_fresh(database)
-            memory = max(each.memory_info().rss for each in deployed.parts["web"].family()) / 2**20
-            median, p95 = np.percentile(times, [50, 95])
-            print(f"{len(times)} syncs at {options.rate:g} a second: {errors} errors (target 0)")
-            print(f"median {median:.0f} ms, p95 {p95:.0f} ms (target 200), max {max(times):.0f} ms")
-            print(f"every estimate fresh {fresh:.1f} s after the last answer (target 2)")
-            print(f"largest web process {memory:.0f} MB (target 250)", flush=True)
-            ours = flat_out(senders)
+            report_steady(deployed, database, senders, options.rate, options.seconds)
+            parts = deployed.parts
+            services = {
+                "web": [parts["web"]],
+                "workers": [parts["fast-worker"], parts["fast-worker-2"]],
+                "PostgreSQL": [deployed.postgres],
+            }
+            ours = report_flat_out("Upriver", senders, services)
             seconds_until_fresh(database)
             floor = floor_rate(deployed, database)
-        print(
-            f"flat out {ours:.0f} a second; floor {floor:.0f}: {ours / floor:.2f} of it (aim 0.5)"
-        )
+        print(f"{ours / floor:.2f} of the floor's rate (aim 0.5)")
 
 
 if __name__ == "__main__":

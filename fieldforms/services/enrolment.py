@@ -1,4 +1,4 @@
-"""Short-lived codes with which a biologist enrols a tablet without giving it a password."""
+"""A station's tablets: the short-lived codes that enrol one, and who may revoke it."""
 
 import datetime
 import re
@@ -6,11 +6,12 @@ import secrets
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from fieldforms.errors import Refused
-from fieldforms.models import EnrolmentCode, Station, Token
+from fieldforms.models import EnrolmentCode, Membership, Station, Token
 from fieldforms.roles import Role
 from fieldforms.services.accounts import issue_token
 
@@ -48,3 +49,22 @@ def redeem_code(*, code: str, name: str) -> tuple[Token, str]:
                 user=found.user, name=name, purpose=Token.Purpose.TABLET, station=found.station
             )
     raise Refused({"code": f"That code is wrong, used, or over {CODE_MINUTES} minutes old."})
+
+
+def tablets_of(station: Station) -> QuerySet[Token]:
+    """The live tablets that were enrolled for the station, or whose account enters data there."""
+    enterers = station.memberships.exclude(role=Role.MANAGER).values("user")
+    reaches_station = Q(station=station) | Q(station=None, user__in=enterers)
+    tablets = Token.objects.filter(reaches_station, purpose=Token.Purpose.TABLET, revoked_at=None)
+    return tablets.select_related("user")
+
+
+def may_revoke(user: User, tablet: Token) -> bool:
+    """A biologist may stop a tablet only if they run every station that it enters data for."""
+    if user.is_superuser or tablet.user_id == user.pk:
+        return True
+    own = Membership.objects.filter(user=user, role=Role.BIOLOGIST).values("station")
+    if tablet.station_id:
+        return own.filter(station=tablet.station_id).exists()
+    served = Membership.objects.filter(user=tablet.user_id).exclude(role=Role.MANAGER)
+    return served.exists() and not served.exclude(station__in=own).exists()

@@ -7,19 +7,20 @@ from zoneinfo import available_timezones
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
 from fieldforms.access import administrator_page, signed_in_user, station_setup_page
-from fieldforms.models import SiteKind, Station, Token
+from fieldforms.models import SiteKind, Station
 from fieldforms.models.stations import DEFAULT_TIME_ZONE
 from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.accounts import revoke_token
+from fieldforms.services.enrolment import may_revoke, tablets_of
 from fieldforms.views.submission import bind, submitted
 
 
@@ -95,13 +96,6 @@ def _back(request: HttpRequest, station: Station, message: str) -> HttpResponse:
     return redirect("station-setup", station.code)
 
 
-def _tablets(station: Station) -> Any:
-    members = station.memberships.exclude(role=Role.MANAGER).values("user")
-    reaches_station = Q(station=station) | Q(station=None)
-    tablets = Token.objects.filter(reaches_station, user__in=members, purpose=Token.Purpose.TABLET)
-    return tablets.filter(revoked_at=None).select_related("user")
-
-
 def station_list(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
     own = Station.objects.filter(memberships__user=user, memberships__role=Role.BIOLOGIST)
@@ -130,12 +124,13 @@ def new_station(request: HttpRequest) -> HttpResponse:
 
 @station_setup_page
 def station_setup(request: HttpRequest, station: Station) -> HttpResponse:
+    user = signed_in_user(request)
     members = station.memberships.select_related("user").order_by("user__username")
     context = {
         "station": station,
         "members": members,
-        "is_biologist": members.filter(user=signed_in_user(request), role=Role.BIOLOGIST).exists(),
-        "tablets": _tablets(station),
+        "is_biologist": members.filter(user=user, role=Role.BIOLOGIST).exists(),
+        "tablets": [(tablet, may_revoke(user, tablet)) for tablet in tablets_of(station)],
     }
     return render(request, "setup/station.html", context)
 
@@ -194,7 +189,9 @@ def set_member(request: HttpRequest, station: Station) -> HttpResponse:
 @station_setup_page
 @require_POST
 def revoke_tablet(request: HttpRequest, station: Station, id: int) -> HttpResponse:
-    tablet = get_object_or_404(_tablets(station), pk=id)
+    tablet = get_object_or_404(tablets_of(station), pk=id)
+    if not may_revoke(signed_in_user(request), tablet):
+        raise PermissionDenied("This tablet serves other stations too. Ask an administrator.")
     revoke_token(tablet, keep_session=request.session.session_key)
     return _back(request, station, "Tablet revoked. Its unsent entries sync once it enrols again.")
 

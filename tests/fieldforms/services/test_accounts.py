@@ -3,8 +3,8 @@
 import pytest
 from django.test import Client
 
-from fieldforms.models import EnrolmentCode, Token
-from fieldforms.services.enrolment import issue_code
+from fieldforms.models import EnrolmentCode, Station, Token
+from fieldforms.services.enrolment import issue_code, redeem_code
 
 pytestmark = pytest.mark.one_stack
 
@@ -64,3 +64,35 @@ def test_a_station_cannot_revoke_a_tablet_that_only_reads_it(station, biologist,
     assert enrol(browser(outsider)) == 201
     address = f"/stations/alder/setup/tablets/{Token.objects.get().pk}/revoke/"
     assert browser(biologist).post(address).status_code == 404
+
+
+@pytest.mark.parametrize("revoker", ["administrator", "biologist of both"])
+def test_adding_an_account_as_crew_gives_no_power_over_its_tablet_elsewhere(
+    biologist, outsider, administrator, revoker
+):
+    theirs, office = browser(outsider), browser(biologist)
+    assert enrol(theirs) == 201
+    office.post("/stations/alder/setup/member/", {"user": outsider.pk, "role": "crew"})
+    address = f"/stations/alder/setup/tablets/{Token.objects.get().pk}/revoke/"
+    assert address not in office.get("/stations/alder/setup/").text
+    assert office.post(address).status_code == 403
+    assert Token.objects.get().revoked_at is None
+    assert is_signed_in(theirs)
+
+    if revoker == "administrator":
+        office = browser(administrator)
+    else:
+        Station.objects.get(code="birch").memberships.create(user=biologist, role="biologist")
+    office.post(address)
+    assert Token.objects.get().revoked_at
+
+
+def test_a_tablet_enrolled_by_code_can_be_revoked_whatever_became_of_the_codes_maker(
+    station, biologist, outsider
+):
+    member = station.memberships.create(user=outsider, role="biologist")
+    token, _ = redeem_code(code=issue_code(station=station, user=outsider), name="Tower")
+    member.role = "manager"
+    member.save()
+    browser(biologist).post(f"/stations/alder/setup/tablets/{token.pk}/revoke/")
+    assert Token.objects.get().revoked_at

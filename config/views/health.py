@@ -1,11 +1,13 @@
 """Whether the installation works. It is open to all, so it names no station and no cause."""
 
 import os
+import shutil
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error
+from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 from django.utils import timezone
@@ -17,28 +19,43 @@ from config.celery import SWEEP_SECONDS, app
 from estimation.backlog import oldest_unanswered_change
 
 LATE_SECONDS = 4 * SWEEP_SECONDS
+LOW_DISK_BYTES = 200 * 2**20
+FULL_DISK_BYTES = 5 * 2**20
 
 
 @login_not_required
 @require_safe
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
-    broker = _broker_answers()
+    broker, disk = _broker_answers(), _disk()
     try:
         since = oldest_unanswered_change()
     except Error:
         status, age = "down", None
     else:
         age = round(max((timezone.now() - since).total_seconds(), 0), 1) if since else 0
-        status = "ok" if broker and age <= LATE_SECONDS else "degraded"
+        status = "ok" if broker and disk == "ok" and age <= LATE_SECONDS else "degraded"
     report = {
         "status": status,
         "database": "down" if status == "down" else "ok",
         "broker": "ok" if broker else "down",
+        "disk": disk,
         "oldest_stale_seconds": age,
     }
     # Without a broker entries are still saved, so the server must stay in service.
     return JsonResponse(report, status=503 if status == "down" else 200)
+
+
+def _disk() -> str:
+    """The room left for the home folder, and for the database if that is a file."""
+    folders = [settings.UPRIVER_HOME]
+    if connection.vendor == "sqlite":
+        folders.append(Path(connection.settings_dict["NAME"]).parent)
+    try:
+        free = min(shutil.disk_usage(folder).free for folder in folders)
+    except OSError:
+        return "unknown"
+    return "full" if free < FULL_DISK_BYTES else "low" if free < LOW_DISK_BYTES else "ok"
 
 
 def _broker_answers() -> bool:

@@ -1,6 +1,8 @@
 import datetime
 import errno
 import re
+import shutil
+from types import SimpleNamespace
 
 import pytest
 from django.db import OperationalError
@@ -21,6 +23,7 @@ def test_health_gives_the_age_of_the_oldest_entry_that_results_lack(
     enter("tower_count", date="2025-07-14", hour=1, up={"chinook": 4})
     engine.recompute(season.pk)
     fine = {"status": "ok", "database": "ok", "broker": "ok", "oldest_stale_seconds": 0}
+    fine["disk"] = "ok"
     assert client.get("/health/").json() == fine
     mark_changed(season, "read by no analysis")
     later = timezone.now() + datetime.timedelta(minutes=10)
@@ -34,6 +37,14 @@ def test_health_gives_the_age_of_the_oldest_entry_that_results_lack(
     reply = client.get("/health/")
     assert (reply.status_code, reply.json()["status"]) == (200, "degraded")
     assert reply.json()["oldest_stale_seconds"] == pytest.approx(600, abs=60)
+
+
+@pytest.mark.parametrize(("megabytes", "disk"), [(100, "low"), (0, "full")])
+def test_health_notices_a_disk_that_is_filling(client, db, monkeypatch, megabytes, disk):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=megabytes * 2**20))
+    reply = client.get("/health/")
+    assert reply.status_code == 200
+    assert reply.json().items() >= {("status", "degraded"), ("disk", disk), ("database", "ok")}
 
 
 @pytest.mark.parametrize(

@@ -35,16 +35,7 @@ def main(arguments: list[str]) -> None:
 
 def _serve(*, port: int, demo: bool, lan: bool) -> None:
     django.setup()
-    from config.database import ensure_migrated
-
-    ensure_migrated()
-    if demo:
-        from estimation.drawing import gzipped_bundle
-
-        # The charts' script takes seconds to make, which the first dashboard would wait for.
-        with ThreadPoolExecutor() as meanwhile:
-            meanwhile.submit(gzipped_bundle)
-            call_command("demo")
+    _prepare(demo=demo)
     address = f"http://{network.LOOPBACK}:{port}"
     greeting = [f"\nUpriver is running at {address}/"]
     greeting += _tablet_help(port) if lan else []
@@ -55,6 +46,18 @@ def _serve(*, port: int, demo: bool, lan: bool) -> None:
         supervisor.wait_until_serving()
         print("\n".join(greeting), flush=True)
         supervisor.run_forever()
+
+
+def _prepare(*, demo: bool) -> None:
+    from config.database import ensure_migrated
+    from estimation.drawing import gzipped_bundle
+
+    # The charts' script takes seconds to make, once, which the first dashboard would wait for.
+    with ThreadPoolExecutor() as meanwhile:
+        meanwhile.submit(gzipped_bundle)
+        ensure_migrated()
+        if demo:
+            call_command("demo")
 
 
 def _parser() -> argparse.ArgumentParser:

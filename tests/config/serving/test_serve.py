@@ -110,7 +110,8 @@ def test_a_save_made_while_the_server_is_dead_is_estimated_when_it_returns(serve
 
 
 @pytest.mark.one_stack
-def test_a_first_start_says_how_to_get_an_administrator(installation):
+def test_a_first_start_readies_the_charts_and_says_how_to_get_an_administrator(installation):
     installation.start()
+    assert list(installation.home.glob("cache/vega-*.js.gz"))
     link = re.search(r"no administrator yet.* (http\S+)", installation.output)[1]
     assert 'type="password"' in requests.get(link, timeout=60).text

@@ -80,6 +80,12 @@ def has_records(*forms: str) -> Callable[[Season], bool]:
     return lambda season: not season.input_revisions.keys().isdisjoint(forms)
 
 
+def species_context(results: Results, species: str) -> dict[str, Any]:
+    """What a page needs for its heading, its choice of species and its charts."""
+    listed = SeasonSettings.of(results.season).species
+    return {"results": results, "species": species, "all_species": listed}
+
+
 def species_page(
     request: HttpRequest,
     access: Access,
@@ -90,11 +96,6 @@ def species_page(
     results, species = Results(access.season), chosen_species(request, access.season)
 
     def context() -> dict[str, Any]:
-        return {
-            "results": results,
-            "species": species,
-            "all_species": SeasonSettings.of(access.season).species,
-            "panel": findings(results, species),
-        }
+        return species_context(results, species) | {"panel": findings(results, species)}
 
     return render_live(request, template, [results], context)

@@ -7,12 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.explaining.standing import standings
-from estimation.pages import chosen_species, panels_for, render_live
+from estimation.pages import chosen_species, panels_for, render_live, species_context
 from estimation.results import Results
 from fieldforms.access import Access, season_page, signed_in_user, stations_of
 from fieldforms.models import Season
 from fieldforms.navigation import Section, Tab, add_tab
-from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
 
 OTHER_YEARS = 5
@@ -44,10 +43,7 @@ def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     results, species = Results(access.season), chosen_species(request, access.season)
 
     def context() -> dict[str, Any]:
-        return {
-            "results": results,
-            "species": species,
-            "all_species": SeasonSettings.of(access.season).species,
+        return species_context(results, species) | {
             "standing": standings(results).get(species),
             "panels": panels_for(results, species),
         }

@@ -10,12 +10,11 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from estimation.explaining.arithmetic import explain_day, periods_by_shift
-from estimation.pages import chosen_species, render_live
+from estimation.pages import chosen_species, render_live, species_context
 from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.kinds import Day
 from fieldforms.models.counts import DayOverride
-from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
 from fieldforms.services.corrections import set_voided
 from fieldforms.services.writing import save_record
@@ -51,11 +50,10 @@ def day(request: HttpRequest, access: Access, day: str) -> HttpResponse:
     results = Results(season)
 
     def context() -> dict[str, Any]:
-        return explain_day(results, species, date) | {
-            "results": results,
+        return {
+            **species_context(results, species),
+            **explain_day(results, species, date),
             "date": date,
-            "species": species,
-            "all_species": SeasonSettings.of(season).species,
             "before": date - datetime.timedelta(1),
             "after": date + datetime.timedelta(1),
             "shifts": periods_by_shift(results, species, date),

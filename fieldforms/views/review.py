@@ -116,12 +116,16 @@ def _side_by_side(season: Season, display: Display, conflict: Conflict) -> dict[
     assert earlier
     rival = find_entry(form, season, conflict.rival_id) if conflict.rival_id else None
     later = rival.editable() if rival else edited(earlier.editable(), conflict.offered)
-    versions = Version.objects.filter(form=form.name, record_id=earlier.id)
+    versions = Version.objects.filter(form=form.name)
+    disputing = versions.filter(record_id=(rival or earlier).id, at=conflict.at).last()
     return {
         "conflict": conflict,
         "form": form,
         "title": display.title(form, later),
-        "earlier": versions.exclude(action=Version.Action.DISPUTED).last(),
+        "earlier": versions.filter(record_id=earlier.id)
+        .exclude(action=Version.Action.DISPUTED)
+        .last(),
+        "later": disputing or conflict,
         "rows": display.compare(form, earlier.editable(), later),
     }
 

@@ -2,10 +2,13 @@ import datetime
 
 import pytest
 
-from fieldforms.models import Conflict, Flag
+from fieldforms.models import Conflict, Flag, Source
 from fieldforms.models.asl import Fish
 from fieldforms.models.counts import TowerCount
+from fieldforms.services.changes import Actor
+from fieldforms.services.enrolment import issue_code, redeem_code
 from fieldforms.services.review import open_flags, review_days
+from fieldforms.services.writing import save_record
 
 REVIEW = "/stations/alder/2025/review/"
 DAY = datetime.date(2025, 7, 14)
@@ -59,6 +62,22 @@ def test_a_conflict_is_shown_side_by_side_and_settled(client, enter, season):
     assert "Settle the" in client.post(f"{REVIEW}days/", {str(DAY): fingerprint}, follow=True).text
     client.post(f"{REVIEW}conflicts/{Conflict.objects.get().pk}/", {"keep": "later"})
     assert TowerCount.counting(season).get().up == {"chinook": 9}
+
+
+def test_an_entry_is_credited_to_its_tablet_and_not_to_whoever_enrolled_that(
+    client, enter, season, biologist
+):
+    enter("tower_count", **COUNT)
+    token, _ = redeem_code(code=issue_code(station=season.station, user=biologist), name="Skiff")
+    tablet = Actor(Source.TABLET, biologist, token, token.name)
+    entry = save_record(
+        season=season, actor=tablet, form=TowerCount.form, values=COUNT | {"up": {"chinook": 9}}
+    )
+    byline = "the tablet “Skiff” (enrolled by biologist)"
+    history = client.get(f"/stations/alder/2025/records/tower-counts/{entry.id}/").text
+    assert f"by {byline}" in history
+    sides = client.get(f"{REVIEW}conflicts/").text
+    assert sides.index("From crew<") < sides.index(f"From {byline}")
 
 
 def test_a_sign_off_covers_only_the_records_that_were_seen(client, enter, season):

@@ -73,9 +73,17 @@ class SettingsForm(forms.Form):
             changed["goals"] = {
                 species: ends
                 for species in self.current.species
-                if any(ends := [self.cleaned_data[f"goal-{species}-{end}"] for end in GOAL_ENDS])
+                if any(ends := self._goal(species))
             }
         return changed
+
+    def _goal(self, species: str) -> list[Any]:
+        """Each end as typed, or as it now stands if the page left it alone."""
+        names = [f"goal-{species}-{end}" for end in GOAL_ENDS]
+        return [
+            self.cleaned_data[name] if name in self.changed_data else self.fields[name].initial
+            for name in names
+        ]
 
 
 def _history(season: Season) -> list[dict[str, Any]]:

@@ -91,6 +91,15 @@ def test_an_old_settings_page_undoes_no_newer_change(client, biologist, season):
     assert season.protocol == {"period_minutes": 10, "max_gap_days": 2}
 
 
+def test_an_old_settings_page_keeps_a_newer_goal_of_another_species(client, biologist, season):
+    client.force_login(biologist)
+    old_page = as_shown(client.get(SETTINGS))
+    client.post(SETTINGS, old_page | {"goal-chinook-lower": 900})
+    client.post(SETTINGS, old_page | {"goal-chum-lower": 50})
+    season.refresh_from_db()
+    assert SeasonSettings.of(season).goals == {"chinook": Goal(900, None), "chum": Goal(50, None)}
+
+
 def test_a_refused_setting_is_marked_and_nothing_is_saved(client, biologist, season):
     client.force_login(biologist)
     changes = {"shift_hours": 7, "period_minutes": 10}

@@ -50,6 +50,9 @@ def _decide(request: HttpRequest, access: Access) -> None:
     ids = ticked_ids(request, "entry")
     if action == "apply-all":
         ids = list(late_entries.waiting(season).values_list("pk", flat=True))
+    elif not ids:
+        messages.warning(request, "Tick the entries first.")
+        return
     if action == "set-aside":
         count = late_entries.set_aside(season=season, actor=actor, ids=ids, note=note)
         messages.success(request, f"Set aside: {count:,}.")

@@ -25,6 +25,9 @@ def days(request: HttpRequest, access: Access) -> HttpResponse:
     listed = review.review_days(access.season)
     if request.method == "POST":
         ticked = {date: request.POST[str(date)] for date in listed if str(date) in request.POST}
+        if not ticked:
+            messages.warning(request, "Tick the days to sign off first.")
+            return redirect(request.path)
         with attempt(request):
             review.sign_off(season=access.season, actor=access.actor(), fingerprints=ticked)
             messages.success(

@@ -92,3 +92,9 @@ def test_a_sign_off_covers_only_the_records_that_were_seen(client, enter, season
     assert "Changed since signing" in client.get(f"{REVIEW}days/").text
     client.post(url, {"fingerprint": client.get(url).context["day"].fingerprint})
     assert review_days(season)[DAY].signed
+
+
+@pytest.mark.parametrize("page", ["flags", "days", "late"])
+def test_a_button_pressed_with_nothing_ticked_says_so(client, page):
+    (message,) = client.post(f"{REVIEW}{page}/", follow=True).context["messages"]
+    assert (message.level_tag, str(message)[:8]) == ("warning", "Tick the")

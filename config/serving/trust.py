@@ -40,7 +40,7 @@ def _respond(request: HttpRequest, authority: Authority) -> HttpResponse:
     if request.path != PAGE:
         return HttpResponseRedirect(PAGE)
     try:
-        secure_address = f"https://{request.get_host()}/"
+        secure_address = f"https://{request.get_host()}/tablet/"
     except DisallowedHost:
         message = "The laptop's address has changed. Stop Upriver there and start it again."
         return HttpResponse(message, content_type="text/plain", status=400)

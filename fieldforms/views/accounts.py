@@ -51,6 +51,9 @@ def _must_wait(request: HttpRequest, wait: throttle.Throttled) -> HttpResponse:
 
 
 class Login(auth_views.LoginView):
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(first_run=not User.objects.exists(), **context)
+
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         username = request.POST.get("username", "")
         try:

@@ -82,7 +82,7 @@ def test_a_tablet_that_trusts_the_certificate_gets_https(server):
         secure = server.url.replace("http:", "https:")
         with pytest.raises(requests.exceptions.SSLError):
             requests.get(secure, timeout=60)
-        assert secure in requests.get(f"{server.url}/trust/", timeout=60).text
+        assert f"{secure}/tablet/" in requests.get(f"{server.url}/trust/", timeout=60).text
         certificate = requests.get(f"{server.url}/trust/upriver.crt", timeout=60).text
         assert "PRIVATE" not in certificate
         trusting = ssl.create_default_context(cadata=certificate)

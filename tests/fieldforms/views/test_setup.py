@@ -25,11 +25,17 @@ def as_shown(response):
 
 def test_an_empty_install_reaches_an_enrolled_tablet_from_pages(client, db):
     link = first_run_link()
+    sign_in = client.get("/login/").text
+    assert "no administrator yet" in sign_in
+    assert link not in sign_in
     assert client.get("/welcome/guess/").status_code == 404
     assert (
         client.post(link, {"username": "admin", "password": PASSWORD}).url == "/setup/new-station/"
     )
     assert Client().get(link).status_code == 404
+    sign_in = Client().get("/login/").text
+    assert "no administrator yet" not in sign_in
+    assert 'href="/tablet/"' in sign_in
 
     details = {
         "name": "Cedar Creek",

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import groupby
 
 from estimation.methods.daily import Method
 from fieldforms.protocol.abundance import SOURCES
@@ -52,6 +53,13 @@ def plural(how_many: int, one: str, many: str = "") -> str:
 
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def spans(numbers: str) -> str:
+    """Rising whole numbers with their runs shortened: `2, 3, 4, 9` is `2 to 4, 9`."""
+    pairs = enumerate(map(int, numbers.split(",")))
+    runs = [[n for _, n in run] for _, run in groupby(pairs, lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def days(count: int) -> str:

@@ -9,7 +9,7 @@ from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.pages import Panel, add_panel, has_records, species_page
 from estimation.results import Results
-from estimation.wording import YEAR_SOURCES
+from estimation.wording import YEAR_SOURCES, spans
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
@@ -17,6 +17,7 @@ from fieldforms.roles import Need
 
 def findings(results: Results, species: str) -> dict[str, Any]:
     series, boats = results.rows(SERIES, species=species), results.rows(BOAT, species=species)
+    boats = [row | {"missing": row["missing"] and spans(row["missing"])} for row in boats]
     index = results.output("survey_counts").details.get("index", {}).get(species)
     return {
         "series": [row | {"how": YEAR_SOURCES.get(row["source"], "")} for row in reversed(series)],

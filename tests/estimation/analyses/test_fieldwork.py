@@ -129,13 +129,13 @@ def test_a_season_with_nothing_to_add_disturbs_no_other(season, earlier):
 
 
 def test_a_boat_survey_is_a_minimum_against_the_goal(season, configure, page):
-    configure(boat_survey_miles=3, goals="chinook:5200-17000")
+    configure(boat_survey_miles=6, goals="chinook:5200-17000")
     save(season, "boat_section", date="2025-10-27", mile=1, live=3000, dead=100)
     save(season, "boat_section", date="2025-10-28", mile=3, live=900)
     text = page("dashboard")
     assert "Minimum is below the goal" in text
     assert "4,000" in text
-    assert "Not counted: mile 2." in text
+    assert "Not counted: mile 2, 4 to 6." in text
 
 
 def test_a_brood_pools_its_years_and_counts_each_fish_once(season, earlier, computed, page):

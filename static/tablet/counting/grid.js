@@ -4,40 +4,19 @@ import { missingHours } from "../checks/counts.js";
 import { warnings } from "../checks/warnings.js";
 import { addDays, dayName, hourName, isDate } from "../data/time.js";
 import { edited } from "../data/values.js";
+import { moveByKey, TypedCells } from "../ui/cells.js";
 import { fill, go, h, href, icon, notice } from "../ui/dom.js";
 import { badge } from "../ui/entries.js";
-import { parse } from "../ui/fields.js";
 import { cellEdit, cellOf, dayEntries, dayTotals, groupsOf, passage, signature, siteChoice } from "./design.js";
 import { shiftButton, shiftOf } from "./shift.js";
+
+export { moveByKey };
 
 /** @typedef {import("./design.js").Design} Design */
 /** @typedef {{field: Field, group: import("./design.js").Group | null, label: string}} Column */
 /** @typedef {{hour: number, column: Column, key: string, input: HTMLInputElement}} Cell */
 
 const COUNTS = ["up", "down", "net"];
-
-/** Arrows and Enter move between the inputs of `rows`, as in a spreadsheet.
- * @param {KeyboardEvent} event @param {HTMLInputElement[][]} rows */
-export function moveByKey(event, rows) {
-  const input = /** @type {HTMLInputElement} */ (event.target);
-  const row = rows.findIndex((inputs) => inputs.includes(input));
-  if (row < 0 || event.altKey || event.ctrlKey || event.metaKey || event.isComposing) return;
-  const column = rows[row].indexOf(input);
-  const isStop = (/** @type {HTMLInputElement} */ each) => !each.readOnly;
-  const isBox = input.type === "checkbox";
-  const targets = {
-    Enter: rows[row + (event.shiftKey ? -1 : 1)]?.[column] ?? input,
-    ArrowDown: rows[row + 1]?.[column],
-    ArrowUp: rows[row - 1]?.[column],
-    ArrowLeft: (isBox || input.selectionStart === 0) && rows[row].slice(0, column).findLast(isStop),
-    ArrowRight: (isBox || input.selectionEnd === input.value.length) && rows[row].slice(column + 1).find(isStop),
-  };
-  const target = targets[/** @type {keyof targets} */ (event.key)];
-  if (!target) return;
-  event.preventDefault();
-  input.blur();
-  target.focus();
-}
 
 /** Today, or for another year's season its last day with a count. @param {App} app @param {Design} design */
 function usualDate(app, design) {
@@ -61,52 +40,22 @@ export function gridView(app, design, params) {
     ...others.map((field) => ({ field, group: null, label: field.label })),
   ];
 
-  const draft = `grid:${form}:${site}:${date}`;
   const resume = { label: `Cells of the grid for ${dayName(date)}`, href: href(design.grid, { site, date }) };
-  /** @type {Record<string, {text: string, was: unknown}>} Cells typed and not saved, with what they replaced. */
-  const typed = { ...app.drafts.get(draft)?.typed };
-  const keepDraft = () => (Object.keys(typed).length ? app.drafts.set(draft, { typed, resume }) : app.drafts.drop(draft));
-  /** @type {Map<Cell, string>} */
-  const faults = new Map();
-  // One at a time, so that a row's second cell edits the record that its first made.
-  let saves = Promise.resolve();
+  const typed = new TypedCells(app, `grid:${form}:${site}:${date}`, resume);
 
   /** @param {Cell} cell */
-  function noteTyping({ hour, column, key, input }) {
-    const was = key in typed ? typed[key].was : cellOf(entries[hour]?.values, column.field.name, column.group);
-    typed[key] = { text: input.type === "checkbox" ? String(input.checked) : input.value, was };
-    keepDraft();
-  }
-
-  /** @param {Cell} cell */
-  async function saveCell(cell) {
-    const { hour, key, column: { field, group } } = cell;
-    const entered = typed[key];
-    if (!entered) return;
-    let value;
-    try {
-      value = field.kind === "yes_no" ? entered.text === "true" : parse(field, entered.text);
-    } catch (error) {
-      faults.set(cell, /** @type {Error} */ (error).message);
-      return update();
-    }
-    const entry = app.records.find(form, { site, date, hour });
-    // If the cell changed elsewhere while it was being typed, the server must see both edits.
-    const seen = entry && { ...entry, values: edited(entry.values, cellEdit(field.name, group, entered.was ?? (group ? null : field.default))) };
-    const replacesNet = value !== null && ["up", "down"].includes(field.name) && cellOf(entry?.values, "net", group) !== null;
-    const edit = { ...(!entry && signature(app, design)), site, date, hour, ...cellEdit(field.name, group, value), ...(replacesNet && cellEdit("net", group, null)) };
-    const nothing = !entry && (value === null || value === false);
-    if (nothing || (await app.save(form, edit, { seen }))) {
-      faults.delete(cell);
-      if (typed[key] === entered) delete typed[key];
-      else if (typed[key]) typed[key].was = value;
-      keepDraft();
-    } else faults.set(cell, "Not saved.");
+  async function saveCell({ hour, key, column: { field, group } }) {
+    if (typed.text(key) === undefined) return;
+    await typed.save(key, field, async (value, was) => {
+      const entry = app.records.find(form, { site, date, hour });
+      if (!entry && (value === null || value === false)) return true;
+      const seen = entry && { ...entry, values: edited(entry.values, cellEdit(field.name, group, was ?? (group ? null : field.default))) };
+      const replacesNet = value !== null && ["up", "down"].includes(field.name) && cellOf(entry?.values, "net", group) !== null;
+      const edit = { ...(!entry && signature(app, design)), site, date, hour, ...cellEdit(field.name, group, value), ...(replacesNet && cellEdit("net", group, null)) };
+      return app.save(form, edit, { seen });
+    });
     update();
   }
-
-  /** @param {Cell} cell */
-  const queueSave = (cell) => (saves = saves.then(() => saveCell(cell)));
 
   /** @param {number} hour @param {Column} column @returns {Cell} */
   function makeCell(hour, column) {
@@ -119,23 +68,23 @@ export function gridView(app, design, params) {
       enterkeyhint: "next",
       onfocus: () => input.select(),
       oninput: () => {
-        noteTyping(cell);
-        if (input.type === "checkbox") queueSave(cell);
+        const isBox = input.type === "checkbox";
+        typed.type(cell.key, isBox ? String(input.checked) : input.value, cellOf(entries[hour]?.values, field.name, column.group));
+        if (isBox) saveCell(cell);
       },
-      onblur: () => queueSave(cell),
+      onblur: () => saveCell(cell),
     });
     const cell = { hour, column, input, key: `${hour}:${field.name}:${column.group?.species ?? column.group?.prefix ?? ""}` };
     return cell;
   }
 
   /** @param {Cell} cell */
-  function showCell(cell) {
-    const { hour, key, input, column: { field, group } } = cell;
+  function showCell({ hour, key, input, column: { field, group } }) {
     const values = entries[hour]?.values;
     const value = field.name === "net" ? passage(values, group) : cellOf(values, field.name, group);
-    const text = typed[key]?.text ?? String(value ?? "");
+    const text = typed.text(key) ?? String(value ?? "");
     if (field.name === "net") {
-      input.readOnly = !typed[key] && (cellOf(values, "up", group) !== null || cellOf(values, "down", group) !== null);
+      input.readOnly = typed.text(key) === undefined && (cellOf(values, "up", group) !== null || cellOf(values, "down", group) !== null);
       input.tabIndex = input.readOnly || value === null ? -1 : 0;
     }
     if (input.type === "checkbox") input.checked = text === "true";
@@ -143,7 +92,7 @@ export function gridView(app, design, params) {
       input.value = text;
       if (document.activeElement === input) input.select();
     }
-    input.setAttribute("aria-invalid", String(faults.has(cell)));
+    input.setAttribute("aria-invalid", String(typed.faults.has(key)));
   }
 
   const rows = entries.map((_, hour) => {
@@ -182,7 +131,8 @@ export function gridView(app, design, params) {
     });
     shifts.forEach((shift, at) => fill(shiftCells[at], shiftButton(app, String(design.shiftForm), { site, date, shift })));
     fill(totals, dayTotals(app, design, entries));
-    fill(notices, [...faults].map(([{ hour, column }, cause]) => notice("bad", `${hourName(hour)} ${column.label}: ${cause}`)), dayWarnings());
+    const faulty = rows.flatMap((row) => row.cells).filter(({ key }) => typed.faults.has(key));
+    fill(notices, faulty.map(({ hour, column, key }) => notice("bad", `${hourName(hour)} ${column.label}: ${typed.faults.get(key)}`)), dayWarnings());
   }
 
   const open = (/** @type {string} */ day) => isDate(day) && day !== date && go(design.grid, { site, date: day });
@@ -215,6 +165,6 @@ export function gridView(app, design, params) {
       shifts.length ? bodies : h("tbody", rows.map((row) => row.element)))),
     h("p.hint", "A cell is saved when you leave it. Enter moves down, Tab moves right. Blank is not zero."));
 
-  for (const row of rows) for (const cell of row.cells) if (cell.key in typed) queueSave(cell);
+  for (const row of rows) row.cells.forEach(saveCell);
   return { element, update };
 }

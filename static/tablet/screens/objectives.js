@@ -1,6 +1,7 @@
 // Progress toward the season's objectives. Samples are counted from this tablet's records, so they
 // need no signal; precision comes from the server, and is kept for when there is none.
 
+import { serialKey } from "../checks/serials.js";
 import { callApi } from "../data/http.js";
 import { dayName } from "../data/time.js";
 import { fill, h, notice } from "../ui/dom.js";
@@ -11,10 +12,7 @@ const MARKS = ["tag", "tag_present", "axillary_clip", "upper_punch", "fin_clip"]
 /** @param {App} app @returns {Targets | undefined} */
 const targetsOf = (app) => /** @type {Values} */ (app.setup).targets;
 
-/** @param {string} tag */
-const serial = (tag) => tag.replace(/[\s-]/g, "").toUpperCase().replace(/(^|\D)0+(?=\d)/g, "$1");
-
-/** By the rules of estimation/sampled_fish.py. @param {App} app */
+/** By the rules of estimation/loading/sample_progress.py. @param {App} app */
 function tally(app) {
   const counts = { scales: 0, marked: 0, examined: 0, experiment: false };
   const species = app.setup.protocol.species[0];
@@ -23,7 +21,7 @@ function tally(app) {
   const batchMarked = !every.some((fish) => fish.tag && fish.event === "marking");
   const seen = new Set();
   for (const fish of every) {
-    const key = fish.tag && `${fish.event} ${serial(fish.tag)}`;
+    const key = fish.tag && `${fish.event} ${serialKey(fish.tag)}`;
     if (key && seen.has(key)) continue;
     seen.add(key);
     const [marking, examined] = [fish.event === "marking", fish.event === "recovery"];

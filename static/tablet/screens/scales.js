@@ -2,11 +2,10 @@
 
 import { serialKey } from "../checks/serials.js";
 import { findingsFor } from "../checks/warnings.js";
-import { moveByKey } from "../counting/grid.js";
 import { dayName } from "../data/time.js";
+import { moveByKey, TypedCells } from "../ui/cells.js";
 import { fill, go, h, href, icon, notice } from "../ui/dom.js";
 import { badge, valueText } from "../ui/entries.js";
-import { parse } from "../ui/fields.js";
 
 /** @param {Entry} entry */
 const isRead = ({ values }) => Boolean(values.age || values.age_error);
@@ -34,50 +33,28 @@ function open(app, params) {
   if (!card) return { element: h("div.page", notice("info", "No fish has a scale card yet. Cards appear here as sampled fish are entered or synced.")) };
   const [before, after] = [-1, 1].map((step) => cards[cards.indexOf(card) + step]);
   const turnTo = (/** @type {string} */ key) => go("scales", { card: key });
-  const draft = `scales:${card.key}`;
   const resume = { label: `Ages on ${card.name}`, href: href("scales", { card: card.key }) };
-  /** @type {Record<string, {text: string, was: unknown}>} Cells typed and not saved, with what they replaced. */
-  const typed = { ...app.drafts.get(draft)?.typed };
-  const keepDraft = () => (Object.keys(typed).length ? app.drafts.set(draft, { typed, resume }) : app.drafts.drop(draft));
-  /** @type {Map<string, string>} */
-  const faults = new Map();
-  let saves = Promise.resolve();
-
-  /** @param {string} id @param {string} name */
-  async function saveCell(id, name) {
-    const key = `${id}:${name}`;
-    const [entered, entry] = [typed[key], app.records.get(id)];
-    if (!entered || !entry) return;
-    try {
-      const value = parse(/** @type {Field} */ (app.field("fish", name)), entered.text);
-      // If the cell changed elsewhere while it was being typed, the server must see both edits.
-      if (await app.save("fish", { [name]: value }, { seen: { ...entry, values: { ...entry.values, [name]: entered.was } } })) {
-        faults.delete(key);
-        if (typed[key] === entered) delete typed[key];
-        else if (typed[key]) typed[key].was = value;
-        keepDraft();
-      } else faults.set(key, "Not saved.");
-    } catch (error) {
-      faults.set(key, /** @type {Error} */ (error).message);
-    }
-    update();
-  }
+  const typed = new TypedCells(app, `scales:${card.key}`, resume);
 
   const rows = card.fish.map(({ id, values }) => {
     const cells = [["age", "age"], ["age_error", "error code"]].map(([name, label]) => {
-      const key = `${id}:${name}`;
-      const store = () => (saves = saves.then(() => saveCell(id, name)));
+      const [key, field] = [`${id}:${name}`, /** @type {Field} */ (app.field("fish", name))];
+      async function save() {
+        if (typed.text(key) === undefined) return;
+        await typed.save(key, field, async (value, was) => {
+          const entry = app.records.get(id);
+          return entry && app.save("fish", { [name]: value }, { seen: { ...entry, values: { ...entry.values, [name]: was } } });
+        });
+        update();
+      }
       const input = h("input", {
         "aria-label": `Column ${values.column} ${label}`, inputmode: "decimal", autocomplete: "off", enterkeyhint: "next",
         onfocus: () => input.select(),
-        oninput: () => {
-          typed[key] = { text: input.value, was: key in typed ? typed[key].was : app.records.get(id)?.values[name] };
-          keepDraft();
-        },
-        onblur: store,
+        oninput: () => typed.type(key, input.value, app.records.get(id)?.values[name]),
+        onblur: save,
       });
-      if (key in typed) store();
-      return { name, key, input };
+      save();
+      return { field, key, input };
     });
     const [length, remark, standing] = [h("td"), h("td.remark"), h("td.standing")];
     const element = h("tr", h("th", { scope: "row" }, values.column ?? "–"), cells.map(({ input }) => h("td.reading", input)),
@@ -90,14 +67,14 @@ function open(app, params) {
   function update() {
     for (const { id, cells, length, remark, standing } of rows) {
       const entry = /** @type {Entry} */ (app.records.get(id));
-      for (const { name, key, input } of cells) {
-        const text = typed[key]?.text ?? entry.values[name] ?? "";
+      for (const { field, key, input } of cells) {
+        const text = typed.text(key) ?? entry.values[field.name] ?? "";
         if (input.value !== text) input.value = text;
-        input.setAttribute("aria-invalid", String(faults.has(key)));
+        input.setAttribute("aria-invalid", String(typed.faults.has(key)));
       }
       fill(length, entry.values.length);
       fill(remark,
-        cells.map(({ key }) => faults.has(key) && h("p.error", faults.get(key))),
+        cells.map(({ key }) => typed.faults.has(key) && h("p.error", typed.faults.get(key))),
         app.setup.limits.age_errors[entry.values.age_error],
         findingsFor(app, "fish", entry.values, entry).map(({ message }) => h("p.doubt", message)));
       fill(standing, h("a", { href: href("fish", { id }), tabindex: -1 }, badge(app, entry)));
@@ -114,17 +91,7 @@ function open(app, params) {
     if (!turn) return;
     event.preventDefault();
     // At once, so that the next card's first keys are not lost. A cell that cannot be read holds the card.
-    if (!rows.some((row) => row.cells.some(({ key }) => key in typed && unreadable(key)))) turnTo(turn.key);
-  }
-
-  /** @param {string} key */
-  function unreadable(key) {
-    try {
-      parse(/** @type {Field} */ (app.field("fish", key.split(":")[1])), typed[key].text);
-      return false;
-    } catch {
-      return true;
-    }
+    if (!rows.some((row) => row.cells.some(({ key, field }) => typed.read(key, field).fault))) turnTo(turn.key);
   }
 
   const picker = h("select", { "aria-label": "Card", onchange: () => turnTo(picker.value) },

@@ -8,12 +8,15 @@ import { frame } from "./ui/frame.js";
 /** @param {App} app */
 function screenFor(app) {
   const [name, query] = location.hash.replace(/^#\/?/, "").split("?");
+  const params = Object.fromEntries(new URLSearchParams(query));
   const named = (/** @type {string} */ key) => /** @type {AppScreen} */ (app.screens.get(key));
   let screen = app.screens.get(name) ?? named("home");
   if (!app.settings.device) screen = named("enrol");
   else if (!app.setup && !screen.standalone) screen = named("season");
   else if (screen.tile && !app.offers(screen)) screen = named("home");
-  return { screen, params: Object.fromEntries(new URLSearchParams(query)) };
+  // Only this screen can bring a record back.
+  else if (screen.edits && app.records.get(params.id)?.state === "voided") screen = named("record");
+  return { screen, params };
 }
 
 async function start() {

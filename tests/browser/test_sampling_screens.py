@@ -321,6 +321,25 @@ def test_ages_are_typed_down_a_card_and_on_to_the_next(enrol, tagged, enter, sea
     assert stored(season, "fish", "age", "age_error") == [("1.1", None), (None, "3"), ("1.4", None)]
 
 
+def test_a_survey_is_mended_voided_and_brought_back(enrol, season):
+    tablet = enrol()
+    tablet.open("survey")
+    tablet.fill({"B. Survey": 11})
+    tablet.tap("Save")
+    tablet.sees("11 is not between")
+    tablet.submit({"B. Survey": 7, "Live": 30})
+    tablet.reopen("Creek")
+    tablet.tap("Void")
+    tablet.page.get_by_role("dialog").get_by_role("button", name="Void").click()
+    tablet.sees("None yet")
+    tablet.open("queue")
+    tablet.page.get_by_role("link", name="Voided").click()
+    tablet.tap("Bring back")
+    tablet.sees("Latest records")
+    tablet.wait_until_sent()
+    assert stored(season, "survey", "live", "rating") == [(30, 7)]
+
+
 def test_forms_that_the_station_does_not_use_are_a_tap_away(browsers, season, crew):
     tablet = Sampler.enrolled(browsers, crew)
     shown = tablet.page.locator(".tile:visible b")

@@ -2,8 +2,8 @@
 
 import { firstCapture } from "../checks/fish.js";
 import { counting, warnings } from "../checks/warnings.js";
-import { confirmed, fill, go, h, href, notice, once, toast } from "../ui/dom.js";
-import { entryNotices, valueText } from "../ui/entries.js";
+import { fill, go, h, href, notice, once, toast } from "../ui/dom.js";
+import { confirmedVoid, entryNotices, valueText } from "../ui/entries.js";
 import { chooser, parse } from "../ui/fields.js";
 import { dayList, firstCaptureNotice, headPrompt, markButtons } from "./fish-parts.js";
 import { corrected, expected, headIsDue, inOrder, matchHead, NO_SCALES, rememberSaved } from "./fish.js";
@@ -115,7 +115,7 @@ export function fishView(app, event, entry) {
   }
 
   async function voidFish() {
-    if (!seen || !(await confirmed("Void this fish?", "It stops counting, stays in the history, and can be brought back.", "Void"))) return;
+    if (!seen || !(await confirmedVoid("fish"))) return;
     if (!(await app.save("fish", { voided: true }, { seen, draft }))) return;
     await matchHead(app, seen.values, {}, seen.id);
     toast("Voided");

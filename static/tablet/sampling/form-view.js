@@ -3,7 +3,7 @@
 import { warnings } from "../checks/warnings.js";
 import { blank, edited } from "../data/values.js";
 import { confirmed, fill, go, h, href, notice, once, toast } from "../ui/dom.js";
-import { badge, entryNotices, errorsOf } from "../ui/entries.js";
+import { badge, confirmedVoid, entryNotices, errorsOf } from "../ui/entries.js";
 import { fieldset } from "../ui/fields.js";
 import { carried, carry, fieldsNamed } from "./outing.js";
 
@@ -109,8 +109,9 @@ export function formView(app, design, params) {
   }
 
   async function voidRecord() {
-    if (!(await confirmed("Void this record?", "It stops counting, stays in the history, and can be brought back.", "Void"))) return;
-    if (await app.save(form, { voided: true }, { seen, draft })) go(screen, { new: 1 });
+    if (!(await confirmedVoid()) || !(await app.save(form, { voided: true }, { seen, draft }))) return;
+    toast("Voided");
+    go(screen, { new: 1 });
   }
 
   async function discard() {

@@ -24,7 +24,6 @@ function outingOf(app) {
 /** @param {App} app @param {Record<string, string>} params @returns {View} */
 function open(app, params) {
   const opened = app.records.get(params.id);
-  if (opened?.state === "voided") return /** @type {AppScreen} */ (app.screens.get("record")).open(app, params);
   /** @type {Values} */
   const outing = opened?.values ?? app.drafts.get(params.draft)?.outing ?? outingOf(app);
   const { species, survey_number } = outing;

@@ -36,7 +36,6 @@ export default [
     edits: ["fish"],
     open(app, params) {
       const entry = app.records.get(params.id);
-      if (entry?.state === "voided") return /** @type {AppScreen} */ (app.screens.get("record")).open(app, params);
       return entry ? fishView(app, entry.values.event, entry) : { element: h("div.page", notice("warn", "This tablet has no such fish in the season that is open.")) };
     },
   },

@@ -1,7 +1,7 @@
 // Any record of any form, field by field: to mend one that was refused, move it, or void it.
 
-import { confirmed, fill, go, h, href, notice, once, toast } from "../ui/dom.js";
-import { badge, entryNotices, errorsOf, title } from "../ui/entries.js";
+import { fill, go, h, href, notice, once, toast } from "../ui/dom.js";
+import { badge, confirmedVoid, entryNotices, errorsOf, title } from "../ui/entries.js";
 import { fieldset } from "../ui/fields.js";
 
 /** @param {App} app @param {Record<string, string>} params @returns {View} */
@@ -30,7 +30,7 @@ function open(app, { id }) {
   const cancel = () => app.drafts.drop(draft).then(leave);
   const switchVoided = once(async () => {
     if (voided) await store({ voided: false }, "Brought back");
-    else if (await confirmed("Void this record?", "It stops counting, stays in the history, and can be brought back.", "Void")) await store({ voided: true }, "Voided");
+    else if (await confirmedVoid()) await store({ voided: true }, "Voided");
   });
 
   const element = h("form.page.narrow", { oninput, onsubmit: once(() => store(controls.read(), "Saved on this tablet")) },

@@ -1,7 +1,7 @@
 // A record in words, and what there is to say about it: errors, conflicts and flags.
 
 import { dayName, hourName } from "../data/time.js";
-import { h, href, notice } from "./dom.js";
+import { confirmed, h, href, notice } from "./dom.js";
 import { choicesOf } from "./fields.js";
 
 /** @param {App} app @param {string} form @param {string} name @param {any} value @returns {string} */
@@ -42,7 +42,7 @@ function namingFields(app, name) {
 export function title(app, form, values) {
   const parts = namingFields(app, form).flatMap((name) => {
     const [field, text] = [app.field(form, name), valueText(app, form, name, values[name])];
-    if (field?.kind === "site" && choicesOf(app, field)?.length === 1) return [];
+    if (values[name] == null || (field?.kind === "site" && choicesOf(app, field)?.length === 1)) return [];
     return field?.kind === "whole" && name !== "hour" ? `${field.label} ${text}` : text;
   });
   return [app.setup?.forms[form]?.label ?? form, ...parts].join(" · ");
@@ -61,6 +61,9 @@ export function editHref(app, entry) {
   const screen = [...app.screens.values()].find((each) => each.edits?.includes(entry.form));
   return href(screen?.name ?? "record", { id: entry.id });
 }
+
+/** @param {string} what Such as "fish". */
+export const confirmedVoid = (what = "record") => confirmed(`Void this ${what}?`, "It stops counting, stays in the history, and can be brought back.", "Void");
 
 /** Both sides of a conflict. @param {App} app @param {Conflict} conflict */
 export function conflictSides(app, { form, kind, offered, record_id, device, author }) {

@@ -5,6 +5,8 @@ const UPDATE_CHECK_MS = 3_600_000;
 export class Installation {
   /** Whether the app would open with no signal. */
   offlineReady = false;
+  /** Whether the browser refused to store the app, as it does past a certificate warning. */
+  refused = false;
   updateReady = false;
   /** @type {boolean | null} Whether the browser has promised to keep the storage. */
   persistent = null;
@@ -48,8 +50,10 @@ export class Installation {
         registration.installing?.addEventListener("statechange", look);
         look();
         await registration.update();
-      } catch {
-        // No signal: the release in the cache serves until the next check.
+      } catch (error) {
+        // Otherwise there is no signal, and the release in the cache serves until the next check.
+        this.refused = error instanceof Error && error.name === "SecurityError";
+        this.#changed();
       }
     };
     workers.addEventListener("controllerchange", look);

@@ -207,3 +207,16 @@ def test_an_update_keeps_the_queue_mixes_no_assets_and_interrupts_no_tally(
     assert releases_loaded(tallying.page) == {old}
     restore_signal(tablet)
     assert chinook_by_hour() == {3: 2, 4: 1}
+
+
+def test_a_browser_that_will_not_store_the_app_is_sent_to_the_trust_page(browsers, season, crew):
+    tablet = Tablet(browsers.open(crew))
+    # What Chromium does once someone has tapped past a certificate warning.
+    tablet.page.add_init_script(
+        "navigator.serviceWorker.register = async () => {"
+        " throw new DOMException('', 'SecurityError'); }"
+    )
+    tablet.page.goto("/tablet/")
+    tablet.tap("Enrol as")
+    tablet.page.get_by_role("link", name="See why").click()
+    expect(tablet.page.locator("main")).to_contain_text("/trust/")

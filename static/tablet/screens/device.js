@@ -3,11 +3,14 @@
 import { fill, h, href, icon } from "../ui/dom.js";
 
 /** @param {App} app @returns {{ok: boolean | null, title: string, advice: string}[]} */
-export function readiness({ installation: { offlineReady, installed, persistent } }) {
+export function readiness({ installation: { offlineReady, refused, installed, persistent } }) {
+  const remedy = refused
+    ? `The browser refused, most likely because it does not trust the server’s certificate. At a camp’s laptop, open http://${location.host}/trust/ and follow the steps.`
+    : isSecureContext ? "Stay connected for a moment, then reload." : "Open it from an HTTPS address.";
   return [
     offlineReady
       ? { ok: true, title: "Opens without a signal", advice: "The whole app is on this tablet." }
-      : { ok: false, title: "The app is not yet stored for offline use", advice: isSecureContext ? "Stay connected for a moment, then reload." : "Open it from an HTTPS address." },
+      : { ok: false, title: "The app is not yet stored for offline use", advice: remedy },
     installed
       ? { ok: true, title: "Installed", advice: "Open it from the home screen." }
       : { ok: false, title: "The app is not installed", advice: "On an iPad, tap Share, then Add to Home Screen, and enrol there: the installed app has storage of its own, so send what is here first. On Android, choose Install in the browser’s menu." },

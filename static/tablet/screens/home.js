@@ -46,6 +46,8 @@ function open(app) {
     fill(observer, h("button.shift", { onclick: () => pickObserver(app) }, icon("person"),
       h("span", h("b", app.observer ?? "Pick your name"), h("span", "Observer on this tablet")), icon("next")));
     fill(notices,
+      app.installation.refused && !app.installation.offlineReady &&
+        notice("bad", "The app will not open without a signal.", h("a.button", { href: href("device") }, "See why")),
       app.drafts.list().filter((draft) => draft.resume).map(({ resume }) => notice("warn", `Not saved: ${resume.label}.`, h("a.button", { href: resume.href }, "Open"))),
       app.installation.updateReady && notice("info", "A new version of the app is ready. Your entries are kept.", h("button", { onclick: () => app.installation.update() }, "Update now")));
     const offered = [...app.screens.values()].filter((screen) => app.offers(screen)).sort((a, b) => Number(a.tile?.order) - Number(b.tile?.order));

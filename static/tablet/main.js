@@ -5,6 +5,12 @@ import { watchTimers } from "./counting/timer.js";
 import { h, notice } from "./ui/dom.js";
 import { frame } from "./ui/frame.js";
 
+/** Only the record screen can bring a voided record back. An unsaved edit still opens where it was begun.
+ * @param {App} app @param {string | undefined} id */
+function awaitsBringingBack(app, id) {
+  return app.records.get(id)?.state === "voided" && !app.drafts.list().some((draft) => draft.resume?.href === location.hash);
+}
+
 /** @param {App} app */
 function screenFor(app) {
   const [name, query] = location.hash.replace(/^#\/?/, "").split("?");
@@ -14,8 +20,7 @@ function screenFor(app) {
   if (!app.settings.device) screen = named("enrol");
   else if (!app.setup && !screen.standalone) screen = named("season");
   else if (screen.tile && !app.offers(screen)) screen = named("home");
-  // Only this screen can bring a record back.
-  else if (screen.edits && app.records.get(params.id)?.state === "voided") screen = named("record");
+  else if (screen.edits && awaitsBringingBack(app, params.id)) screen = named("record");
   return { screen, params };
 }
 

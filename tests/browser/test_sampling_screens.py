@@ -275,12 +275,17 @@ def test_offline_a_recapture_shows_its_first_capture_and_warnings_do_not_block(
     enrol, tagged, browsers, season
 ):
     browsers.allow_errors(*NO_SIGNAL)
+    stations.create_site(station=season.station, code="fork", kind=SiteKind.TRIBUTARY)
     tablet = enrol()
     tablet.page.context.set_offline(True)
     tablet.open("recovery")
     tablet.key_in(470)
     tablet.tap("Female")
     tablet.tap("Use 740")
+    tablet.tap("Pick one")
+    tablet.page.get_by_role("dialog").get_by_role("button", name="Creek").click()
+    tablet.tap("Done")
+    expect(tablet.page.get_by_text("no site yet")).to_have_count(0)
     tablet.tap("Tag Absent")
     tablet.key_in(9)
     tablet.sees("Tag A-9 is not on any fish marked this season.")
@@ -327,7 +332,11 @@ def test_a_survey_is_mended_voided_and_brought_back(enrol, season):
     tablet.fill({"B. Survey": 11})
     tablet.tap("Save")
     tablet.sees("11 is not between")
-    tablet.submit({"B. Survey": 7, "Live": 30})
+    tablet.fill({"B. Survey": 7})
+    expect(tablet.page.get_by_label("B. Survey")).to_have_accessible_description(
+        "1 to 10, where 10 is best."
+    )
+    tablet.submit({"Live": 30})
     tablet.reopen("Creek")
     tablet.tap("Void")
     tablet.page.get_by_role("dialog").get_by_role("button", name="Void").click()

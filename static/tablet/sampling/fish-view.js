@@ -175,6 +175,7 @@ export function fishView(app, event, entry) {
         set({ cinch });
         pad.aim(cinch && !current().length ? "length" : "cinch");
       }),
+      begun && !seen && where.lacksSite() && notice("info", "This fish has no site yet.", h("button", { onclick: () => where.element.click() }, "Pick one")),
       needsTag && notice("info", "Enter this tag’s number. The next ones follow by themselves.", h("button", { onclick: () => pad.aim("tag") }, "Type it")),
       firstCaptureNotice(app, judged, seen?.id),
       doubts);

@@ -54,8 +54,10 @@ export function editInSheet(app, title, fields, values, done, extra) {
 export function outingButton(app, form, names, read, done) {
   const fields = fieldsNamed(app, form, names).filter((field) => choicesOf(app, field)?.length !== 0);
   const element = h("button.shift.outing", { onclick: () => editInSheet(app, "For this entry and the next", fields, read(), done) });
+  const lacksSite = () => fields.some(({ name, kind }) => kind === "site" && read()[name] == null);
   function show() {
     const values = read();
+    element.classList.toggle("lacking", lacksSite());
     const words = fields.map(({ name, kind, label, unit }) => {
       if (values[name] == null) return kind === "site" ? "Pick the site" : "";
       const text = valueText(app, form, name, values[name]);
@@ -64,5 +66,5 @@ export function outingButton(app, form, names, read, done) {
     const line = (/** @type {string[]} */ parts) => parts.filter(Boolean).join(" · ");
     fill(element, h("span", h("b", line(words.slice(0, 2))), h("span", line(words.slice(2)) || "Add the crew and other details")), icon("next"));
   }
-  return { element, show };
+  return { element, show, lacksSite };
 }

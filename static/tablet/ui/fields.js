@@ -104,11 +104,17 @@ export function fieldset(app, fields, values) {
     const [id, value, choices] = [uniqueId(), values[field.name], choicesOf(app, field)];
     const control = choices
       ? choiceControl(field, choices, value, id)
-      : field.kind === "by_species" ? countsControl(app, field, value ?? {}) : typedControl(field, value, { id, "aria-describedby": `${id}-error` });
-    const error = h("p.error", { id: `${id}-error` });
+      : field.kind === "by_species" ? countsControl(app, field, value ?? {}) : typedControl(field, value, { id, "aria-describedby": `${id}-notes` });
+    const error = h("p.error");
+    const notes = h("div.notes", { id: `${id}-notes` }, error, field.help && h("p.hint", field.help));
     const label = h(control.element.id ? "label.label" : "span.label", { for: control.element.id || null }, field.label, field.unit && h("small", ` (${field.unit})`));
     const wide = control.element.matches(".chooser, .by-species, textarea");
-    return { field, control, error, element: h(wide ? "div.field.wide" : "div.field", label, control.element, error) };
+    // An error is about the value that was there.
+    const oninput = () => {
+      error.textContent = "";
+      control.element.removeAttribute("aria-invalid");
+    };
+    return { field, control, error, element: h(wide ? "div.field.wide" : "div.field", { oninput }, label, control.element, notes) };
   });
 
   /** Shows each cause under its field. @param {Record<string, string | string[]>} errors */

@@ -2,8 +2,10 @@
 
 import gc
 import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import Any
 from wsgiref.types import WSGIApplication
 
@@ -14,6 +16,7 @@ from django.db import connections
 from config.celery import app
 from config.serving.child import run_worker
 from config.serving.supervisor import TICK_SECONDS, Timers
+from estimation.drawing import gzipped_bundle
 from fieldforms.services.accounts import first_run_link
 
 
@@ -47,6 +50,9 @@ def run_web(*, host: str, port: int, processes: int, threads: int) -> None:
             import_module(settings.ROOT_URLCONF)
             if not settings.UPRIVER_SETUP_CODE and (link := first_run_link()):
                 print(f"There is no administrator yet. Create one at {link}", flush=True)
+            # Made once, and not while the first dashboard waits. A full disk must not stop a start.
+            with suppress(OSError, CalledProcessError):
+                gzipped_bundle()
             connections.close_all()  # A connection must not be shared by forked processes.
             gc.freeze()  # What is loaded stays, so the collector need not walk it again.
             return application

@@ -96,6 +96,15 @@ def tablets(port: int, seeded: list[dict[str, Any]]) -> list[Send]:
     return [send for group in zip(*map(at, seeded), strict=True) for send in group]
 
 
+def idle_tablets(port: int, seeded: list[dict[str, Any]]) -> list[Send]:
+    """Syncs with nothing in them, which cost what comes before any entry is looked at."""
+    return [
+        poster(port, station["path"], token, lambda: {"operations": []}, b'"results"')
+        for station in seeded
+        for token in station["tokens"]
+    ]
+
+
 def steady(senders: list[Send], rate: float, seconds: float) -> tuple[list[float], int]:
     """Each request is timed from when it was due, so a slow server cannot slow the load."""
     start, interval = time.perf_counter() + 1, len(senders) / rate
@@ -204,7 +213,8 @@ def main() -> None:
         seeding = deployed.run("shell", "-v0", "-c", "from benchmarks.load import seed; seed()")
         deployed.env["UPRIVER_DAILY_FITS"] = "0"
         deployed.up("fast-worker")
-        senders = tablets(deployed.port, json.loads(seeding.stdout))
+        seeded = json.loads(seeding.stdout)
+        senders = tablets(deployed.port, seeded)
         with psycopg.connect(deployed.postgres.url, autocommit=True) as database:
             database.execute("ANALYZE")
             assert all(send() for send in senders), deployed.output
@@ -218,6 +228,7 @@ def main() -> None:
             }
             ours = report_flat_out("Upriver", senders, services)
             seconds_until_fresh(database)
+            report_flat_out("empty syncs", idle_tablets(deployed.port, seeded), services)
             floor = floor_rate(deployed, database)
         print(f"{ours / floor:.2f} of the floor's rate (aim 0.5)")
 

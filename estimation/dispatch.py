@@ -38,7 +38,9 @@ def request_recompute(season_id: int, *cause: Any) -> None:
 def _send() -> None:
     # Cleared before sending: a save that commits from here on needs a message of its own.
     with _lock:
-        changes = [(season_id, *cause) for season_id, cause in _unsent.items()]
+        changes: list[tuple[Any, ...]] = [
+            (season_id, *cause) for season_id, cause in _unsent.items()
+        ]
         _unsent.clear()
     try:
         if len(changes) == 1:

@@ -12,7 +12,7 @@ from estimation.analyses.tower import design_of
 from estimation.methods.arrays import Booleans, Floats
 from estimation.methods.expansion import HOURS, Design
 from estimation.methods.sonar import block_sums
-from fieldforms.models import Season, Site, SiteKind
+from fieldforms.models import Season, Site
 from fieldforms.models.sonar import (
     OVERRUN,
     SonarCount,
@@ -21,6 +21,7 @@ from fieldforms.models.sonar import (
     read_targets,
 )
 from fieldforms.protocol.sonar import SonarSettings
+from fieldforms.protocol.sonar_banks import banks_of
 
 SONAR_INPUTS = ("sonar_recording", "sonar_exclusion")
 NO_BLOCK = -1
@@ -58,17 +59,6 @@ class SonarData:
         places = tuple(self.fish[name][placed] for name in ("bank", "day", "hour", "block"))
         passage = np.asarray(weights, dtype=float) * self.fish["direction"]
         return block_sums(self.recorded, places, passage[placed])
-
-
-def banks_of(season: Season) -> list[Site]:
-    banks = list(season.station.sites.filter(kind=SiteKind.SONAR_BANK))
-    named = SonarSettings.of(season).sonar_banks
-    if not named:
-        return banks
-    wanted = {name.strip().lower() for name in named.split(",")} - {""}
-    chosen = [bank for bank in banks if wanted & {bank.code, bank.name.lower()}]
-    # With a misspelt bank left out, part of the river would pass for all of it.
-    return chosen if len(chosen) == len(wanted) else banks
 
 
 def load_sonar(season: Season) -> SonarData:

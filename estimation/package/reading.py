@@ -19,6 +19,7 @@ from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload, open_zip
 from fieldforms.kinds import shown
 from fieldforms.models import Season
+from fieldforms.models.releases import Release
 
 FORMAT = "upriver-season"
 FORMAT_VERSION = 1
@@ -102,6 +103,9 @@ class Package:
                 where = f"{self.name}: {path}, line {reader.line_num}"
                 raise Refused(f"{where} is not a row of this table.") from None
 
+    def site_codes(self) -> set[str]:
+        return {row["code"] for row in self.rows("season/sites.csv")}
+
     def agrees(self, path: str, rows: Iterable[Row], columns: Collection[str]) -> bool:
         """Whether the file holds these rows, in those of the columns that it has."""
         return all(
@@ -119,6 +123,11 @@ class Package:
             for name, (_, table) in result_tables().items()
             if not self.agrees(f"results/{name}.csv", results.rows(table), {*table.names} - LOCAL)
         ]
+
+
+def package_of(release: Release) -> Package:
+    content = bytes(release.files.get(export="package").content)
+    return Package(Upload(f"release {release.number}", content))
 
 
 def _same(text: str, value: Any) -> bool:

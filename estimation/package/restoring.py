@@ -32,6 +32,7 @@ from fieldforms.models import Season, Site, Source, Station, Version
 from fieldforms.models.releases import Release
 from fieldforms.models.stations import Stage
 from fieldforms.protocol.groups import all_groups, all_settings
+from fieldforms.protocol.sonar_banks import excuse_later_banks
 from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.changes import Actor, Entry
@@ -86,6 +87,7 @@ def restore(
                 notes += _release(package, season, user)
             notes += _context(package, season, user)
             mark_changed(season, *inputs, "protocol", "station", RELEASE)
+            excuse_later_banks(season, known=package.site_codes())
             _check_record_tables(package, season)
         if not station.memberships.exists():
             notes.append(f"The station {station.code} has no members yet. Add them under Set-up.")

@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from estimation.analyses.abundance import SEASON
-from estimation.package.reading import Package
+from estimation.package.reading import package_of
 from estimation.results import Results
 from fieldforms.definitions import FORMS
 from fieldforms.display import Display
-from fieldforms.importers.files import Upload
 from fieldforms.models import ProtocolChange, Season, State, Version
 from fieldforms.models.releases import Release
 from fieldforms.protocol.groups import all_settings
@@ -95,8 +94,7 @@ def _settings(season: Season, revision: int) -> list[dict[str, str]]:
 
 
 def _results(season: Season, previous: Release) -> dict[str, Any]:
-    content = bytes(previous.files.get(export="package").content)
-    package = Package(Upload(f"release {previous.number}", content))
+    package = package_of(previous)
     was = {row["species"]: row for row in package.rows(f"results/{SEASON.name}.csv", optional=True)}
     now = {row["species"]: row for row in Results(season).rows(SEASON)}
 

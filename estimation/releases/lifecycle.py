@@ -10,6 +10,7 @@ from estimation.exports import orders
 from estimation.exports.orders import NotReady
 from estimation.exports.registry import Order, exports
 from estimation.fitting import runs
+from estimation.package.reading import package_of
 from estimation.releases.checklist import checklist
 from estimation.releases.differences import differences
 from fieldforms.errors import Refused
@@ -17,6 +18,7 @@ from fieldforms.kinds import Note
 from fieldforms.models import Season
 from fieldforms.models.releases import Release, ReleaseFile
 from fieldforms.models.stations import Stage
+from fieldforms.protocol.sonar_banks import excuse_later_banks
 from fieldforms.services.changes import Actor
 from fieldforms.services.revisions import locked, mark_changed
 
@@ -69,6 +71,8 @@ def reopen(*, season: Season, actor: Actor, reason: str) -> None:
         _move(season, Stage.OPEN, season.last_release - bool(withdrawn))
         # Sites and history may have changed while it was closed, and every analysis reads these.
         mark_changed(season, RELEASE, "station")
+        if released := latest.filter(files__export="package").first():
+            excuse_later_banks(season, known=package_of(released).site_codes())
 
 
 def build(release_id: int) -> None:

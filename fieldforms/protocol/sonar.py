@@ -21,6 +21,13 @@ class SonarSettings(Group):
         None,
         help="Their codes, with commas between. Blank for all. A block needs every one.",
     )
+    sonar_later_banks: str | None = setting(
+        "Banks added later",
+        Text(500),
+        None,
+        help="Filled in when one is added. They are needed only if the season has their records.",
+        lasting=False,
+    )
     sonar_min_length: int = setting(
         "Shortest salmon", LENGTH, 450, unit="mm", help="Shorter targets are left out."
     )

@@ -14,11 +14,14 @@ from fieldforms.importers.table import heading_key
 from fieldforms.kinds import Text, shown
 from fieldforms.models import SiteKind
 from fieldforms.models.sonar import OVERRUN, SonarRecording, write_targets
+from fieldforms.protocol.sonar_banks import banks_of, has_reported
 from fieldforms.protocol.tower import TowerSettings
 
 READ_IN_A_ZIP = (".txt", ".csv", ".tsv", ".xlsx")
 MOST_FILES = 100_000
 MISFILED = "In one bank's folder, but seemingly another's: counted where they were found"
+SILENT = "No sonar estimate until these banks report, or “Banks in use” leaves them out"
+UNLISTED = "Stored, but in no estimate: the setting “Banks in use” leaves these banks out"
 
 
 class Banks:
@@ -84,6 +87,7 @@ def read(job: Job) -> Iterator[Proposal]:
     season, banks = job.season(), Banks(job)
     block = TowerSettings.of(season).period_minutes
     first_seen: dict[tuple[str, str], str] = {}
+    reported = set()
     for upload in _unpacked(job, job.files["file"]):
         for recording in read_recordings(job, upload):
             site, rows = banks.of(recording), recording.rows
@@ -92,6 +96,7 @@ def read(job: Job) -> Iterator[Proposal]:
                 cause = f"The folder “{folder}” names no one bank of: {', '.join(banks.by_text)}."
                 job.report.reject(rows, str(rows[0].bad(cause)))
                 continue
+            reported.add(site)
             targets = write_targets(recording.targets)
             # Two banks' files may share a name, but not also the same fish.
             twin = (
@@ -109,6 +114,19 @@ def read(job: Job) -> Iterator[Proposal]:
             yield Proposal(season, SonarRecording.form, values, rows, key)
     if not job.report.tables:
         raise Refused("The zip holds no sonar files (.txt or .csv).")
+    _warn_of_banks(job, reported)
+
+
+def _warn_of_banks(job: Job, reported: set[str]) -> None:
+    season = job.season()
+    # Setting up a bank may have changed its settings.
+    season.refresh_from_db(fields=["protocol"])
+    needed = banks_of(season, expected=reported)
+    for bank in needed:
+        if bank.code not in reported and not has_reported(season, bank):
+            job.report.note(SILENT, bank.name, WARNING)
+    for code in sorted(reported - {bank.code for bank in needed}):
+        job.report.note(UNLISTED, code, WARNING)
 
 
 def _warn(job: Job, title: str, recording: Recording) -> None:

@@ -1,11 +1,14 @@
+import datetime
+
 import pytest
+from django.utils import timezone
 
 from estimation.loading.sonar import load_sonar
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
 from fieldforms.services.changes import COMMAND_LINE, Change, Status
-from fieldforms.services.stations import create_site
+from fieldforms.services.stations import create_season, create_site
 from fieldforms.services.writing import apply_changes
 
 DAY = "2025-07-02"
@@ -59,6 +62,35 @@ def test_a_block_needs_every_bank_in_use(record, computed, configure):
     assert computed("daily") == []
     configure(sonar_banks="Left")
     assert chosen(computed) == ("sonar_threshold", 72)
+
+
+def add_bank(season):
+    create_site(station=season.station, kind=SiteKind.SONAR_BANK, code="slough")
+
+
+def test_a_later_bank_is_needed_only_once_the_season_has_its_records(
+    both, record, computed, season
+):
+    add_bank(season)
+    assert chosen(computed) == ("sonar_threshold", 2 * 72)
+    assert len(load_sonar(create_season(station=season.station, year=2026)).banks) == 3
+    record("slough", "700")
+    assert chosen(computed) == ("sonar_threshold", 3 * 72)
+
+
+def test_a_later_bank_does_not_excuse_one_that_went_unreported(record, computed, season):
+    record("left", "700")
+    create_season(station=season.station, year=2026)
+    add_bank(season)
+    assert computed("daily") == []
+    record("right", "700")
+    assert chosen(computed) == ("sonar_threshold", 2 * 72)
+
+
+def test_a_bank_added_in_season_is_needed_at_once(both, computed, season, monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(2025, 7, 3, tzinfo=datetime.UTC))
+    add_bank(season)
+    assert computed("daily") == []
 
 
 def test_hand_counts_serve_only_where_there_is_no_recording(record, write, computed):

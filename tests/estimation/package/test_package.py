@@ -22,6 +22,7 @@ from estimation.registry import result_tables
 from fieldforms.importers import files
 from fieldforms.models import Season, Station, Version
 from fieldforms.models.past_series import SeriesKind
+from fieldforms.protocol.sonar_banks import banks_of
 from fieldforms.services import stations
 from fieldforms.services.past_series import Key, store_series
 from tests.support.fish import chena_1991, import_both
@@ -217,3 +218,24 @@ def test_the_workbooks_tower_sheets_import_to_the_same_estimates(
             in {cell for row in sheet.iter_rows(max_row=2, values_only=True) for cell in row}
             or sheet.max_row == 1
         )
+
+
+def test_a_later_sonar_bank_alters_no_season_that_is_reopened_or_imported(season, enter, tmp_path):
+    def add_bank(code):
+        stations.create_site(station=season.station, kind="sonar_bank", code=code)
+
+    def banks():
+        return [bank.code for bank in banks_of(Season.objects.get(pk=season.pk))]
+
+    where = ("--station", "alder", "--year", 2025)
+    with elsewhere():
+        add_bank("left")
+        enter("sonar_count", site="left", date="2025-07-02", hour=1, up=3)
+        run("finalize", *where, "--note", "Unsigned")
+        package = export("package", tmp_path / "alder.zip")
+        add_bank("right")
+        run("reopen", *where, "--reason", "A slip")
+        assert banks() == ["left"]
+    add_bank("right")
+    assert "every result table agrees" in run("import", "package", package)
+    assert banks() == ["left"]

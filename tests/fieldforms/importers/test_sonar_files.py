@@ -86,6 +86,14 @@ def test_three_layouts_in_a_zip_go_to_the_banks_of_their_folders(load, tmp_path)
     ]
 
 
+def test_the_report_names_a_silent_bank_and_one_that_is_not_in_use(load, noted):
+    load({f"near {ARIS_NAME}": ARIS}, banks=("near", "Far"))
+    assert noted(Import.objects.first().report, "No sonar estimate until") == "Far"
+    call_command("set", "--station", "alder", "--year", "2025", "sonar_banks=near")
+    load({ARIS_NAME: ARIS}, banks=("far",))
+    assert noted(Import.objects.first().report, "Stored, but in no estimate") == "far"
+
+
 def test_a_new_review_replaces_a_recordings_targets_and_can_be_undone(load, season):
     first = load({ARIS_NAME: ARIS})
     assert load({ARIS_NAME: ARIS}) == first

@@ -74,8 +74,14 @@ def _reversals(done: Import, season: Season) -> Iterator[tuple[Change | None, En
                 raise Refused(f"A later import ({names}) built on this one. Undo that first.")
         current = entry_at(history[-1])
         before = entry_at(history[index - 1]) if index else None
-        if current.state != State.VOIDED:
+        if current.state != State.VOIDED or _voided_here(history[index:]):
             yield _reversal(before, entry_at(history[index]), current), current
+
+
+def _voided_here(versions: list[Version]) -> bool:
+    """The first is the import's own. Later imports have been undone, but a person's word stands."""
+    by_imports = all(version.source == Source.IMPORT for version in versions)
+    return versions[0].action == Version.Action.VOIDED and by_imports
 
 
 def _reversal(before: Entry | None, after: Entry, current: Entry) -> Change | None:

@@ -163,6 +163,21 @@ def test_an_export_may_void_a_record_but_not_move_it_onto_another(load, count, e
     assert [each.hour for each in TowerCount.counting(season)] == [4]
 
 
+def test_undoing_brings_back_what_the_import_voided_but_not_what_a_person_did(
+    load, count, enter, season
+):
+    load("tower-counts", sheet(count, record_state="voided", clarity=3))
+    undo_import(import_id=Import.objects.first().id)
+    assert [each.clarity for each in TowerCount.counting(season)] == [2]
+
+    other = enter("tower_count", date="2025-07-14", hour=4)
+    load("tower-counts", sheet(other, record_state="voided"))
+    for voided in (False, True):
+        enter("tower_count", record_id=other.id, voided=voided)
+    undo_import(import_id=Import.objects.first().id)
+    assert [each.hour for each in TowerCount.counting(season)] == [3]
+
+
 def test_what_excel_does_to_an_export_is_no_edit(load, enter):
     values = {"tag": "0012", "age": "1.0", "card": "7-14", "cinch": "123456789012", "crew": "NA"}
     fish = enter("fish", date="2025-07-14", species="chinook", length=80, **values)

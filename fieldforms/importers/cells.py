@@ -19,7 +19,19 @@ from fieldforms.importers.job import Job
 from fieldforms.importers.reader import tidy
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import Row, Table, heading_key
-from fieldforms.kinds import AtSite, Choice, Clock, Day, Kind, Rating, Real, Text, Whole, shown
+from fieldforms.kinds import (
+    AtSite,
+    Choice,
+    Clock,
+    Day,
+    Kind,
+    Rating,
+    Real,
+    Species,
+    Text,
+    Whole,
+    shown,
+)
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.cwt import CwtRelease
 
@@ -151,7 +163,7 @@ class Cells:
         if field.name == "hour" and (hour := re.fullmatch(r"(\d\d?):00(:00)?", text)):
             text = hour[1]
         elif isinstance(kind, Whole | Real | Day | Clock):
-            return row.value(column, kind, season.year)
+            return row.value(column, kind, season.year, field.unit)
         try:
             return self._word(row, column, field, season, unguarded(text))
         except ValueError as error:
@@ -169,6 +181,8 @@ class Cells:
             if code != re.sub(r"[\s/-]", "", text).upper():
                 self.job.report.note(RESTORED, f"{row.place(column)}: {shown(text)} is {code}")
             return code
+        if isinstance(kind, Species):
+            return kind.clean(spellings.word(text))
         if isinstance(kind, Age):
             return kind.clean(fish_cells.age(text).get("age", text))
         if kind is SEX and isinstance(kind, Choice):

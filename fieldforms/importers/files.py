@@ -31,6 +31,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# Formats 9 and 10 are the built-in percentages.
+_PERCENT_STYLE = re.compile(rb'numFmtId="(9|10)"|%')
 _ASK_ENCODING = "Save it as CSV UTF-8, or name its encoding with --encoding, such as cp1251."
 # openpyxl lets through whatever its zip, XML and number parsers raise.
 _DAMAGE = (
@@ -148,15 +150,21 @@ def _decode_western(name: str, content: bytes) -> str:
 
 def read_workbook(upload: Upload, only: str = "") -> dict[str, Grid]:
     """The visible sheets, or the one named. Dates and times come out in ISO spelling."""
-    open_zip(upload).close()
+    archive = open_zip(upload)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return _read_sheets(upload, only)
+        with archive, warnings.catch_warnings(action="ignore"):
+            return _read_sheets(upload, only, _has_percentages(archive))
     except _DAMAGE:
         raise Refused(f"{upload.name} cannot be read as an XLSX workbook. Save it again.") from None
 
 
-def _read_sheets(upload: Upload, only: str) -> dict[str, Grid]:
+def _has_percentages(archive: zipfile.ZipFile) -> bool:
+    """Reading each cell's format is slow, so it is done only where the styles call for it."""
+    styles = (archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
+    return any(map(_PERCENT_STYLE.search, styles))
+
+
+def _read_sheets(upload: Upload, only: str, percentages: bool) -> dict[str, Grid]:
     with closing(_load(upload, results=False)) as book:
         if only:
             sheets = [s for s in book.worksheets if s.title.strip().lower() == only.strip().lower()]
@@ -170,7 +178,7 @@ def _read_sheets(upload: Upload, only: str) -> dict[str, Grid]:
             for sheet in sheets
         }
     for title, grid in grids.items():
-        if any(cell.startswith("=") for row in grid for cell in row):
+        if percentages or any(cell.startswith("=") for row in grid for cell in row):
             _fill_results(upload, title, grid)
     return grids
 
@@ -180,8 +188,16 @@ def _fill_results(upload: Upload, title: str, grid: Grid) -> None:
     with closing(_load(upload, results=True)) as book:
         for texts, cells in zip(grid, _rows(upload, book[title], False), strict=True):
             for index, cell in enumerate(cells):
-                if cell.value is not None or cell.data_type == "str":
+                if _is_percentage(cell):
+                    texts[index] = f"{_cell_text(cell.value * 100)}%"
+                elif cell.value is not None or cell.data_type == "str":
                     texts[index] = _cell_text(cell.value)
+
+
+def _is_percentage(cell: Any) -> bool:
+    """A cell that shows 92% holds 0.92. A sign in quotes or after a backslash is only text."""
+    is_number = cell.data_type == "n" and cell.value is not None
+    return is_number and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
 
 
 def _load(upload: Upload, *, results: bool) -> Any:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from fieldforms.errors import Refused
+from fieldforms.importers import spellings
 from fieldforms.importers.files import (
     MOST_CELLS,
     Grid,
@@ -23,6 +24,7 @@ from fieldforms.kinds import shown
 SEPARATORS = ",\t;|"
 ROWS_SEARCHED = 100
 _TOTALS = re.compile(r"((grand|season|daily|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
+_UNITS = {"%", "mm", "cm", "in", "ft", "kg", "°c", "fish", "tags", "min", "minutes"}
 _INVISIBLE = re.compile("[\u200b\u2060\u00ad]")
 
 
@@ -118,7 +120,7 @@ def read_table(upload: Upload, shape: Shape, hints: Hints) -> Table:
     separator = _choose_separator(text, shape)
     table = grid_table(upload.name, _split(upload.name, text, separator), shape, hints, separator)
     if western:
-        table.remarks.append("Read as Windows-1252. If its accents look wrong, use --encoding.")
+        table.remarks.append("Read as Windows-1252. If its accents look wrong, name its encoding.")
     return table
 
 
@@ -198,6 +200,8 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
             cells += [""] * (width - len(cells))
         if reason := _not_data(cells, headings):
             table.passed_over.setdefault(reason, []).append(line)
+        elif line == start + 2 and _is_units(cells):
+            table.passed_over["Units"] = [line]
         elif len(cells) > width and any(cells[width:]):
             extra = shown(next(filter(None, cells[width:])))
             cause = f"{extra} lies past the last heading. Does a value hold a {shown(separator)}?"
@@ -214,6 +218,11 @@ def _not_data(cells: list[str], headings: list[str]) -> str | None:
     if _TOTALS.fullmatch(first):
         return "Totals"
     return "Titles and headings" if cells == headings else None
+
+
+def _is_units(cells: list[str]) -> bool:
+    words = {cell.strip("()[] ").lower() for cell in cells} - spellings.MISSING
+    return bool(words) and words <= _UNITS
 
 
 def match_columns(name: str, headings: list[str], shape: Shape) -> dict[str, int]:

@@ -135,8 +135,13 @@ class Row:
         text = "" if index is None else self.cells[index]
         return None if text.lower() in spellings.MISSING else text
 
-    def number(self, column: ColumnKey, *, whole: bool = False) -> float | None:
-        return self._read(column, lambda text, index: self.table.number(text, index, whole=whole))
+    def number(self, column: ColumnKey, *, whole: bool = False, unit: str = "") -> float | None:
+        """The cell may end in `unit`, and in no other."""
+
+        def read(text: str, index: int) -> float:
+            return self.table.number(text.removesuffix(unit).rstrip() or text, index, whole=whole)
+
+        return self._read(column, read)
 
     def date(self, column: ColumnKey, year: int | None = None) -> datetime.date | None:
         """`year` serves a date that is written without one."""
@@ -146,11 +151,13 @@ class Row:
     def time(self, column: ColumnKey) -> datetime.time | None:
         return self._read(column, lambda text, _: spellings.read_time(text))
 
-    def value(self, column: ColumnKey, kind: Kind[Any], year: int | None = None) -> Any:
+    def value(
+        self, column: ColumnKey, kind: Kind[Any], year: int | None = None, unit: str = ""
+    ) -> Any:
         """The cell as a form field of this kind would store it."""
         raw: object
         if isinstance(kind, Whole | Real):
-            number = self.number(column, whole=isinstance(kind, Whole))
+            number = self.number(column, whole=isinstance(kind, Whole), unit=unit)
             raw = int(number) if number is not None and number.is_integer() else number
         elif isinstance(kind, Day):
             raw = self.date(column, year)

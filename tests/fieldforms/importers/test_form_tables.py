@@ -16,6 +16,7 @@ from fieldforms.models.counts import TowerCount
 from fieldforms.models.cwt import CwtHead
 from fieldforms.models.imports import Import
 from fieldforms.models.setnet import NetSet
+from fieldforms.models.surveys import Survey
 
 EXAMPLES = {"date": "2025-07-14", "time": "09:40", "species": "King", "tag_code": "04-38-03"}
 HEADS = "cinch,date,species,length,tag code\n"
@@ -55,6 +56,25 @@ def test_labels_units_and_species_names_serve_as_headings(load):
     found = NetSet.objects.get()
     assert (found.site.code, str(found.date), found.start_time.hour) == ("eddy", "2025-07-14", 21)
     assert (found.catch, found.water_temperature) == ({"chinook": 3}, 7.5)
+
+
+def test_a_row_of_units_and_a_fields_own_unit_in_a_cell_are_passed_over(load, noted):
+    text = "site,date,species,method,count,percent counted\n,,,-,(fish),%\n"
+    row = "Eddy,2025-08-07,Coho.,foot,12,92.5 %\n"
+    assert load("surveys", text + row.replace("%", "ft"), create=True)["bad_rows"] == 1
+    assert noted(load("surveys", text + row, create=True), "Skipped: units")
+    assert Survey.objects.values_list("species", "percent_counted").get() == ("coho", 92.5)
+
+
+@pytest.mark.parametrize(("stored", "style"), [(0.57, "0%"), (0.57, "0.0%"), (57, '0"%"')])
+def test_a_workbooks_percentage_is_read_as_it_is_shown(load, stored, style):
+    sheet = (book := openpyxl.Workbook()).active
+    sheet.append(["site", "date", "species", "method", "count", "percent counted"])
+    sheet.append(["Eddy", "2025-08-07", "coho", "foot", 12, stored])
+    sheet["F2"].number_format = style
+    book.save(content := io.BytesIO())
+    load("surveys", content.getvalue(), create=True)
+    assert Survey.objects.values_list("count", "percent_counted").get() == (12, 57)
 
 
 def test_the_command_takes_a_column_from_the_heading_named(season, tmp_path):

@@ -136,6 +136,17 @@ def open_backup(path: Path) -> Iterator[Backup]:
         yield Backup(archive, path.name)
 
 
+def is_backup(path: Path) -> bool:
+    """Finished datasets, workbooks and Word files are zips too."""
+    if not path.is_file():
+        return False
+    try:
+        with open_backup(path):
+            return True
+    except Refused:
+        return False
+
+
 @contextmanager
 def _reading(name: str, part: str) -> Iterator[None]:
     try:

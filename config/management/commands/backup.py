@@ -1,9 +1,9 @@
 import time
-import zipfile
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from config.backup.archive import is_backup
 from config.backup.writing import backup_folder, dated_name, save_backup
 from fieldforms.errors import Refused
 from fieldforms.management.base import UpriverCommand
@@ -26,7 +26,7 @@ class Command(UpriverCommand):
         path = output or backup_folder()
         if path.is_dir():
             path /= dated_name()
-        if path.exists() and not (path.is_file() and zipfile.is_zipfile(path)):
+        if path.exists() and not is_backup(path):
             raise Refused(f"{path} exists and is not a backup. Choose another name.")
         self._spoke_at = time.monotonic()
         try:

@@ -168,6 +168,11 @@ def test_a_failed_backup_leaves_the_earlier_one_and_no_other_file_is_overwritten
     notes.write_text("Mine")
     with pytest.raises(CommandError, match="not a backup"):
         run("backup", "--output", notes)
+    with zipfile.ZipFile(notes, "w") as dataset:
+        dataset.writestr("datapackage.json", "{}")
+    with pytest.raises(CommandError, match="not a backup"):
+        run("backup", "--output", notes)
+    assert "Backed up" in run("backup", "--output", saved)
 
 
 @pytest.mark.one_stack

@@ -56,7 +56,7 @@ def restore_history(season: Season, items: Items, code: str, user: User | None) 
         past_series.store_series(kind=kind, series=given, source=series.source, user=user)
         added += 1
     if added:
-        yield f"Series of past years: {added:,}."
+        yield f"Past years' series added to the history: {added:,}."
     if kept:
         yield f"Series of past years that differ from those here, and were left out: {kept:,}."
 

@@ -84,6 +84,7 @@ def restore(
                 _copy(package, season, log)
             with _reading(package, "datapackage.json"):
                 _take_revision(season, int(about["revision"]))
+                _take_last_entry(season)
                 notes += _release(package, season, user)
             notes += _context(package, season, user)
             mark_changed(season, *inputs, "protocol", "station", RELEASE)
@@ -124,6 +125,13 @@ def _take_revision(season: Season, revision: int) -> None:
     # A tablet that has pulled the empty season must start again.
     season.epoch = uuid.uuid4()
     season.save(update_fields=["revision", "epoch"])
+
+
+def _take_last_entry(season: Season) -> None:
+    by_crews = [name for name, form in FORMS.items() if form.on_tablet]
+    entries = Version.objects.filter(season=season, form__in=by_crews)
+    season.last_entry_at = entries.values_list("at", flat=True).last()
+    season.save(update_fields=["last_entry_at"])
 
 
 def _rows(package: Package, log: logs.Log) -> Iterator[tuple[str, Row]]:

@@ -120,6 +120,7 @@ def test_a_released_mark_recapture_season_comes_back_from_the_page(
     reply = client.post("/setup/package/", {"file": SimpleUploadedFile("fish.zip", content)})
     season = Season.objects.get()
     assert (reply.status_code, season.last_release, season.is_open) == (302, 1, True)
+    assert season.last_entry_at == Version.objects.last().at
     assert before["mark-recapture"]
     assert tables(season) == before
     address = "/stations/alder/2025/exports/package.zip?release=1"

@@ -1,5 +1,6 @@
 """The import page's forms, built from what a layout declares."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,17 @@ from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import species_name
 from fieldforms.views.widgets import input_for
+
+CREATE = "Set up what is missing"
+
+
+def in_page_words(message: str, layout: Layout) -> str:
+    """A refusal that names the command's flags, with the page's fields in their place."""
+    labels = {option.name.replace("_", "-"): option.label for option in layout.all_options}
+    for flag, label in (labels | {"create": CREATE}).items():
+        pattern = rf"(?<=[ (])--{flag}\b( \w+ or --{flag} \w+)?"
+        message = re.sub(pattern, f"“{label}” under Options", message)
+    return message
 
 
 class FilesInput(forms.FileInput):
@@ -63,7 +75,7 @@ class OptionsForm(forms.Form):
             if option.many:
                 self.initial[option.name] = "\n".join(self.initial.get(option.name) or [])
         self.fields["create"] = forms.BooleanField(
-            label="Set up what is missing",
+            label=CREATE,
             help_text="Makes any season, site or species that the files need.",
             required=False,
         )

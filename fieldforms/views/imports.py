@@ -16,7 +16,7 @@ from fieldforms.errors import Refused
 from fieldforms.importers.blanks import blank_csv, blank_workbook
 from fieldforms.importers.drafts import confirm_draft, preview_draft, start_draft, watch_draft
 from fieldforms.importers.layout import all_layouts
-from fieldforms.importers.page_forms import PreviewForm, UploadForm
+from fieldforms.importers.page_forms import PreviewForm, UploadForm, in_page_words
 from fieldforms.importers.undoing import undo_import
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
@@ -100,7 +100,8 @@ def preview(request: HttpRequest, access: Access, draft_id: UUID) -> HttpRespons
     if form.is_valid():
         preview_draft(draft=draft, options=form.options())
         return redirect(request.path)
-    return render(request, "imports/preview.html", context | {"form": form})
+    context |= {"form": form, "refusal": in_page_words(draft.refusal, layout)}
+    return render(request, "imports/preview.html", context)
 
 
 @season_page(Need.MANAGE)

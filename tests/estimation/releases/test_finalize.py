@@ -117,7 +117,7 @@ def test_no_route_changes_a_final_season(final, season, counts, client, api, bio
 
 def test_a_final_seasons_forms_say_so_before_they_are_filled_in(final, client, biologist):
     client.force_login(biologist)
-    for page in ("settings/", "imports/", "records/tower-counts/new/"):
+    for page in ("settings/", "imports/", "imports/new/tower/", "records/tower-counts/new/"):
         assert "This season is finalized" in client.get(f"/stations/alder/2025/{page}").text
 
 

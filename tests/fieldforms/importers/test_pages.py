@@ -44,6 +44,16 @@ def test_an_entry_made_since_the_preview_brings_a_new_preview(client, upload, en
     assert TowerCount.objects.count() == 1
 
 
+def test_a_refusal_names_the_pages_field_and_not_the_commands_flag(upload):
+    page = upload(SHEET.replace("14-Jul", "7/8/25")).text
+    assert "Say which with “Date order” under Options." in page
+
+
+def test_an_import_leads_on_to_its_estimates(client, upload):
+    upload(SHEET)
+    assert 'href="/stations/alder/2025/">See the estimates' in confirm(client).text
+
+
 def test_an_oversized_upload_is_refused_and_not_kept(upload, monkeypatch):
     monkeypatch.setattr(files, "MOST_BYTES", 10)
     assert "king.csv is over the limit" in upload(SHEET).text

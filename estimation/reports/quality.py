@@ -1,6 +1,7 @@
 """How far a season's records have been checked, and whether it met its objectives."""
 
 from collections import Counter
+from uuid import UUID
 
 from estimation.analyses.objectives import OBJECTIVES
 from estimation.reports import cells
@@ -8,8 +9,8 @@ from estimation.reports.document import Bullets, Document, Field, Grid, sentence
 from estimation.results import Results
 from estimation.tables import Row
 from estimation.wording import listed, long_date, number, percent, plural
-from fieldforms.definitions import FORMS
-from fieldforms.models import Season, State
+from fieldforms.definitions import FORMS, Form, Values
+from fieldforms.models import Season, State, Version
 from fieldforms.services import review
 from fieldforms.species import species_name
 
@@ -79,6 +80,18 @@ def objectives_table(caption: str, rows: list[Row]) -> Grid:
     return Grid(caption, fields, rows)
 
 
+def _edited(season: Season, form: Form) -> int:
+    """Records that differ from their first entry. One voided and brought back does not."""
+    touched = form.model.counting(season).filter(version__gt=1).values("pk")
+    versions = Version.objects.filter(season=season, form=form.name, record_id__in=touched)
+    first: dict[UUID, Values] = {}
+    latest: dict[UUID, Values] = {}
+    for record_id, values in versions.values_list("record_id", "values").iterator():
+        first.setdefault(record_id, values)
+        latest[record_id] = values
+    return sum(first[record_id] != latest[record_id] for record_id in first)
+
+
 def _records(season: Season) -> list[Row]:
     standing = season.flags.filter(cleared_at=None).values_list("form", "accepted_at")
     flags = Counter((form, accepted is not None) for form, accepted in standing)
@@ -86,7 +99,7 @@ def _records(season: Season) -> list[Row]:
         {
             "form": form.label,
             "counting": form.model.counting(season).count(),
-            "edited": form.model.counting(season).filter(version__gt=1).count(),
+            "edited": _edited(season, form),
             "voided": form.model._default_manager.filter(season=season, state=State.VOIDED).count(),
             "open": flags[name, False],
             "accepted": flags[name, True],

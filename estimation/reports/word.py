@@ -17,6 +17,10 @@ from estimation.reports.pictures import pictures
 FONT = "Calibri"
 INK, RIVER = RGBColor(0x1D, 0x2B, 0x32), RGBColor(0x11, 0x69, 0x7A)
 PAGE_INCHES = 8.5
+# A table starts on the next page rather than leave fewer rows than this behind.
+KEPT_ROWS = 5
+# Headings are bold, and a word too wide for its column is broken.
+BOLD_WIDTH = 1.4
 # XML cannot hold these.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -141,6 +145,8 @@ def _table(file: Any, grid: Grid, width: float) -> None:
         for cell, (text, numeric) in zip(row.cells, texts, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = styles[numeric]
+            if index < min(KEPT_ROWS, len(lines) - 1):
+                paragraph.paragraph_format.keep_with_next = True
             run = paragraph.add_run(_clean(text))
             if bold:
                 run.bold = True
@@ -154,7 +160,11 @@ def _table(file: Any, grid: Grid, width: float) -> None:
 def _shares(lines: list[tuple[bool, list[tuple[str, bool]]]]) -> list[float]:
     """Each column's part of the width, by its longest cell or the longest word of its heading."""
     needs = [
-        4 + max(*map(len, heading.split() or [""]), *(min(len(text), 45) for text, _ in cells))
+        4
+        + max(
+            BOLD_WIDTH * max(map(len, heading.split()), default=0),
+            *(min(len(text), 45) for text, _ in cells),
+        )
         for (heading, _), *cells in zip(*(texts for _, texts in lines), strict=True)
     ]
     return [need / sum(needs) for need in needs]

@@ -18,8 +18,8 @@ METHOD_NAMES = {method: label for method, (label, _) in METHODS.items()}
 DAY_FIELDS = (
     cells.day(),
     cells.text("Method", "method", METHOD_NAMES),
-    cells.count("Periods", "periods"),
-    cells.count("Counted", "count"),
+    cells.count("Tower periods", "periods"),
+    cells.count("Tower count", "count"),
     cells.count("Estimate", "estimate"),
     cells.count("SE", "se"),
     cells.count("Cumulative", "cumulative"),
@@ -134,6 +134,7 @@ def write_sonar(document: Document, subject: Subject) -> None:
         if row["threshold_estimate"] is not None or row["sonar_estimate"] is not None
     ]
     used = sum(row["method"].startswith("sonar") for row in days)
+    fitted = any(row["sonar_estimate"] is not None for row in days)
     pairs = subject.results.rows(PAIRS, ruled_out=False)
     document.say(
         f"Sonar gave an estimate for {plural(len(days), 'day')}, and the total uses it for {used}."
@@ -145,7 +146,7 @@ def write_sonar(document: Document, subject: Subject) -> None:
                 cells.text("Used", "method", METHOD_NAMES),
                 cells.count("Tower", "tower_estimate"),
                 cells.count("Sonar, by length", "threshold_estimate"),
-                cells.count("Sonar, mixture", "sonar_estimate"),
+                *[cells.count("Sonar, mixture", "sonar_estimate")] * fitted,
             ),
             days,
         ),

@@ -54,6 +54,8 @@ def test_html_and_word_say_the_same_and_keep_markup_as_text(station, counted, ex
     assert ["Jul 2", "Tower", "24", "48", "144", "0", "216"] in [
         [cell.text for cell in row.cells] for table in word.tables for row in table.rows
     ]
+    totals = [row.cells[0].paragraphs[0] for row in word.tables[0].rows]
+    assert [each.paragraph_format.keep_with_next for each in totals] == [True, None]
     images = re.findall(r"base64,([^\"]+)", page)
     assert len(images) == len(word.inline_shapes) >= 3
     assert "Goal: 100 to 400" in "".join(
@@ -67,6 +69,14 @@ def test_tables_and_figures_are_numbered_in_order_and_cited(season, counted):
         numbers = [block.number for block in report.blocks if block.kind == kind]
         assert numbers == list(range(1, len(numbers) + 1))
     assert "(Table 2; Figures 1 and 2)." in text_of(report)
+
+
+def test_a_record_that_was_voided_and_brought_back_is_not_called_edited(season, count_day, enter):
+    first, second, _ = count_day("2025-07-01", [1] * 3)[:3]
+    enter("tower_count", record_id=first.id, clarity=3)
+    for voided in (True, False):
+        enter("tower_count", record_id=second.id, voided=voided)
+    assert "Tower count | 3 | 1 | 0" in text_of(season_report(engine.recompute(season.pk)))
 
 
 def test_an_empty_season_has_both_documents(season):

@@ -41,16 +41,13 @@ def write_workbook(order: Order) -> Iterator[bytes]:
 def _about(season: Season) -> list[list[Any]]:
     return [
         ["Station", season.station.code],
-        ["Season", season.year],
+        ["Season", str(season.year)],
         ["Time zone", season.station.time_zone],
         ["Software", f"Upriver {settings.UPRIVER_VERSION}"],
         ["Blank cells", "Blank is missing, and never zero."],
         ["Tower sheets", "Net counts by shift and period. Clarity -1 is a count that was missed."],
-        [
-            None,
-            "Where one species was not counted in clear water, the clarity is left blank, so that "
-            "its blank is not read as zero. The tower-counts sheet has every rating.",
-        ],
+        [None, "Where one species was not counted in clear water, the clarity is left blank,"],
+        [None, "so that its blank is not read as zero. The tower-counts sheet has every rating."],
         ["Other sheets", "Results, then records. The last sheet says what each column means."],
     ]
 

@@ -7,7 +7,7 @@ import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, Any
 
 from estimation.tables import Row, Table
@@ -16,6 +16,9 @@ from fieldforms.errors import Refused
 ROWS_A_PIECE = 1000
 BYTES_A_PIECE = 1 << 16
 MOST_SHEET_ROWS = 1_048_575
+ROWS_MEASURED = 200
+# In characters: a column, and a sheet that can still be read when shrunk to a page.
+NARROWEST, WIDEST, WIDEST_ON_A_PAGE = 12, 50, 250
 # Text that already has such an apostrophe gets another, so that taking one off is always right.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -95,7 +98,11 @@ class Book:
 
         sheet = self._book.create_sheet(title[:31])
         sheet.freeze_panes = "A2"
-        for index, width in enumerate(widths or [max(12, len(h) + 3) for h in headings], 1):
+        waiting = iter(rows)
+        top = list(islice(waiting, ROWS_MEASURED))
+        widths = widths or _widths(headings, top)
+        _set_up_printing(sheet, widths)
+        for index, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(index)].width = width
 
         def text(value: str) -> Any:
@@ -107,7 +114,7 @@ class Book:
         for cell in header:
             cell.font = Font(name="Calibri", size=11, bold=True)
         sheet.append(header)
-        for count, row in enumerate(rows, 1):
+        for count, row in enumerate(chain(top, waiting), 1):
             if count > MOST_SHEET_ROWS:
                 sheet.close()
                 raise Refused(f"A sheet holds {MOST_SHEET_ROWS:,} rows. Export {title} as CSV.")
@@ -117,6 +124,22 @@ class Book:
         file = tempfile.TemporaryFile()  # noqa: SIM115
         self._book.save(file)
         return read_back(file)
+
+
+def _widths(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[int]:
+    longest = (
+        max(len(cell) for cell in column if isinstance(cell, str))
+        for column in zip(headings, *rows, strict=False)
+    )
+    return [min(max(NARROWEST, length + 3), WIDEST) for length in longest]
+
+
+def _set_up_printing(sheet: Any, widths: Sequence[int]) -> None:
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = sum(widths) <= WIDEST_ON_A_PAGE
+    sheet.print_title_rows = "1:1"
+    sheet.oddFooter.center.text = "&A, page &P"
 
 
 def read_back(file: IO[bytes]) -> Iterator[bytes]:

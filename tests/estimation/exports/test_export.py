@@ -40,6 +40,14 @@ def test_an_export_needs_no_worker_and_keeps_text_as_text(overridden):
     assert (as_json[1]["estimate"], as_json[2]["override_reason"]) == (None, REASON)
 
 
+def test_a_sheet_shows_its_text_and_prints_under_its_headings(overridden, tmp_path):
+    export("day-overrides", "--output", str(tmp_path / "days.xlsx"))
+    sheet = load_workbook(tmp_path / "days.xlsx")["day-overrides"]
+    (reason,) = (cell for cell in sheet[2] if cell.value == REASON)
+    assert sheet.column_dimensions[reason.column_letter].width > len(REASON)
+    assert (sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("$1:$1", True)
+
+
 def test_a_workbook_has_typed_cells_and_no_formula(overridden, tmp_path):
     export("daily", "--species", "chinook", "--output", str(tmp_path / "daily.xlsx"))
     header, *_, last = load_workbook(tmp_path / "daily.xlsx")["daily"].rows

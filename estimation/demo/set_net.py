@@ -41,6 +41,7 @@ RUN, NET_DAYS = 3900, 50
 CAUGHT, EXAMINED, TAG_LOSS, CLIPPED = 0.11, 0.17, 0.07, 0.1
 SHIFTS = (("Morning crew", "05:00", "10:10"), ("Evening crew", "10:15", "15:25"))
 STRAY_CODE = "049901"
+NO_TAG, NOT_PROCESSED = {"tag_status": "2"}, {"tag_status": "8"}
 
 
 @dataclass
@@ -155,8 +156,10 @@ class River:
             brood = self.year - total_age(fish["age"]) - (number in (5, 31))
             code = _tag_code(brood, "fall" if self._by(0.65) else "spring")
             result = {"tag_status": "1", "tag_code": STRAY_CODE if number == 12 else code}
-            if number < len(self.heads) - 3:
-                head |= {"tag_status": "2"} if number % 11 == 3 else result
+            if number >= len(self.heads) - 3:
+                head |= NOT_PROCESSED
+            else:
+                head |= NO_TAG if number % 11 == 3 else result
             yield Change(CwtHead.form, head)
 
     def surveys(self) -> Iterator[Change]:

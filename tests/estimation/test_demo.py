@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from estimation import engine
 from estimation.analyses.daily import DAILY
-from estimation.demo import tower
+from estimation.demo import override, sonar, tower
 from estimation.management.commands import demo
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
@@ -16,10 +16,10 @@ from fieldforms.services.changes import COMMAND_LINE
 from fieldforms.services.writing import save_record
 
 
-def run_demo(monkeypatch, *moment):
+def run_demo(monkeypatch, *moment, modules=(tower,)):
     """Build the tower river at a UTC moment, and give the logins that were printed."""
     monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(*moment, tzinfo=datetime.UTC))
-    monkeypatch.setattr(demo, "import_modules", lambda package: [tower])
+    monkeypatch.setattr(demo, "import_modules", lambda package: modules)
     monkeypatch.setattr(tower, "YEARS", tower.YEARS[:2])
     out = io.StringIO()
     call_command("demo", stdout=out)
@@ -44,6 +44,15 @@ def test_the_demo_is_mid_season_across_new_year_and_keeps_entries(db, monkeypatc
     assert not season.conflicts.exists()
     assert authenticate(username="crew", password=second["crew"])
     assert not authenticate(username="crew", password=first["crew"])
+
+
+def test_the_demo_shows_a_day_that_a_biologist_gave_to_the_sonar(db, monkeypatch):
+    monkeypatch.setattr(tower, "YEARS", tower.YEARS[:1])
+    run_demo(monkeypatch, 2030, 7, 20, 21, modules=(tower, sonar, override))
+    days = engine.load(Season.objects.get().pk).rows(DAILY, species="chinook")
+    (day,) = (day for day in days if day["override_reason"])
+    assert day["method"] == "sonar_threshold"
+    assert day["estimate"] == day["threshold_estimate"] != day["tower_estimate"] > 0
 
 
 def test_the_demo_leaves_real_accounts_alone(crew):

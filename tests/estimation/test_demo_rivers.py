@@ -20,6 +20,9 @@ def test_the_rivers_without_a_tower_have_estimates_and_something_to_review(db, m
     assert run.lower < large < run.upper
     assert len(engine.load(net.pk).rows(HEADS, origin="stray")) == net.conflicts.count() == 1
     assert net.flags.exists()
+    where = ("--station", set_net.STATION, "--year", str(net.year))
+    call_command("export", "rmis-recoveries", *where, stdout=(rmis := io.StringIO()))
+    assert rmis.getvalue().count("\nR,4.1,") == len(engine.load(net.pk).rows(HEADS))
     runs = engine.load(surveyed.pk).headlines()
     assert runs["chinook"].lower < surveys.RUNS[-1] < runs["chinook"].upper
     assert runs["coho"].minimum

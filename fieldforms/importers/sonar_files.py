@@ -96,8 +96,10 @@ def _stamp(name: str) -> tuple[datetime.date | None, datetime.time | None]:
 def _compiled(job: Job, upload: Upload) -> Iterator[Recording]:
     table = job.table(upload, COMPILED)
     dates = table.positions("date")
-    recordings: dict[tuple[str, datetime.time | None], Recording] = {}
-    marks, spoiled = set(), set()
+    recordings: dict[tuple[str, datetime.date, datetime.time | None], Recording] = {}
+    marks = set()
+    # A broken row's cells have shifted, so any of them may be its recording's name.
+    spoiled = {cell.replace("\\", "/") for row, _ in table.broken for cell in row.cells}
 
     def clock(row: Row, column: str) -> datetime.time | None:
         return None if (row.text(column) or "").upper().startswith("NA:") else row.time(column)
@@ -113,17 +115,19 @@ def _compiled(job: Job, upload: Upload) -> Iterator[Recording]:
             raise row.bad("Neither the row nor the recording's name has a date.", "date")
         start = start or named_start
         target = _target(row, "cm") if row.text("dir") or row.number("length") else None
-        mark = (path, start, row.text("total"), target)
+        # A name without a date may come again each day.
+        key = (path, named_date or date, start)
+        mark = (key, row.text("total"), target)
         if mark in marks and (row.text("total") or not target):
             job.report.skip(row, "repeats an earlier row", WARNING)
             return
         marks.add(mark)
-        if (path, start) not in recordings:
+        if key not in recordings:
             minutes = _minutes(start, clock(row, "end time"))
             first = None if start else clock(row, "time")
-            recordings[path, start] = Recording(path, date, start, minutes, first_mark=first)
-        recordings[path, start].rows.append(row)
-        recordings[path, start].targets += [target] if target else []
+            recordings[key] = Recording(path, date, start, minutes, first_mark=first)
+        recordings[key].rows.append(row)
+        recordings[key].targets += [target] if target else []
 
     def guarded(row: Row) -> None:
         try:

@@ -94,6 +94,17 @@ def test_the_report_names_a_silent_bank_and_one_that_is_not_in_use(load, noted):
     assert noted(Import.objects.first().report, "Stored, but in no estimate") == "far"
 
 
+def test_a_file_name_that_comes_again_on_another_day_is_another_recording(load):
+    rows = "".join(f"7/{day}/2025,13:00,1300.txt,1,Up,71.3\n" for day in (14, 15))
+    found = load({"all.csv": f"Date,StartTime,FileName,Total,Dir,Length\n{rows}"})
+    assert [(r[1][:10], r[3]) for r in found] == [("2025-07-14", "713"), ("2025-07-15", "713")]
+
+
+def test_a_row_with_too_many_cells_takes_its_recording_with_it(load):
+    text = COMPILED.replace("Down,52,", "Down,52,5,")
+    assert [r[0] for r in load({"all.csv": text}, "--skip-bad-rows", banks=BANKS)] == ["far"]
+
+
 def test_a_new_review_replaces_a_recordings_targets_and_can_be_undone(load, season):
     first = load({ARIS_NAME: ARIS})
     assert load({ARIS_NAME: ARIS}) == first

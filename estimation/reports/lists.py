@@ -17,6 +17,7 @@ from fieldforms.models.cwt import TAG_STATUS, CwtHead
 from fieldforms.protocol.sampling import SamplingSettings
 from fieldforms.species import species_name
 
+NOT_PROCESSED = "8"
 _FISH = (
     DATE,
     SPECIES,
@@ -180,4 +181,5 @@ def scale_list(season: Season, rows: list[Row]) -> Document:
 
 def awaits_lab(row: Row) -> bool:
     """For a row of either list."""
-    return not any(row.get(name) for name in ("tag_status", "age", "age_error"))
+    read = row.get("tag_status") not in (None, NOT_PROCESSED)
+    return not (read or row.get("age") or row.get("age_error"))

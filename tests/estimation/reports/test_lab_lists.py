@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 from django.core.management import CommandError
 
+from estimation.reports.lists import awaits_lab
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
 from fieldforms.services import stations
@@ -143,3 +144,8 @@ def test_the_rmis_download_starts_with_its_first_field(client, biologist, config
     link = "/stations/alder/2025/exports/rmis-recoveries.csv"
     assert link in client.get(LABS).text
     assert client.get(link).getvalue().startswith(b"record_code,")
+
+
+def test_a_head_that_was_not_processed_still_awaits_the_lab():
+    statuses = (None, "8", "2")
+    assert [awaits_lab({"tag_status": status}) for status in statuses] == [True, True, False]

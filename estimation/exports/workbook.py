@@ -23,7 +23,7 @@ SET_UP_TABLES = ("flags", "sites", "settings")
 
 def write_workbook(order: Order) -> Iterator[bytes]:
     season, book, mapped = order.season, Book(), []
-    book.add_sheet("about", [str(season), season.data_status], _about(season), (26, 110))
+    book.add_sheet("about", [str(season), season.data_status], _about(season), (40, 90))
     towers = season.station.sites.filter(kind=SiteKind.TOWER)
     counted = [site for site in towers if TowerCount.counting(season).filter(site=site).exists()]
     for number, site in enumerate(counted, 1):

@@ -93,7 +93,7 @@ class Book:
     ) -> None:
         from openpyxl.cell import WriteOnlyCell
         from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-        from openpyxl.styles import Font
+        from openpyxl.styles import Alignment, Font
         from openpyxl.utils import get_column_letter
 
         sheet = self._book.create_sheet(title[:31])
@@ -111,8 +111,10 @@ class Book:
             return cell
 
         header = [text(heading) for heading in headings]
-        for cell in header:
+        for cell, *values in zip(header, *top, strict=False):
             cell.font = Font(name="Calibri", size=11, bold=True)
+            if any(isinstance(value, int | float | date) for value in values):
+                cell.alignment = Alignment(horizontal="right")
         sheet.append(header)
         for count, row in enumerate(chain(top, waiting), 1):
             if count > MOST_SHEET_ROWS:

@@ -19,8 +19,10 @@ INK, RIVER = RGBColor(0x1D, 0x2B, 0x32), RGBColor(0x11, 0x69, 0x7A)
 PAGE_INCHES = 8.5
 # A table starts on the next page rather than leave fewer rows than this behind.
 KEPT_ROWS = 5
-# Headings are bold, and a word too wide for its column is broken.
-BOLD_WIDTH = 1.4
+# Tables are measured in characters of the wide font that stands in where Calibri is missing.
+CHARACTERS_AN_INCH, BOLD_WIDTH, PADDING = 13, 1.1, 2
+# A cell as short as a date stays on one line.
+SHORT, LONGEST_WORD, LONGEST_LINE = 7, 20, 45
 # XML cannot hold these.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -133,7 +135,7 @@ def _table(file: Any, grid: Grid, width: float) -> None:
     lines = [(True, [(each.label, each.numeric) for each in grid.fields]), *grid.lines]
     table = file.add_table(0, len(grid.fields))
     table.autofit = False
-    for column, share in zip(table.columns, _shares(lines), strict=True):
+    for column, share in zip(table.columns, _shares(lines, width), strict=True):
         column.width = Inches(width * share)
     # By id: python-docx would search every style for each cell.
     styles = [file.styles[name].style_id for name in ("Table Text", "Table Number")]
@@ -157,14 +159,16 @@ def _table(file: Any, grid: Grid, width: float) -> None:
     file.add_paragraph(_clean(grid.note), "Table Note")
 
 
-def _shares(lines: list[tuple[bool, list[tuple[str, bool]]]]) -> list[float]:
-    """Each column's part of the width, by its longest cell or the longest word of its heading."""
-    needs = [
-        4
-        + max(
-            BOLD_WIDTH * max(map(len, heading.split()), default=0),
-            *(min(len(text), 45) for text, _ in cells),
-        )
-        for (heading, _), *cells in zip(*(texts for _, texts in lines), strict=True)
-    ]
+def _shares(lines: list[tuple[bool, list[tuple[str, bool]]]], width: float) -> list[float]:
+    """Each column's part of the width. Phrases wrap before any word or number is broken."""
+    least, most = [], []
+    for (heading, _), *cells in zip(*(texts for _, texts in lines), strict=True):
+        texts = [text for text, _ in cells]
+        words = [word for text in texts for word in (text.split() if len(text) > SHORT else [text])]
+        longest = max(map(len, [*words, *heading.split()]), default=0)
+        least.append(PADDING + BOLD_WIDTH * min(longest, LONGEST_WORD))
+        most.append(max(least[-1], PADDING + min(max(map(len, texts)), LONGEST_LINE)))
+    spare, wanted = width * CHARACTERS_AN_INCH - sum(least), sum(most) - sum(least)
+    given = min(max(spare, 0) / wanted, 1) if wanted else 0
+    needs = [low + given * (high - low) for low, high in zip(least, most, strict=True)]
     return [need / sum(needs) for need in needs]

@@ -45,6 +45,7 @@ def test_a_sheet_shows_its_text_and_prints_under_its_headings(overridden, tmp_pa
     sheet = load_workbook(tmp_path / "days.xlsx")["day-overrides"]
     (reason,) = (cell for cell in sheet[2] if cell.value == REASON)
     assert sheet.column_dimensions[reason.column_letter].width > len(REASON)
+    assert [cell.alignment.horizontal for cell in sheet[1][:2]] == ["right", None]
     assert (sheet.print_title_rows, sheet.sheet_properties.pageSetUpPr.fitToPage) == ("$1:$1", True)
 
 

@@ -10,9 +10,11 @@ from django.core.management import CommandError, call_command
 
 from estimation import engine
 from estimation.drawing import charts
-from estimation.reports import pictures
+from estimation.reports import cells, pictures
+from estimation.reports.document import Document, Grid
 from estimation.reports.season import season_report
 from estimation.reports.update import daily_update
+from estimation.reports.word import as_word
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
 from fieldforms.services import stations
@@ -25,7 +27,7 @@ def text_of(document):
     for block in document.blocks:
         parts += [getattr(block, name, "") for name in ("text", "caption", "note")]
         parts += getattr(block, "items", [])
-        parts += [" | ".join(t for t, _ in cells) for _, cells in getattr(block, "lines", [])]
+        parts += [" | ".join(t for t, _ in line) for _, line in getattr(block, "lines", [])]
     return "\n".join(parts)
 
 
@@ -77,6 +79,14 @@ def test_a_record_that_was_voided_and_brought_back_is_not_called_edited(season, 
     for voided in (True, False):
         enter("tower_count", record_id=second.id, voided=voided)
     assert "Tower count | 3 | 1 | 0" in text_of(season_report(engine.recompute(season.pk)))
+
+
+def test_long_phrases_do_not_squeeze_a_word_tables_numbers():
+    fields = [cells.count("SE", "se"), *(cells.text("Note", "note") for _ in range(4))]
+    document = Document("Title", "", "", "")
+    document.add(Grid("", fields, [{"se": 11924, "note": "a long phrase " * 9}]))
+    (table,) = docx.Document(io.BytesIO(as_word(document))).tables
+    assert table.columns[0].width.inches > 0.6
 
 
 def test_an_empty_season_has_both_documents(season):

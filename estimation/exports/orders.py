@@ -38,6 +38,10 @@ class File:
     # A release's own bytes, to which nothing may be added.
     stored: bool = False
 
+    def may_be_marked(self, order: Order) -> bool:
+        """Whether it can take the byte-order mark without which Excel misreads accents."""
+        return order.format == "csv" and order.export.marked and not self.stored
+
 
 def seasons_in(station: Station, years: str) -> list[Season]:
     """`2025`, `2019,2023`, `2015-2025` or `all`. A span may have gaps; a named year must exist."""

@@ -46,8 +46,7 @@ def download(
     seasons = orders.seasons_in(access.station, years) if years.strip() else [access.season]
     order = orders.make_order(export=export, seasons=seasons, kind=kind, options=options)
     file = orders.released(order, int(release) if release else None) or _made(order)
-    # Without the mark, Excel reads a CSV file's accents in the wrong code page.
-    marked = for_excel and export.marked and kind == "csv" and not file.stored
+    marked = for_excel and file.may_be_marked(order)
     return StreamingHttpResponse(
         chain([codecs.BOM_UTF8] if marked else [], file.pieces),
         content_type=CONTENT_TYPES.get(kind, "application/octet-stream"),

@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from estimation.tables import Row, Table
 from fieldforms.errors import Refused
+from fieldforms.importers.spellings import unguarded
 
 ROWS_A_PIECE = 1000
 BYTES_A_PIECE = 1 << 16
@@ -34,7 +35,7 @@ def csv_cell(value: Any) -> Any:
 
 def csv_text(cell: str) -> str:
     """The text that `csv_cell` was given."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return unguarded(cell)
 
 
 def write_csv(table: Table, rows: Iterable[Row]) -> Iterator[bytes]:

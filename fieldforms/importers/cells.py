@@ -18,6 +18,7 @@ from fieldforms.importers import fish_cells, spellings
 from fieldforms.importers.job import Job
 from fieldforms.importers.reader import tidy
 from fieldforms.importers.report import WARNING
+from fieldforms.importers.spellings import unguarded
 from fieldforms.importers.table import Row, Table, heading_key
 from fieldforms.kinds import (
     AtSite,
@@ -38,7 +39,6 @@ from fieldforms.models.cwt import CwtRelease
 # No adult salmon is this short in millimetres, nor this long in centimetres.
 CENTIMETRES_BELOW = 160
 RESTORED = "Tag codes that a spreadsheet had changed, restored"
-_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _AS_DATE = re.compile(
     r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d[-/.]\d\d?[-/.]\d\d|\d\d[-/.]\d[-/.]\d\d"
     r"|\d\d?[- .]+[a-z]{3}([- ]\d+)?|[a-z]{3}[- ]\d+",
@@ -48,11 +48,6 @@ _AS_DATE = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([, ]\d{3})+|(\.\d{3}){2,})")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2014", "----")
 _EXPONENT = re.compile(r"\d([.,]\d+)?e\+\d{1,2}", re.IGNORECASE)
-
-
-def unguarded(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
-    return _GUARD.sub("", text)
 
 
 def plain_number(text: str) -> str:

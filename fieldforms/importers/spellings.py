@@ -26,6 +26,7 @@ _MONTHS = (
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
 _TIME_AFTER_DATE = re.compile(rf"[t\s]+{_TIME}\s*(z|[+-]\d\d:?\d\d)?$")
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -35,6 +36,11 @@ class Ambiguous(ValueError):
 
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").lower()
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return _GUARD.sub("", text)
 
 
 def word(text: str) -> str:

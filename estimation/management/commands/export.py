@@ -89,13 +89,8 @@ class Command(UpriverCommand):
                     draft.write(piece)
                 draft.seek(0)
                 with path.open("wb") as out:
-                    # Excel needs the mark to read accents; some scripts stumble on it.
-                    if (
-                        accents
-                        and order.format == "csv"
-                        and order.export.marked
-                        and not file.stored
-                    ):
+                    # Only where it is needed, since some scripts stumble on it.
+                    if accents and file.may_be_marked(order):
                         out.write(codecs.BOM_UTF8)
                     shutil.copyfileobj(draft, out)
         except OSError as error:

@@ -4,6 +4,7 @@ import datetime
 import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -16,10 +17,11 @@ from fieldforms.importers.cells import length_scale
 from fieldforms.importers.form_tables import FormTable, flat_fields, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
+from fieldforms.importers.layouts.forms import OTHER_YEARS
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import Row, Table, heading_key
-from fieldforms.kinds import Choice, Clock, Day, Real, Species, Whole, shown
+from fieldforms.kinds import Clock, Day, Real, Species, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.asl import EVENT, SAMPLING_SITE, SECONDARY_MARKS, Fish
 from fieldforms.protocol.sampling import SamplingSettings
@@ -252,12 +254,7 @@ add_layout(
         files=(FileInput("file", "Fish", positional=True),),
         options=(
             Option("event", "Event", EVENT, "For rows that have no event of their own."),
-            Option(
-                "other_years",
-                "Fish of other years",
-                Choice({"skip": "Skip and list them", "import": "Import into their own seasons"}),
-                "They are skipped unless you choose otherwise.",
-            ),
+            replace(OTHER_YEARS, label="Fish of other years"),
         ),
         year_optional=True,
         order=30,

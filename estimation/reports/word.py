@@ -19,6 +19,8 @@ INK, RIVER = RGBColor(0x1D, 0x2B, 0x32), RGBColor(0x11, 0x69, 0x7A)
 PAGE_INCHES = 8.5
 # A table starts on the next page rather than leave fewer rows than this behind.
 KEPT_ROWS = 5
+# In twentieths of a point. Word's own 108 leaves a table of eight columns too little room.
+CELL_MARGIN = "55"
 # Tables are measured in characters of the wide font that stands in where Calibri is missing.
 CHARACTERS_AN_INCH, BOLD_WIDTH, PADDING = 13, 1.1, 2
 # A cell as short as a date stays on one line.
@@ -135,6 +137,9 @@ def _table(file: Any, grid: Grid, width: float) -> None:
     lines = [(True, [(each.label, each.numeric) for each in grid.fields]), *grid.lines]
     table = file.add_table(0, len(grid.fields))
     table.autofit = False
+    margins = _element("tblCellMar")
+    margins.extend(_element(side, w=CELL_MARGIN, type="dxa") for side in ("left", "right"))
+    table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, share in zip(table.columns, _shares(lines, width), strict=True):
         column.width = Inches(width * share)
     # By id: python-docx would search every style for each cell.

@@ -213,16 +213,20 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
 
 def _not_data(cells: list[str], headings: list[str]) -> str | None:
     first = next(filter(None, cells), None)
-    if first is None or first.startswith("```"):
+    if first is None or first.startswith("```") or _all_missing(cells):
         return "Empty rows"
     if _TOTALS.fullmatch(first):
         return "Totals"
     return "Titles and headings" if cells == headings else None
 
 
+def _all_missing(cells: list[str]) -> bool:
+    return all(cell.lower() in spellings.MISSING for cell in cells)
+
+
 def _is_units(cells: list[str]) -> bool:
     words = {cell.strip("()[] ").lower() for cell in cells} - spellings.MISSING
-    return bool(words) and words <= _UNITS
+    return words <= _UNITS
 
 
 def match_columns(name: str, headings: list[str], shape: Shape) -> dict[str, int]:

@@ -183,3 +183,7 @@ def test_every_real_table_is_read_with_all_its_lines_accounted_for(shared_data):
         passed_over = sum(map(len, read.passed_over.values()))
         assert not read.broken, path.name
         assert len(read.rows) + passed_over == len(path.read_bytes().splitlines()), path.name
+
+
+def test_a_row_of_nothing_but_missing_values_is_an_empty_row():
+    assert values(CLEAN + "NA,NA,-,,NA\n") == EXPECTED

@@ -72,4 +72,6 @@ def _one_species(
     ]
 
 
-ANALYSIS = Analysis("forecast", compute, (FORECAST,), reads=("daily", "past_runs"), order=71)
+ANALYSIS = Analysis(
+    "forecast", compute, (FORECAST,), reads=("daily", "past_runs"), order=71, version=2
+)

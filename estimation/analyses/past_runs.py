@@ -84,4 +84,5 @@ ANALYSIS = Analysis(
     across=("kept_days",),
     earlier_only=True,
     order=70,
+    version=2,
 )

@@ -52,8 +52,8 @@ def expected_size(past: Past) -> tuple[float, float]:
     return float(levels[-1]), float(variance**0.5)
 
 
-def _simulate(past: Past, days: Floats) -> tuple[Floats, float]:
-    """Seasons × `days` of fish, and the expected run size."""
+def _simulate(past: Past) -> tuple[Floats, float]:
+    """Fish by season and day of the usual season, and the expected run size."""
     rng, count = np.random.default_rng(0), len(past.years)
     level, sd = expected_size(past)
     # The fewer the years, the less they show of how early or late a run can be.
@@ -61,9 +61,7 @@ def _simulate(past: Past, days: Floats) -> tuple[Floats, float]:
     columns = np.clip(np.arange(len(past.days)) - shifts[:, None], 0, len(past.days) - 1)
     shares = past.shares[np.arange(SEASONS)[:, None] % count, columns]
     shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
-    fish = np.zeros((SEASONS, len(days)))
-    fish[:, np.isin(days, past.days)] = shares * np.exp(rng.normal(level, sd, (SEASONS, 1)))
-    return fish, float(np.exp(level))
+    return shares * np.exp(rng.normal(level, sd, (SEASONS, 1))), float(np.exp(level))
 
 
 def still_to_come(
@@ -76,8 +74,9 @@ def still_to_come(
     """
     from scipy.special import stdtrit
 
-    days = np.array(sorted({*past.days, *observed}), float)
-    fish, expected = _simulate(past, days)
+    # A count outside the usual season has nothing in the simulated ones to be compared with.
+    days = np.array(past.days, float)
+    fish, expected = _simulate(past)
     ago = np.array(on)[:, None] - days
     seen = (ago >= 0) & np.isin(days, list(observed))
     known = seen | ((ago >= 0) & np.isin(days, list(filled)))

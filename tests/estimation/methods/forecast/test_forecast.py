@@ -63,3 +63,14 @@ def test_this_years_gap_is_not_taken_for_days_without_fish():
     to_come = np.median(still_to_come(past, seen, [day], season=SEASON))
     assert sum(seen.values()) + to_come == pytest.approx(sum(run.values()), rel=0.15)
     assert by_mean_proportion(past, seen, day, SEASON) == pytest.approx(sum(run.values()), rel=0.2)
+
+
+def test_counts_after_the_usual_season_do_not_inflate_an_earlier_gap():
+    runs = simulated_runs(range(2010, 2026))
+    seen = {day: n for day, n in runs.pop(2025).items() if day < START + 25}
+    past, late = complete(runs), SEASON.stop + 2
+    before, after = still_to_come(
+        past, seen | {late: 150.0}, [late - 1, late], season=range(START, late + 1)
+    )
+    assert np.median(before) > 0
+    assert after == pytest.approx(before)

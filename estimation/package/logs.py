@@ -105,7 +105,7 @@ def _log(model: Any, name: str, title: str, about: str, order: str, /, **meaning
 
 
 _WHO = {
-    "author": "The account that made the change; empty for the command line.",
+    "author": "The account that made the change, or enrolled its tablet; empty for a command.",
     "device": "The tablet's name, or the imported file's.",
     "source": "The route by which it came.",
     "at": "When the server stored it.",

@@ -57,6 +57,9 @@ def _records(season: Season, revision: int) -> dict[str, Any]:
                     "title": f"{form.label}: {display.title(form, new)}",
                     "cells": [[c["label"], c["old"], c["new"]] for c in cells if c["differs"]],
                     "author": version.author,
+                    "source": version.source,
+                    "device": version.device,
+                    "token_id": version.token_id,
                     "reason": version.reason,
                 }
             )

@@ -21,7 +21,7 @@ from fieldforms.models.sonar import (
     read_targets,
 )
 from fieldforms.protocol.sonar import SonarSettings
-from fieldforms.protocol.sonar_banks import banks_of
+from fieldforms.services.sonar_banks import banks_of
 
 SONAR_INPUTS = ("sonar_recording", "sonar_exclusion")
 NO_BLOCK = -1

@@ -32,13 +32,13 @@ from fieldforms.models import Season, Site, Source, Station, Version
 from fieldforms.models.releases import Release
 from fieldforms.models.stations import Stage
 from fieldforms.protocol.groups import all_groups, all_settings
-from fieldforms.protocol.sonar_banks import excuse_later_banks
 from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.changes import Actor, Entry
 from fieldforms.services.entries import as_row
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, mark_changed
+from fieldforms.services.sonar_banks import excuse_later_banks
 from fieldforms.sql import insert_rows
 
 ROWS_AT_A_TIME = 2000

@@ -18,9 +18,9 @@ from fieldforms.kinds import Note
 from fieldforms.models import Season
 from fieldforms.models.releases import Release, ReleaseFile
 from fieldforms.models.stations import Stage
-from fieldforms.protocol.sonar_banks import excuse_later_banks
 from fieldforms.services.changes import Actor
 from fieldforms.services.revisions import locked, mark_changed
+from fieldforms.services.sonar_banks import excuse_later_banks
 
 logger = logging.getLogger(__name__)
 

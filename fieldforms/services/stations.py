@@ -10,11 +10,12 @@ from django.utils.text import slugify
 
 from fieldforms.errors import WHOLE_RECORD, Refused
 from fieldforms.kinds import Text, shown
-from fieldforms.models import Membership, Season, Site, Station
+from fieldforms.models import Membership, Season, Site, SiteKind, Station
 from fieldforms.models.stations import DEFAULT_TIME_ZONE
 from fieldforms.protocol.groups import all_settings
 from fieldforms.roles import Role
 from fieldforms.services.revisions import mark_station_changed
+from fieldforms.services.sonar_banks import excuse_earlier_seasons
 
 
 def _save(row: models.Model, *, if_taken: dict[str, str]) -> None:
@@ -70,6 +71,8 @@ def create_site(
     name = name or code.replace("-", " ").capitalize()
     site = Site(station=station, kind=kind, code=code, name=name, **details)
     _save(site, if_taken={"code": f"{station} already has a site {shown(code)}."})
+    if kind == SiteKind.SONAR_BANK:
+        excuse_earlier_seasons(site)
     mark_station_changed(station, "station")
     return site
 

@@ -14,8 +14,8 @@ from fieldforms.importers.table import heading_key
 from fieldforms.kinds import Text, shown
 from fieldforms.models import SiteKind
 from fieldforms.models.sonar import OVERRUN, SonarRecording, write_targets
-from fieldforms.protocol.sonar_banks import banks_of, has_reported
 from fieldforms.protocol.tower import TowerSettings
+from fieldforms.services.sonar_banks import banks_of, has_reported
 
 READ_IN_A_ZIP = (".txt", ".csv", ".tsv", ".xlsx")
 MOST_FILES = 100_000

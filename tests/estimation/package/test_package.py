@@ -22,9 +22,9 @@ from estimation.registry import result_tables
 from fieldforms.importers import files
 from fieldforms.models import Season, Station, Version
 from fieldforms.models.past_series import SeriesKind
-from fieldforms.protocol.sonar_banks import banks_of
 from fieldforms.services import stations
 from fieldforms.services.past_series import Key, store_series
+from fieldforms.services.sonar_banks import banks_of
 from tests.support.fish import chena_1991, import_both
 
 AWKWARD = ["=1+1", "'-2", 'Zoë said "go",\nthen left']

@@ -5,10 +5,6 @@ no date. So a season is told of each later bank, in a setting, at the time that 
 """
 
 from collections.abc import Collection
-from typing import Any
-
-from django.db.models.signals import post_save
-from django.dispatch import receiver
 
 from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.sonar import SonarCount, SonarRecording
@@ -54,12 +50,9 @@ def excuse_later_banks(season: Season, *, known: Collection[str]) -> None:
             )
 
 
-@receiver(post_save, sender=Site)
-def _site_saved(instance: Site, created: bool, **signal: Any) -> None:
-    if not (created and instance.kind == SiteKind.SONAR_BANK):
-        return
-    station = instance.station
-    known = set(station.sites.exclude(pk=instance.pk).values_list("code", flat=True))
+def excuse_earlier_seasons(new_bank: Site) -> None:
+    station = new_bank.station
+    known = set(station.sites.exclude(pk=new_bank.pk).values_list("code", flat=True))
     # The bank is for this year, or for a season that has been set up ahead.
     year = max([station.now().year, *station.seasons.values_list("year", flat=True)])
     # Every season is locked, in key order, as the caller is about to do.

@@ -2,7 +2,7 @@ import datetime
 
 from django import template
 
-from estimation import drawing, pages, wording
+from estimation import drawing, pages, registry, wording
 from estimation.explaining import standing
 
 register = template.Library()
@@ -23,6 +23,13 @@ def method_label(method: str) -> str:
 @register.filter
 def method_colour(method: str) -> str:
     return wording.METHODS[method][1]
+
+
+@register.filter
+def table_titles(names: list[str]) -> str:
+    """An old release may name a table that is no longer made."""
+    tables = registry.result_tables()
+    return "; ".join(tables[name][1].title if name in tables else name for name in names)
 
 
 @register.filter

@@ -160,7 +160,9 @@ def test_an_old_release_is_the_same_bytes_and_the_next_says_what_changed(
     assert (chinook("--release", "1")["estimate"], chinook()["estimate"]) == ("72.0", "102.0")
     assert b"no release 3" in download("package.zip?release=3")
     client.force_login(biologist)
-    assert "<s>1</s> <strong>11</strong>" in client.get(f"{PAGES}releases/").text
+    page = client.get(f"{PAGES}releases/").text
+    assert "<s>1</s> <strong>11</strong>" in page
+    assert "Tower expansion by day;" in page
 
 
 def test_the_page_locks_at_once_and_the_sweep_builds_a_release_whose_message_was_lost(

@@ -132,7 +132,7 @@ def recheck_season(season: Season) -> None:
 
 def _standing(season: Any) -> QuerySet[Flag, Any]:
     flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
-    return flags.values_list("pk", "rule", "scope", "key", "message")
+    return flags.values_list("pk", "rule", "scope", "key", "message", "date")
 
 
 _STANDING_IN_SCOPES = Query(
@@ -147,12 +147,15 @@ def _reconcile(season: Season, examined: Examined, findings: Findings) -> None:
     else:
         standing = list(_standing(season.pk))
     now, cleared = timezone.now(), []
-    for pk, rule, scope, key, message in standing:
+    for pk, rule, scope, key, message, date in standing:
         if scope not in examined.get(rule, ()):
             continue
         # An acceptance covers the values that were seen: a new message needs a new look.
         if (rule, scope, key) in findings and findings[rule, scope, key].message == message:
-            del findings[rule, scope, key]
+            found = findings.pop((rule, scope, key))
+            # A flag follows its record to a corrected date, since days are signed off one by one.
+            if found.date != (date and date.isoformat()):
+                Flag.objects.filter(pk=pk).update(date=found.date)
         else:
             cleared.append(pk)
     for start in range(0, len(cleared), MOST_SCOPES_TO_LIST):

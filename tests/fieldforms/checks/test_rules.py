@@ -49,6 +49,14 @@ def test_fish_beside_poor_clarity_are_flagged_but_zeros_are_not(counts):
     assert [flag.record_id for flag in flags("count_in_poor_water")] == [murky.id]
 
 
+def test_a_flag_moves_with_its_record_to_a_corrected_date(counts, enter):
+    (murky,) = counts([2], clarity=4)
+    Flag.objects.update(note="Seen")
+    enter("tower_count", record_id=murky.id, date="2025-07-15")
+    (flag,) = flags("count_in_poor_water")
+    assert (str(flag.date), flag.note) == ("2025-07-15", "Seen")
+
+
 def test_a_spike_is_judged_by_the_hours_around_it_even_across_midnight(counts):
     *_, spike = counts([2, 1, 44], start=21)
     assert [flag.record_id for flag in flags("spike")] == [spike.id]

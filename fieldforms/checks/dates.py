@@ -7,13 +7,19 @@ from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Entry
 
 
+def season_ends(season: Season) -> tuple[datetime.date, datetime.date]:
+    settings = SeasonSettings.of(season)
+    return (
+        settings.first_day or datetime.date(season.year, 1, 1),
+        settings.last_day or datetime.date(season.year, 12, 31),
+    )
+
+
 @record_rule("outside_season", "Date outside the season")
 def outside_season(entry: Entry, season: Season) -> Iterator[Finding]:
     if not entry.form.on_tablet or not entry.values.get("date"):
         return
     day = datetime.date.fromisoformat(entry.values["date"])
-    settings = SeasonSettings.of(season)
-    first = settings.first_day or datetime.date(season.year, 1, 1)
-    last = settings.last_day or datetime.date(season.year, 12, 31)
+    first, last = season_ends(season)
     if not first <= day <= last:
         yield about(entry, f"{day} is outside the season, {first} to {last}.", field="date")

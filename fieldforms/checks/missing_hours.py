@@ -8,6 +8,7 @@ from itertools import groupby
 from django.db.models import CharField, F, IntegerField, Sum, Value
 from django.db.models.functions import Cast
 
+from fieldforms.checks.dates import season_ends
 from fieldforms.checks.engine import Finding, Rule, add_rule
 from fieldforms.models import Season, Site, State
 from fieldforms.models.counts import TowerCount
@@ -23,6 +24,9 @@ HOURLY: dict[str, type[TowerCount | SonarCount]] = {
 WHOLE_DAY = 2**24 - 1
 ONE_DAY = datetime.timedelta(days=1)
 ONE_HOUR = datetime.timedelta(hours=1)
+ONE_WEEK = datetime.timedelta(days=7)
+# Each date that has entries, in order, with a bit for every hour entered.
+Days = list[tuple[datetime.date, int]]
 
 
 def _spans(hours: list[int]) -> str:
@@ -34,10 +38,18 @@ def _spans(hours: list[int]) -> str:
     )
 
 
-def _gaps(
-    days: list[tuple[datetime.date, int]], continuous: bool
-) -> Iterator[tuple[datetime.date, str]]:
-    """`days` pairs each date with a bit for every hour entered."""
+def _without_strays(days: Days) -> tuple[Days, list[datetime.date]]:
+    """A lone count far before or after the rest is more likely misdated than the edge of a gap."""
+    kept, strays = list(days), []
+    for end, inner in ((-1, -2), (0, 1)):
+        while kept[1:] and kept[end][1].bit_count() == 1:
+            if abs(kept[end][0] - kept[inner][0]) <= ONE_WEEK:
+                break
+            strays.append(kept.pop(end)[0])
+    return kept, strays
+
+
+def _gaps(days: Days, continuous: bool) -> Iterator[tuple[datetime.date, str]]:
     for position, (day, bits) in enumerate(days):
         if bits != WHOLE_DAY:
             entered = [hour for hour in range(24) if bits >> hour & 1]
@@ -65,11 +77,11 @@ def _hours_by_day(form_name: str) -> Query:
 
 
 @cache
-def _latest_two_hours(form_name: str) -> Query:
+def _latest_three_hours(form_name: str) -> Query:
     entered = HOURLY[form_name].objects.filter(
         season=Given("season"), state=State.ACTIVE, site__code=Given("site", CharField)
     )
-    return Query(lambda: entered.order_by("-date", "-hour").values_list("date", "hour")[:2])
+    return Query(lambda: entered.order_by("-date", "-hour").values_list("date", "hour")[:3])
 
 
 def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
@@ -79,8 +91,20 @@ def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
         return False
     values = touch.after.values
     start = datetime.datetime.fromisoformat(values["date"]).replace(hour=values["hour"])
-    latest = _latest_two_hours(touch.after.form.name).rows(season=season.pk, site=values["site"])
-    return [tuple(row) for row in latest] == [(t.date(), t.hour) for t in (start, start - ONE_HOUR)]
+    latest = _latest_three_hours(touch.after.form.name).rows(season=season.pk, site=values["site"])
+    # Three, because the second hour in a row ends a count's being alone.
+    in_a_row = (start - back * ONE_HOUR for back in range(3))
+    return [tuple(row) for row in latest] == [(each.date(), each.hour) for each in in_a_row]
+
+
+def _stray(season: Season, site: Site, day: datetime.date) -> Iterator[Finding]:
+    first, last = season_ends(season)
+    # Outside the season, the date has a flag already.
+    if first <= day <= last:
+        message = f"No other entry at {site.name} is within a week of {day}. Is that date right?"
+        alone = TowerCount.counting(season).filter(site=site, date=day)
+        for pk in alone.values_list("pk", flat=True):
+            yield Finding("tower_count", "tower_count", message, pk, str(day), "date")
 
 
 def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
@@ -89,10 +113,15 @@ def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -
         return {site.pk: site for site in Cleaner(season).sites.values()}
 
     for form_name in scopes:
-        days = _hours_by_day(form_name).rows(season=season.pk)
-        for site_id, rows in groupby(days, lambda row: row[0]):
-            # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
-            for day, gap in _gaps([row[1:] for row in rows], continuous=form_name == "tower_count"):
+        # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
+        continuous = form_name == "tower_count"
+        entered = _hours_by_day(form_name).rows(season=season.pk)
+        for site_id, rows in groupby(entered, lambda row: row[0]):
+            days = [(day, bits) for _, day, bits in rows]
+            days, strays = _without_strays(days) if continuous else (days, [])
+            for day in strays:
+                yield from _stray(season, sites()[site_id], day)
+            for day, gap in _gaps(days, continuous):
                 site = sites()[site_id]
                 message = f"{gap} at {site.name}."
                 yield Finding(

@@ -93,6 +93,32 @@ def test_missing_hours_and_days_are_flagged_until_entered(counts, enter):
     assert len(flags("missing_hours")) == 2
 
 
+@pytest.mark.parametrize(
+    ("typed", "rule"),
+    [
+        ("2025-08-14", "missing_hours"),
+        ("2025-06-14", "missing_hours"),
+        ("2024-07-14", "outside_season"),
+    ],
+)
+def test_a_mistyped_date_raises_one_flag_on_its_own_count(counts, enter, typed, rule):
+    counts([0, 0], start=8)
+    (slip,) = counts([0], start=10, date=typed)
+    assert list(Flag.objects.values_list("rule", "record_id")) == [(rule, slip.id)]
+    counts([0], start=11)
+    assert said("missing_hours").count("No entry for 10:00 at Tower.") == 1
+    enter("tower_count", record_id=slip.id, date=DAY)
+    assert not Flag.objects.filter(cleared_at=None)
+
+
+def test_a_second_count_after_a_long_break_shows_that_it_was_a_gap(counts):
+    counts([0, 0], start=22)
+    counts([0], date="2025-07-25")
+    assert "Is that date right?" in said("missing_hours")[0]
+    counts([0], start=1, date="2025-07-25")
+    assert said("missing_hours") == ["No entries on 2025-07-15 through 2025-07-24 at Tower."]
+
+
 def test_hours_saved_one_by_one_are_flagged_as_a_full_check_would(enter, season, station):
     create_site(station=station, kind="tower", code="upper")
     chance, next_hour = random.Random(4), {"tower": 15, "upper": 20}

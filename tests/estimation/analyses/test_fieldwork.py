@@ -171,7 +171,14 @@ def test_the_net_reports_effort_tags_and_when_it_may_stop(season, computed, page
     first, *_, last = computed("set-net")
     assert (first["effort"], first["cpue"], last["tags_out"]) == (6, pytest.approx(5 / 6), 1)
     assert [row["may_stop"] for row in computed("set-net")] == [False, False, False, True]
-    assert "May stop" in page("set-net")
+    assert all(part in page("set-net") for part in ("May stop", "chart-net-cpue"))
+
+
+def test_no_catch_per_hour_is_drawn_without_fishing_time(season, page):
+    save(season, "net_set", date="2025-07-01", start_time="09:40", catch={"chinook": 5})
+    text = page("set-net")
+    assert "No set has both a catch entered and time" in text
+    assert "chart-net-cpue" not in text
 
 
 def test_objectives_show_progress_toward_the_plans_sample_sizes(season, configure, computed, page):

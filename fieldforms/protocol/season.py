@@ -11,6 +11,8 @@ from fieldforms.protocol.groups import Group, setting
 
 MOST_SPECIES = 12
 LONGEST_SEASON_DAYS = 366
+# A comma may only group thousands: 2800,5700 is not 28 million fish.
+_FISH = r"(\d{1,3}(?:,\d{3})+|\d+)"
 
 
 class SpeciesList(Kind[tuple[str, ...]]):
@@ -59,7 +61,7 @@ class Goals(Kind[dict[str, Goal]]):
     def _split(text: str) -> dict[str, Any]:
         ranges = {}
         for part in re.split(r";|,(?!\d{3})", text):
-            found = re.fullmatch(r"\s*([^:=]+)[:=]\s*([\d,]+)\s*(?:[-–]\s*([\d,]*))?\s*", part)
+            found = re.fullmatch(rf"\s*([^:=]+)[:=]\s*{_FISH}\s*(?:[-–]\s*{_FISH}?)?\s*", part)
             if not found:
                 raise ValueError(f"{shown(part.strip())} is not like chinook:2800-5700.")
             ranges[found[1]] = [(bound or "").replace(",", "") for bound in found.groups()[1:]]

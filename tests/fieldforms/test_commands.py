@@ -47,6 +47,7 @@ def test_the_next_season_keeps_the_protocol_but_not_the_dates(season):
         ("one_shift_days=drop", "expand, missing"),
         ("first_day=2052-06-30", "too far"),
         ("goals=chinook:5700-2800", "below the lower"),
+        ("goals=chinook:2800,5700", "is not like chinook:2800-5700"),
         ("goals=coho:100", "not one of the season's species"),
         ("period_minutes", "KEY=VALUE"),
     ],

@@ -21,10 +21,12 @@ def compute(context: Context) -> Output:
     for species, sex, length, tag in fish.order_by("date", "entry_order").values_list(
         "species", "sex", "length", "tag"
     ):
-        if length is not None and not (tag and serial_key(tag) in tags):
+        # Each species may have its own series of tags.
+        key = species, serial_key(tag or "")
+        if length is not None and not (tag and key in tags):
             lengths.setdefault(species, {}).setdefault(sex or "unknown", []).append(length)
-            tags.add(serial_key(tag or ""))
+            tags.add(key)
     return Output(details=lengths)
 
 
-ANALYSIS = Analysis("kept_lengths", compute, inputs=("fish",))
+ANALYSIS = Analysis("kept_lengths", compute, inputs=("fish",), version=2)

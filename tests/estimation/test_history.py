@@ -104,6 +104,12 @@ def test_of_two_samples_of_a_year_the_larger_stands_alone(load, season, enter):
     assert list(past_frames.length_samples(season).length) == [900, 910]
 
 
+def test_fish_of_two_species_with_one_tag_number_are_both_in_the_lengths(season, enter):
+    for species, length in (("chinook", 900), ("chum", 600)):
+        enter("fish", date="2025-08-01", species=species, length=length, tag="7")
+    assert list(past_frames.length_samples(season).length) == [900, 600]
+
+
 def test_a_setting_names_the_river_whose_lengths_are_used(load, season, configure):
     load("lengths", LENGTHS)
     configure(length_river="Birch River")

@@ -1,10 +1,12 @@
 """The biologist's choices on the mark-recapture page."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
+from estimation.recapture.study import is_timed
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 from fieldforms.views.widgets import input_for
 
@@ -42,6 +44,11 @@ class ChoiceForm(forms.Form):
         return {"estimator": estimator, "estimator_reason": reason * (estimator in ESTIMATORS)}
 
 
+def _periods(event: str, values: Mapping[str, Any]) -> str | None:
+    """How many periods the event is cut into; None if it goes by section."""
+    return str(values["strata_periods"]) if is_timed(event, values["darroch_strata"]) else None
+
+
 class StrataForm(forms.Form):
     """How strata are made, and for each the pool that it joins."""
 
@@ -76,9 +83,9 @@ class StrataForm(forms.Form):
 
     def settings(self) -> dict[str, Any]:
         values = {name: self.cleaned_data[name] for name in ("darroch_strata", "strata_periods")}
-        # Pools name the old strata, and mean nothing among new ones.
-        remade = bool(values.keys() & set(self.changed_data))
         for event in EVENTS:
+            # Pools name the old strata, and mean nothing among new ones.
+            remade = _periods(event, values) != _periods(event, self.initial)
             pools = defaultdict(list)
             for code, _ in () if remade else self.strata.get(event, ()):
                 pools[self.cleaned_data[f"{event}-{code}"]].append(code)

@@ -24,6 +24,11 @@ from estimation.methods.strata import Layout, Matrix
 from fieldforms.protocol.abundance import RecaptureSettings
 
 
+def is_timed(event: str, darroch_strata: str) -> bool:
+    """Whether the event's strata are periods, and not sections."""
+    return darroch_strata == "period" or (darroch_strata, event) == ("marking_period", "marking")
+
+
 @dataclass(frozen=True)
 class Design:
     """The strata of both events, before pooling, and the words for each."""
@@ -37,11 +42,9 @@ class Design:
         cls, whole: Experiment, settings: RecaptureSettings, sites: Mapping[str, str]
     ) -> "Design":
         layouts, labels = {}, {}
-        for event, fish, timed in (
-            ("marking", whole.marks, settings.darroch_strata != "section"),
-            ("recovery", [e.fish for e in whole.examined], settings.darroch_strata == "period"),
-        ):
-            if timed:
+        caught = {"marking": whole.marks, "recovery": [each.fish for each in whole.examined]}
+        for event, fish in caught.items():
+            if is_timed(event, settings.darroch_strata):
                 layouts[event] = strata.by_period(fish, settings.strata_periods)
                 starts = strata.period_starts([each.date for each in fish], settings.strata_periods)
                 labels[event] = {

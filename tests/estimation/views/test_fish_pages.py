@@ -4,7 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from estimation import engine
+from estimation.recapture.forms import StrataForm
 from fieldforms.models import ProtocolChange
+from fieldforms.protocol.abundance import RecaptureSettings
 from tests.support.browser import assert_accessible
 from tests.support.fish import chena_1991, import_both, import_fish
 
@@ -84,6 +86,22 @@ def test_a_choice_needs_a_reason_and_a_biologist(shown, tmp_path, client, manage
     assert client.post(PAGE, choice | {"reason": "Mine"}).status_code == 403
     assert "Record the choice" not in client.get(PAGE).text
     assert not ProtocolChange.objects.filter(after__has_key="estimator").exists()
+
+
+@pytest.mark.parametrize(
+    ("made", "kept"),
+    [("section", [True, True]), ("marking_period", [False, True]), ("period", [False, False])],
+)
+def test_pools_are_dropped_only_for_an_event_whose_strata_change(made, kept):
+    events, sections = ("marking", "recovery"), [["upper", "Upper"], ["lower", "Lower"]]
+    pooled = {f"{event}-{code}": "1" for event in events for code, _ in sections}
+    form = StrataForm(
+        settings=RecaptureSettings.read({}),
+        strata=dict.fromkeys(events, sections),
+        data=pooled | {"darroch_strata": made, "strata_periods": "4"},
+    )
+    assert form.is_valid()
+    assert [bool(form.settings()[f"pool_{event}"]) for event in events] == kept
 
 
 @pytest.mark.one_stack

@@ -7,7 +7,7 @@ from estimation.methods.daily import Method
 from estimation.pages import Panel, add_panel
 from estimation.results import Results
 from estimation.tables import Row
-from estimation.wording import days, listed, number, short_date
+from estimation.wording import METHODS, days, listed, number, short_date
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.species import species_name
 
@@ -21,15 +21,26 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
     total, settings = totals[0], TowerSettings.of(results.season)
     precision = total["relative_precision"]
     finished = [row for row in rows if row["estimate"] is not None and not row["provisional"]]
+    today = next((row for row in rows if row["date"] == results.today.isoformat()), None)
     return {
         "total": total,
         "settings": settings,
         "latest": finished[-1] if finished else None,
-        "today": next((row for row in rows if row["date"] == results.today.isoformat()), None),
+        "today": today,
+        "today_basis": today and _basis(today),
         "days_estimated": sum(row["estimate"] is not None for row in rows),
         "precise": precision is not None and precision <= settings.precision_objective,
         "cautions": _cautions(results, species, rows, total),
     }
+
+
+def _basis(today: Row) -> str:
+    """Follows the tower's count so far, which need not be what the estimate comes from."""
+    if today["method"] in (Method.TOWER, Method.TOWER_ONE_SHIFT):
+        return ", expanded to the whole day"
+    if today["estimate"] is not None or today["override_reason"]:
+        return f"; method: {METHODS[today['method']][0].lower()}"
+    return f"; {'only one' if today['complete_shifts'] else 'no'} shift is complete yet"
 
 
 def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> list[str]:
@@ -59,7 +70,11 @@ def _cautions(results: Results, species: str, rows: list[Row], total: Row) -> li
         )
     if overridden := [row["date"] for row in rows if row["override_reason"]]:
         cautions.append(f"A biologist chose the estimate for {_list(overridden)}.")
-    if total["estimate"] is None:
+    if total["estimate"] is None and any(row["complete_shifts"] for row in rows):
+        cautions.append(
+            "No day has an estimate yet: each has too few complete shifts, or is set aside."
+        )
+    elif total["estimate"] is None:
         cautions.append(
             f"No shift has enough counted periods yet to estimate {species_name(species)}."
         )

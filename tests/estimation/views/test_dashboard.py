@@ -50,6 +50,28 @@ def test_the_dashboard_says_where_the_run_stands(client, manager, run):
     assert "at least 720" in words(client.get("/"))
 
 
+def test_todays_number_is_said_to_be_expanded_only_if_it_is(
+    client, manager, season, count_day, configure, enter, monkeypatch
+):
+    noon = datetime.datetime(2025, 7, 2, 20, tzinfo=datetime.UTC)
+    monkeypatch.setattr(timezone, "now", lambda: noon)
+    client.force_login(manager)
+
+    def page():
+        engine.recompute(season.pk)
+        return words(client.get(HOME))
+
+    count_day("2025-07-02", [1] * 8)
+    assert "72 8 counted in 8 periods, expanded to the whole day" in page()
+    configure(one_shift_days="missing")
+    text = page()
+    assert "8 periods; only one shift is complete yet" in text
+    assert "No shift has enough" not in text
+    ruling = {"method": "value", "estimate": 500, "reason": "Weir count"}
+    enter("day_override", date="2025-07-02", species="chinook", **ruling)
+    assert "500 8 counted in 8 periods; method: set by biologist" in page()
+
+
 def test_the_overview_shows_only_the_users_stations(client, outsider, run):
     client.force_login(outsider)
     page = words(client.get("/"))

@@ -38,6 +38,11 @@ def percent(value: float | None, places: int = 0) -> str:
     return BLANK if value is None else f"{value:.{places}%}"
 
 
+def exact_percent(value: float) -> str:
+    """For a setting, which rounding would turn into another: 12.3% meets 12.5%, but not 12%."""
+    return f"{value * 100:g}%"
+
+
 def with_se(value: float, se: float | None, places: int = 0) -> str:
     return number(value, places) + ("" if se is None else f" (SE {number(se, places)})")
 

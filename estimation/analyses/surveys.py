@@ -8,6 +8,7 @@ from estimation.methods.estimates import Estimate, Unavailable
 from estimation.methods.season import normal_interval
 from estimation.registry import Analysis, Context, Headline, Output
 from estimation.tables import SPECIES, Column, Row, Table
+from estimation.wording import exact_percent
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.surveys import SurveySettings
 
@@ -128,7 +129,7 @@ def _factor(
         elif cv > settings.factor_cv_objective:
             warnings.append(
                 f"The factor's CV is {cv:.1%}, over the standard of "
-                f"{settings.factor_cv_objective:.0%}: it should be checked every year."
+                f"{exact_percent(settings.factor_cv_objective)}: it should be checked every year."
             )
     return factor, row | {"warning": " ".join(warnings) or None}
 
@@ -190,4 +191,5 @@ ANALYSIS = Analysis(
     across=SOURCES,
     feeds=("abundance",),
     order=60,
+    version=2,
 )

@@ -8,6 +8,7 @@ from estimation.explaining import standing
 register = template.Library()
 register.filter("number", wording.number)
 register.filter("percent", wording.percent)
+register.filter("exact_percent", wording.exact_percent)
 register.filter("p_value", wording.p_value)
 register.filter("short_date", wording.short_date)
 register.filter("is_overdue", pages.is_overdue)

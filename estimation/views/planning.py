@@ -12,7 +12,7 @@ from estimation.pages import Panel, add_panel, species_page
 from estimation.results import Results
 from estimation.sample_targets import corrected_for, sample_targets
 from estimation.tables import Row
-from estimation.wording import number
+from estimation.wording import exact_percent, number
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -30,7 +30,9 @@ def _in_words(row: Row) -> Row:
         return row | {"value": number(value), "aim": aim}
     sign = "±" if row["kind"] == "precision" else "CV "
     text = "–" if value is None else f"{sign}{value:.1%}"
-    aim = f"Objective {sign}{target * 100:g}%" + ("; too few data yet" if value is None else "")
+    aim = f"Objective {sign}{exact_percent(target)}" + (
+        "; too few data yet" if value is None else ""
+    )
     return row | {"value": text, "aim": aim}
 
 

@@ -50,6 +50,12 @@ def test_the_dashboard_says_where_the_run_stands(client, manager, run):
     assert "at least 720" in words(client.get("/"))
 
 
+def test_an_objective_is_quoted_as_it_was_set(client, manager, run, configure):
+    configure(precision_objective=0.125)
+    client.force_login(manager)
+    assert "the ±12.5% objective" in words(client.get(HOME))
+
+
 def test_todays_number_is_said_to_be_expanded_only_if_it_is(
     client, manager, season, count_day, configure, enter, monkeypatch
 ):

@@ -4,7 +4,7 @@ from typing import Any
 
 import altair as alt
 
-from estimation.charts._parts import AMBER, CORAL, RIVER, VIOLET, layer, legend_rows
+from estimation.charts._parts import AMBER, CORAL, RIVER, VIOLET, colour_by_kind, layer, legend_rows
 from estimation.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
 from estimation.drawing import Chart, Datasets
 from estimation.recapture.page import estimates
@@ -17,12 +17,6 @@ SAMPLES = {"Marked": RIVER, "Examined": AMBER, "Recaptured": VIOLET}
 CHOICES = {"Chosen": CORAL, "Not chosen": RIVER}
 TICKS = alt.ExprRef(expr="max(3, min(10, width / 80))")
 LENGTH_AXIS = alt.Axis(grid=False, tickCount=TICKS, format="d", labelFlush=False)
-
-
-def _colour(palette: dict[str, str]) -> Any:
-    scale = alt.Scale(domain=list(palette), range=list(palette.values()))
-    legend = alt.Legend(values=alt.ExprRef(expr="legend_entries"))
-    return alt.Color("kind:N", scale=scale, legend=legend)
 
 
 def _datasets(rows: list[Row]) -> Datasets:
@@ -39,10 +33,9 @@ def _length(field: str) -> Any:
 
 
 def estimates_chart() -> Any:
-
     base = layer("rows").encode(
         alt.Y("name:N", title=None, sort=None),
-        _colour(CHOICES),
+        colour_by_kind(CHOICES.items()),
         tooltip=["name:N", "fish:N", "interval:N"],
     )
     fish = alt.X("lower:Q", title="Fish", axis=alt.Axis(tickCount=3, format=",d"))
@@ -68,7 +61,9 @@ def estimates_data(results: Results, species: str) -> Datasets:
 
 def curves_chart() -> Any:
     lines = layer("rows").mark_line(interpolate="step-after", strokeWidth=2)
-    return lines.encode(_length("length"), _share("share"), _colour(SAMPLES)).properties(height=200)
+    return lines.encode(
+        _length("length"), _share("share"), colour_by_kind(SAMPLES.items())
+    ).properties(height=200)
 
 
 def curves_data(results: Results, species: str) -> Datasets:
@@ -95,7 +90,7 @@ def _by_sex(rows: list[Row]) -> list[Row]:
 
 def ages_chart() -> Any:
     age = alt.X("age:N", title="Age", axis=alt.Axis(labelAngle=0))
-    bars = layer("rows").mark_bar().encode(age, _share("proportion"), _colour(SEXES))
+    bars = layer("rows").mark_bar().encode(age, _share("proportion"), colour_by_kind(SEXES.items()))
     tips = ["age:N", "sex:N", "share:N", "fish:N"]
     return bars.encode(alt.Order("kind:N"), tooltip=tips).properties(height=220)
 
@@ -108,7 +103,13 @@ def ages_data(results: Results, species: str) -> Datasets:
 def lengths_chart() -> Any:
     bars = layer("rows").mark_rect(stroke="white", strokeWidth=0.5)
     return bars.encode(
-        *(_length("length_from"), alt.X2("end:Q"), _share("top"), alt.Y2("base:Q"), _colour(SEXES)),
+        *(
+            _length("length_from"),
+            alt.X2("end:Q"),
+            _share("top"),
+            alt.Y2("base:Q"),
+            colour_by_kind(SEXES.items()),
+        ),
         tooltip=["lengths:N", "sex:N", "share:N", "fish:N"],
     ).properties(height=220)
 

@@ -7,12 +7,11 @@ from django.urls import path
 
 from estimation.composition import tables
 from estimation.loading.fish import SIZE_CLASSES
-from estimation.pages import Panel, add_panel, chosen_species, render_live
+from estimation.pages import Panel, add_panel, chosen_species, has_records, render_live
 from estimation.results import Results
 from estimation.tables import Row
 from fieldforms.access import Access, season_page
 from fieldforms.fish_kinds import LENGTH_TYPE
-from fieldforms.models import Season
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.abundance import SOURCES
 from fieldforms.protocol.composition import FecunditySettings
@@ -110,15 +109,12 @@ def eggs(request: HttpRequest, access: Access) -> HttpResponse:
     return render_live(request, "estimation/composition/eggs.html", [results], context)
 
 
-def has_fish(season: Season) -> bool:
-    return "fish" in season.input_revisions
-
-
 def panel(results: Results, species: str) -> dict[str, Any] | None:
     found = _basis(results, species) if has_fish(results.season) else None
     return found if found and (found["females"] or found["commonest"]) else None
 
 
+has_fish = has_records("fish")
 season_urls = [
     path("composition/", composition, name="composition"),
     path("eggs/", eggs, name="eggs"),

@@ -7,14 +7,12 @@ from typing import Any
 from estimation.registry import Analysis, Context, Output
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import serial_key
-from fieldforms.models.asl import SECONDARY_MARKS, Fish
+from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
 from fieldforms.models.cwt import CwtHead, CwtRelease, CwtSummary
 
 FISH_FIELDS = (
     "species",
     "event",
-    "tag",
-    "tag_present",
     "recapture",
     "adipose_clip",
     "cinch",
@@ -27,7 +25,7 @@ def compute(context: Context) -> Output:
     captures = Fish.counting(season).order_by("date", "entry_order")
     fish = []
     if captures.exclude(adipose_clip=None, cinch=None).exists():
-        fish = _examined(captures.values(*FISH_FIELDS, *SECONDARY_MARKS))
+        fish = _examined(captures.values(*FISH_FIELDS, *MARK_FIELDS))
     by_cinch = {serial_key(each["cinch"]): each for each in fish if each["cinch"]}
     # A head entered twice counts once, by the entry that has a lab result.
     heads = {}
@@ -67,8 +65,9 @@ def _examined(captures: Iterable[Any]) -> list[Values]:
         if first := tagged.get(key):
             first |= {n: capture[n] for n in ("adipose_clip", "cinch", "age") if first[n] is None}
             continue
-        marked = any(capture[name] for name in ("tag", "tag_present", *SECONDARY_MARKS))
-        seen_before = capture["recapture"] or (marked and capture["event"] == "recovery")
+        seen_before = capture["recapture"] or (
+            bears_mark(capture) and capture["event"] == "recovery"
+        )
         # Its earlier capture cannot be found, so it adds nothing unless its head was taken now.
         if not seen_before or capture["cinch"]:
             fish.append(capture)
@@ -78,5 +77,9 @@ def _examined(captures: Iterable[Any]) -> list[Values]:
 
 
 ANALYSIS = Analysis(
-    "cwt_returns", compute, inputs=("fish", "cwt_head", "cwt_release", "cwt_summary"), order=70
+    "cwt_returns",
+    compute,
+    inputs=("fish", "cwt_head", "cwt_release", "cwt_summary"),
+    order=70,
+    version=2,
 )

@@ -105,4 +105,5 @@ ANALYSIS = Analysis(
     inputs=("fish",),
     reads=("daily", "mark_recapture", "surveys", "cwt"),
     order=80,
+    version=2,
 )

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models import Season, State
-from fieldforms.models.asl import SECONDARY_MARKS, Fish
+from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
 from fieldforms.sql import Given, Query
 
 _FIELDS = (
-    *("species", "date", "length", "event", "tag", "tag_present", "fate", "condition"),
-    *(*SECONDARY_MARKS, "card", "age", "age_error"),
+    *("species", "date", "length", "event", "fate", "condition"),
+    *(*MARK_FIELDS, "card", "age", "age_error"),
 )
 _CAPTURES = Query(
     lambda: (
@@ -46,7 +46,7 @@ def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
             if key in seen:
                 continue
             seen.add(key)
-        has_mark = any(fish[name] for name in ("tag", "tag_present", *SECONDARY_MARKS))
+        has_mark = bears_mark(fish)
         alive = fish["fate"] in (None, "released") and fish["condition"] != "dead"
         examined = fish["event"] == "recovery"
         first = not (examined and has_mark)

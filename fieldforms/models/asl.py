@@ -42,6 +42,7 @@ CONDITION = Choice(
 FATE = Choice({"released": "Released alive", "sacrificed": "Sacrificed", "died": "Died"})
 TAG_TYPE = Choice({"spaghetti": "Spaghetti", "jaw": "Jaw", "radio": "Radio", "other": "Other"})
 SECONDARY_MARKS = ("axillary_clip", "upper_punch", "fin_clip")
+MARK_FIELDS = ("tag", "tag_present", *SECONDARY_MARKS, "fin_clip_type")
 _MARK_HELP = "Given at marking; seen or absent at recovery. Blank means not checked."
 
 
@@ -123,3 +124,9 @@ class Fish(Record):
         if values["tag"] and values["tag_present"] is False:
             return {"tag_present": "The tag is marked absent, but it has a number."}
         return {}
+
+
+def bears_mark(fish: Values) -> bool:
+    """From its `MARK_FIELDS`. Naming the fins that were clipped implies a fin clip."""
+    named_only = fish["fin_clip"] is None and bool(fish["fin_clip_type"])
+    return named_only or any(fish[name] for name in ("tag", "tag_present", *SECONDARY_MARKS))

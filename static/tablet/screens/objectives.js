@@ -27,7 +27,7 @@ function tally(app) {
     const [marking, examined] = [fish.event === "marking", fish.event === "recovery"];
     counts.experiment ||= marking || examined;
     if ((fish.length ?? 0) < (targetsOf(app)?.least_length ?? 0)) continue;
-    const hasMark = MARKS.some((name) => fish[name]);
+    const hasMark = MARKS.some((name) => fish[name]) || Boolean(fish.fin_clip ?? fish.fin_clip_type);
     const alive = (fish.fate ?? "released") === "released" && fish.condition !== "dead";
     if (marking && alive && (hasMark || batchMarked)) counts.marked++;
     if (examined) counts.examined++;

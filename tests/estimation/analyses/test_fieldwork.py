@@ -145,6 +145,7 @@ def test_a_brood_pools_its_years_and_counts_each_fish_once(season, earlier, comp
     fish = {"date": "2025-07-01", "age": "1.3", "adipose_clip": True}
     save(season, "fish", event="marking", tag="7", **fish)
     save(season, "fish", event="recovery", tag="007", cinch="1", **fish | {"age": None})
+    save(season, "fish", event="recovery", fin_clip_type="LV", **fish)
     save(season, "fish", cinch="2", **fish)
     save(season, "fish", cinch="3", **fish)
     save(season, "fish", **fish | {"adipose_clip": False})
@@ -185,8 +186,9 @@ def test_objectives_show_progress_toward_the_plans_sample_sizes(season, configur
     configure(expected_run=7000)
     save(season, "fish", date="2025-07-01", event="marking", tag="1", age="1.3")
     save(season, "fish", date="2025-08-01", event="recovery", tag="1")
+    save(season, "fish", date="2025-08-01", event="recovery", fin_clip_type="LV", age="1.3")
     rows = {row["objective"]: (row["target"], row["achieved"]) for row in computed("objectives")}
-    assert (rows["scales"], rows["marked"], rows["examined"]) == ((416, 1), (636, 1), (636, 1))
+    assert (rows["scales"], rows["marked"], rows["examined"]) == ((416, 1), (636, 1), (636, 2))
     assert rows["mark_recapture"] == (0.25, None)
     assert "of 416" in page("dashboard")
 

@@ -25,6 +25,11 @@ SIZE_SD, SIZE_SD_YEARS = 0.7, 3
 RECENT_DAYS = 3.0
 # Added before taking logarithms, as a share of the expected run.
 FLOOR = 0.002
+# Further out than this, as with fish on days that never had any, a count says no more.
+FURTHEST = 10.0
+# The Mahalanobis distance that holds 95% of the simulated seasons. A year further out is
+# extrapolated to, so its error grows with the distance, up to this many times.
+USUAL_DISTANCE, MOST_WIDENING = 2.45, 2.5
 
 
 @dataclass(frozen=True)
@@ -95,13 +100,17 @@ def still_to_come(
     signs -= signs[..., :-1].mean(axis=2, keepdims=True)
     mean = target.mean(axis=1, keepdims=True)
     x, y = signs[..., :-1], (target - mean)[..., None]
-    slopes = np.linalg.solve(x @ x.transpose(0, 2, 1) + 1e-3 * SEASONS * np.eye(2), x @ y)
-    fitted = (slopes * signs).sum(axis=1)
+    squares = x @ x.transpose(0, 2, 1) + 1e-3 * SEASONS * np.eye(2)
+    fitted = (np.linalg.solve(squares, x @ y) * signs).sum(axis=1)
     # However many seasons are simulated, they rest on this many real ones.
     count = len(past.years)
     sd = (y[..., 0] - fitted[:, :-1]).std(axis=1, keepdims=True) * (1 + 3 / count) ** 0.5
+    own = signs[..., -1:]
+    distance = np.sqrt(SEASONS * (own * np.linalg.solve(squares, own)).sum(axis=1))
+    sd *= np.clip(distance / USUAL_DISTANCE, 1, MOST_WIDENING)
+    centre = mean + fitted[:, -1:] * FURTHEST / np.maximum(distance, FURTHEST)
     spread = stdtrit(count + 1, (np.arange(DRAWS) + 0.5) / DRAWS)
-    return np.asarray(np.maximum(np.exp(mean + fitted[:, -1:] + sd * spread) - floor, 0))
+    return np.asarray(np.maximum(np.exp(centre + sd * spread) - floor, 0))
 
 
 def project(so_far: Floats, se: Floats, to_come: Floats) -> list[Projection]:

@@ -74,3 +74,27 @@ def test_counts_after_the_usual_season_do_not_inflate_an_earlier_gap():
     )
     assert np.median(before) > 0
     assert after == pytest.approx(before)
+
+
+def test_a_year_unlike_any_before_gets_a_wider_interval():
+    runs = simulated_runs(range(2010, 2026))
+    run, past = runs.pop(2025), complete(runs)
+
+    def width(times):
+        seen = {day: n * times for day, n in run.items()}
+        lower, upper = np.quantile(
+            still_to_come(past, seen, [START + 18], season=SEASON), [0.1, 0.9]
+        )
+        return np.log(upper / lower)
+
+    assert width(30) > 1.5 * width(1)
+
+
+def test_a_few_fish_on_days_that_never_had_any_do_not_multiply_the_forecast():
+    lead = dict.fromkeys(range(START - 8, START), 0.0)
+    past = complete({year: lead | run for year, run in simulated_runs(range(2010, 2025)).items()})
+    usual, early = (
+        np.median(still_to_come(past, seen, [START - 1], season=past.days))
+        for seen in (lead, lead | {START - 7: 200.0})
+    )
+    assert usual / 2 < early < usual * 2

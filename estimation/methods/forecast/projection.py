@@ -23,6 +23,9 @@ SIZE_HALF_LIFE = 2.0
 # What is assumed of log run size's SD before any history, and how many years that is worth.
 SIZE_SD, SIZE_SD_YEARS = 0.7, 3
 RECENT_DAYS = 3.0
+# After the usual end, passage fades from its last level over about this many days, with this SD of
+# their logarithm.
+FADE_DAYS, FADE_SD = 7.0, 0.7
 # Added before taking logarithms, as a share of the expected run.
 FLOOR = 0.002
 # Further out than this, as with fish on days that never had any, a count says no more.
@@ -69,6 +72,13 @@ def _simulate(past: Past) -> tuple[Floats, float]:
     return shares * np.exp(rng.normal(level, sd, (SEASONS, 1))), float(np.exp(level))
 
 
+def _after_usual_end(fish: Floats, days: int) -> Floats:
+    """The simulated seasons' further days: too few years counted them to show their shape."""
+    fade = FADE_DAYS * np.random.default_rng(1).lognormal(0, FADE_SD, (SEASONS, 1))
+    level = fish[:, -int(RECENT_DAYS) :].mean(axis=1, keepdims=True)
+    return np.asarray(level * np.exp(-np.arange(1, days + 1) / fade))
+
+
 def still_to_come(
     past: Past, observed: Run, on: Sequence[int], *, season: range, filled: Collection[int] = ()
 ) -> Floats:
@@ -79,12 +89,13 @@ def still_to_come(
     """
     from scipy.special import stdtrit
 
-    # A count outside the usual season has nothing in the simulated ones to be compared with.
-    days = np.array(past.days, float)
+    days = np.arange(past.first, max(past.days.stop, season.stop), dtype=float)
     fish, expected = _simulate(past)
+    fish = np.hstack([fish, _after_usual_end(fish, len(days) - len(past.days))])
     ago = np.array(on)[:, None] - days
-    seen = (ago >= 0) & np.isin(days, list(observed))
-    known = seen | ((ago >= 0) & np.isin(days, list(filled)))
+    # A count outside the usual season has nothing in past years to be compared with.
+    seen = (ago >= 0) & np.isin(days, list(observed)) & (days < past.days.stop)
+    known = (ago >= 0) & np.isin(days, [*observed, *filled])
     unknown = ~known & (days >= season.start) & (days < season.stop)
     # Recent passage is counted back from the latest observed day.
     since = np.where(seen, ago, np.inf)

@@ -73,7 +73,7 @@ def test_counts_after_the_usual_season_do_not_inflate_an_earlier_gap():
         past, seen | {late: 150.0}, [late - 1, late], season=range(START, late + 1)
     )
     assert np.median(before) > 0
-    assert after == pytest.approx(before)
+    assert after == pytest.approx(before, rel=0.03)
 
 
 def test_a_year_unlike_any_before_gets_a_wider_interval():
@@ -98,3 +98,12 @@ def test_a_few_fish_on_days_that_never_had_any_do_not_multiply_the_forecast():
         for seen in (lead, lead | {START - 7: 200.0})
     )
     assert usual / 2 < early < usual * 2
+
+
+def test_a_season_set_to_outlast_the_usual_one_has_fish_to_come_after_it():
+    runs, end = simulated_runs(range(2010, 2026)), START + 24
+    run = runs.pop(2025)
+    past = complete({y: {d: n for d, n in each.items() if d <= end} for y, each in runs.items()})
+    seen = {day: n for day, n in run.items() if day <= end}
+    lower, upper = np.quantile(still_to_come(past, seen, [end], season=SEASON), [0.1, 0.9])
+    assert 0 < lower < sum(run.values()) - sum(seen.values()) < upper

@@ -124,11 +124,30 @@ def still_to_come(
     return np.asarray(np.maximum(np.exp(centre + sd * spread) - floor, 0))
 
 
-def project(so_far: Floats, se: Floats, to_come: Floats) -> list[Projection]:
-    """Add each day's total so far, with its own error, to its row of `still_to_come`."""
-    error = np.random.default_rng(0).standard_normal(DRAWS // 2)
-    error = np.column_stack([error, -error]).ravel()
-    totals = np.maximum(so_far[:, None] + se[:, None] * error + to_come, 0)
+def _lopsided(normal: Floats, below: Floats, above: Floats) -> Floats:
+    """The shifted lognormal with a median of zero whose 95% interval reaches so far each way."""
+    from scipy.special import exprel, ndtri
+
+    reach, skew = normal / ndtri(0.975), np.log(above / below)
+    return np.asarray(above * reach * exprel(skew * reach) / exprel(skew))
+
+
+def project(
+    so_far: Floats, se: Floats, to_come: Floats, *, bounds: Floats | None = None
+) -> list[Projection]:
+    """Add each day's total so far, with its own error, to its row of `still_to_come`.
+
+    `bounds` are days × 2: the ends of that total's 95% interval, or NaN. They stand over `se`,
+    which misleads once modelled days have skewed the total.
+    """
+    normal = np.random.default_rng(0).standard_normal(DRAWS // 2)
+    normal = np.column_stack([normal, -normal]).ravel()
+    error = se[:, None] * normal
+    if bounds is not None:
+        below, above = so_far[:, None] - bounds[:, :1], bounds[:, 1:] - so_far[:, None]
+        usable = ((below > 0) & (above > 0)).ravel()
+        error[usable] = _lopsided(normal, below[usable], above[usable])
+    totals = np.maximum(so_far[:, None] + error + to_come, 0)
     lower, upper = np.quantile(totals, [0.5 - CONFIDENCE / 2, 0.5 + CONFIDENCE / 2], axis=1)
     estimates = np.maximum(so_far + np.median(to_come, axis=1), 0)
     return [

@@ -107,3 +107,12 @@ def test_a_season_set_to_outlast_the_usual_one_has_fish_to_come_after_it():
     seen = {day: n for day, n in run.items() if day <= end}
     lower, upper = np.quantile(still_to_come(past, seen, [end], season=SEASON), [0.1, 0.9])
     assert 0 < lower < sum(run.values()) - sum(seen.values()) < upper
+
+
+def test_a_skewed_total_so_far_keeps_its_own_interval():
+    so_far, se = np.full(3, 4700.0), np.array([17_700.0, 100, 100])
+    bounds = np.array([[235, 52_000], [4504, 4896], [np.nan, np.nan]])
+    skewed, even, unknown = project(so_far, se, np.zeros((3, 500)), bounds=bounds)
+    assert 235 < skewed.lower < 2000
+    assert skewed.chances(235, 52_000)[1] == pytest.approx(0.95, abs=0.02)
+    assert even.draws == pytest.approx(unknown.draws, abs=0.1)

@@ -39,7 +39,8 @@ def season_span(
     every = sorted(set(counted))
     inside = [day for day in every if (first_day or day) <= day <= (last_day or day)]
     inside = _one_season(inside, year)
-    body = _without_strays(inside)
+    ordinals = without_strays([day.toordinal() for day in inside], STRAY_DISTANCE.days)
+    body = [date.fromordinal(day) for day in ordinals]
     if not body:
         return Span([], every)
     first = max(first_day, body[-1] - LONGEST_REACH) if first_day else body[0]
@@ -62,10 +63,11 @@ def _one_season(days: list[date], year: int | None) -> list[date]:
     return max(map(window, range(len(days))), key=merit, default=[])
 
 
-def _without_strays(days: list[date]) -> list[date]:
-    spells: list[list[date]] = []
+def without_strays(days: list[int], distance: int) -> list[int]:
+    """Of rising day numbers, all but the one or two that lie over `distance` from the rest."""
+    spells: list[list[int]] = []
     for day in days:
-        if spells and day - spells[-1][-1] <= STRAY_DISTANCE:
+        if spells and day - spells[-1][-1] <= distance:
             spells[-1].append(day)
         else:
             spells.append([day])

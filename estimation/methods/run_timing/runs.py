@@ -3,6 +3,8 @@
 import datetime
 from collections.abc import Iterable, Mapping
 
+from estimation.methods.season import without_strays
+
 # Fish by day number, for a year's observed days only.
 Run = Mapping[int, float]
 Runs = Mapping[int, Run]
@@ -10,6 +12,8 @@ Runs = Mapping[int, Run]
 # Fewer days than this say nothing about a curve with three parameters.
 LEAST_DAYS = 5
 LEAST_PAST_YEARS = 3
+# A day or two this far from a year's other counts are no part of its curve, if the date is right.
+LONE_DISTANCE = 30
 
 
 def day_number(date: datetime.date, year: int) -> int:
@@ -37,4 +41,9 @@ def is_usable(run: Run) -> bool:
 
 
 def usable(runs: Runs) -> dict[int, Run]:
-    return {year: run for year, run in sorted(runs.items()) if is_usable(run)}
+    """Without lone days: one would move the start of every year's curve, or pull its peak."""
+    kept: dict[int, Run] = {
+        year: {day: run[day] for day in without_strays(sorted(run), LONE_DISTANCE)}
+        for year, run in sorted(runs.items())
+    }
+    return {year: run for year, run in kept.items() if is_usable(run)}

@@ -4,6 +4,7 @@ Throughout, `a` is the fish marked in each of s strata, `u` the unmarked fish ex
 t strata, and `m` the s × t recaptures.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,11 +29,17 @@ class Darroch:
     # For each of that event's strata, 1 / the probability of capture.
     expansions: list[float]
     fit: Verdict
+    # The fish in each stratum of the other event, which a square fit also gives.
+    other_strata: Sequence[float] = ()
 
     @property
     def admissible(self) -> bool:
-        """Whether every capture probability lies between 0 and 1."""
-        return min(self.expansions) >= 1 - ROUNDING and self.abundance.variance is not None
+        """Whether every capture probability lies between 0 and 1, and no stratum is negative."""
+        return (
+            min(self.expansions) >= 1 - ROUNDING
+            and min(self.other_strata, default=0) >= 0
+            and self.abundance.variance is not None
+        )
 
 
 def darroch(marked: ArrayLike, recaptures: ArrayLike, unmarked: ArrayLike) -> Darroch:
@@ -65,7 +72,7 @@ def _square(a: Floats, m: Floats, u: Floats) -> Darroch:
     variance = float(w**2 @ (mu / a) + U @ (q - 1))
     abundance = Estimate(float(U.sum() + a.sum()), _if_possible(variance))
     exact = Verdict(note="With as many marking as recovery strata, the model fits exactly.")
-    return Darroch(abundance, "recovery", q.tolist(), exact)
+    return Darroch(abundance, "recovery", q.tolist(), exact, (a + w).tolist())
 
 
 def _maximum_likelihood(a: Floats, m: Floats, u: Floats, event: str) -> Darroch:

@@ -22,6 +22,8 @@ from estimation.methods.strata import Matrix
 
 SEED = 1951
 MOST_STRATA = 30
+# Beyond this CV, a normal interval reaches zero.
+MOST_CV = 0.5
 SEXES = ("female", "male")
 
 
@@ -95,6 +97,15 @@ def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> Fit:
     interval = normal_interval(*abundance)
     fewest = min(each.recaptures.sum() for each in matrices.values())
     status, note = _judge(round(fewest), enough, len(matrices) > 1)
+    # Many recaptures in all are no help if most of the run is in a stratum that has one or two.
+    if status == "ok" and (cv := (abundance.se or 0) / abundance.value) > MOST_CV:
+        status, note = (
+            "few_recaptures",
+            (
+                f"Too few recaptures in some strata, or too alike: the SE is {cv:.0%} of the "
+                "estimate. Pool strata."
+            ),
+        )
     return Fit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
 
 

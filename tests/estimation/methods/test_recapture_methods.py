@@ -1,6 +1,7 @@
 """Reference values are those of ADF&G's 1991 Chena River report, unless another is named."""
 
 import datetime
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from estimation.methods.chapman import bootstrap, chapman
 from estimation.methods.contingency import Verdict, chi_square, consistency_tests
 from estimation.methods.darroch import darroch
 from estimation.methods.estimates import Unavailable
+from estimation.methods.experiment import darroch_fit
 from estimation.methods.selectivity import kolmogorov_smirnov, selectivity
 from tests.support.fish import MARKED, RECAPTURES, UNMARKED
 
@@ -167,3 +169,19 @@ def test_periods_hold_equal_numbers_of_fish_and_can_be_pooled():
     layout = strata.by_period(fish, 3)
     assert [layout.of(each) for each in fish] == list("112233")
     assert layout.pooled([["3", "2"]]).names == ["1", "2+3"]
+
+
+@pytest.mark.parametrize(
+    ("recaptures", "unmarked", "status"),
+    [
+        ([[40, 5], [5, 20]], [200, 400], "ok"),
+        # The first marking stratum would hold −9,000 fish.
+        ([[40, 10], [20, 14]], [60, 600], "inadmissible"),
+        # One recapture would stand for 120,000.
+        ([[60, 0], [0, 1]], [200, 400], "few_recaptures"),
+    ],
+)
+def test_a_darroch_fit_that_the_recaptures_cannot_bear_is_not_ok(recaptures, unmarked, status):
+    counts = (np.array(each, float) for each in ([300, 300], recaptures, unmarked))
+    matrix = strata.Matrix(["a", "b"], ["a", "b"], *counts, Counter())
+    assert darroch_fit({"": matrix}, enough=7).status == status

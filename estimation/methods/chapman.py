@@ -39,6 +39,18 @@ def bootstrap(
     return estimates - 1
 
 
+def largest_unseen(marked: int, examined: int) -> int:
+    """The upper 95% limit on the fish never handled, when one event caught only the other's fish.
+
+    Eq. 2 and the bootstrap then show no doubt at all, so this is from the hypergeometric itself.
+    """
+    fewer, more = sorted((marked, examined))
+    unseen, chance = 0, 1.0
+    while (chance := chance * (1 - fewer / (more + unseen + 1))) >= 0.025:
+        unseen += 1
+    return unseen
+
+
 def percentile_interval(estimates: Floats) -> tuple[float, float]:
     lower, upper = np.percentile(estimates, [2.5, 97.5])
     return float(lower), float(upper)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.methods.captures import Capture, Experiment
-from estimation.methods.chapman import bootstrap, chapman, percentile_interval
+from estimation.methods.chapman import bootstrap, chapman, largest_unseen, percentile_interval
 from estimation.methods.contingency import Verdict, chi_square
 from estimation.methods.darroch import Darroch, darroch
 from estimation.methods.estimates import Estimate, Unavailable, total
@@ -56,7 +56,10 @@ def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) ->
     resampled = np.sum([bootstrap(*count, draws=draws, rng=rng) for count in counts], axis=0)
     spread = Estimate(float(resampled.mean()), float(resampled.var(ddof=1)))
     status, note = _judge(min(count[2] for count in counts), enough, len(strata) > 1)
-    return Fit(status, note, total(parts), *percentile_interval(resampled), spread)
+    lower, upper = percentile_interval(resampled)
+    seen = float(sum(n1 + n2 - m2 for n1, n2, m2 in counts))
+    upper += sum(largest_unseen(n1, n2) for n1, n2, m2 in counts if m2 == min(n1, n2))
+    return Fit(status, note, total(parts), max(lower, seen), upper, spread)
 
 
 def fit_matrix(matrix: Matrix) -> Darroch:

@@ -13,7 +13,7 @@ from estimation.methods.chapman import bootstrap, chapman
 from estimation.methods.contingency import Verdict, chi_square, consistency_tests
 from estimation.methods.darroch import darroch
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import darroch_fit
+from estimation.methods.experiment import chapman_fit, darroch_fit
 from estimation.methods.selectivity import kolmogorov_smirnov, selectivity
 from tests.support.fish import MARKED, RECAPTURES, UNMARKED
 
@@ -185,3 +185,16 @@ def test_a_darroch_fit_that_the_recaptures_cannot_bear_is_not_ok(recaptures, unm
     counts = (np.array(each, float) for each in ([300, 300], recaptures, unmarked))
     matrix = strata.Matrix(["a", "b"], ["a", "b"], *counts, Counter())
     assert darroch_fit({"": matrix}, enough=7).status == status
+
+
+def test_chapmans_interval_is_neither_a_point_nor_below_the_fish_handled():
+    def fit(recaptured, unmarked):
+        found = [seen(str(n)) for n in range(recaptured)] + [seen()] * unmarked
+        experiment = match([mark(str(n)) for n in range(200)] + found)
+        return chapman_fit({"": experiment}, draws=2000, enough=7)
+
+    assert fit(30, 1).lower == 201
+    all_marked = fit(12, 0)
+    assert all_marked.lower == 200
+    chances = stats.hypergeom.pmf(12, [all_marked.upper, all_marked.upper + 1], 200, 12)
+    assert chances[0] >= 0.025 > chances[1]

@@ -21,7 +21,8 @@ class Share(NamedTuple):
 
 
 def share_of(part: Estimate, abundance: Estimate | None) -> Share:
-    return Share(part, abundance and product(part, abundance))
+    """A total of net downstream passage is no number of fish to share out."""
+    return Share(part, product(part, abundance) if abundance and abundance.value >= 0 else None)
 
 
 def simple_shares(counts: Sequence[int], abundance: Estimate | None = None) -> list[Share]:

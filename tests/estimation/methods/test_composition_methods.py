@@ -103,3 +103,8 @@ def test_simulated_totals_agree_with_the_formulas_for_independent_strata():
 )
 def test_the_sample_follows_the_selectivity_case(size, sex, aged, expected):
     assert choose_sample(set(size.split()), set(sex.split()), aged=aged.split()) == expected
+
+
+def test_net_downstream_passage_gives_proportions_but_no_negative_fish():
+    shares = composition.simple_shares([10, 30], Estimate(-240, 1600))
+    assert [(s.proportion.value, s.abundance) for s in shares] == [(0.25, None), (0.75, None)]

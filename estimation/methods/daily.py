@@ -165,16 +165,17 @@ def _fill(
 
 
 def _mean_cv(observed: Mapping[date, Day]) -> float | None:
-    """Eq. 11–12. A day with no net upstream passage has no meaningful CV."""
+    """Eq. 11–12. A day with no net upstream passage has no meaningful CV.
+
+    It is the tower's, or the sonar's in a season that has no such tower day.
+    """
     cvs = [
-        math.sqrt(day.variance) / day.estimate
+        (day.method, math.sqrt(day.variance) / day.estimate)
         for day in observed.values()
-        if day.method == Method.TOWER
-        and day.variance is not None
-        and day.estimate is not None
-        and day.estimate > 0
+        if day.variance is not None and day.estimate is not None and day.estimate > 0
     ]
-    return fmean(cvs) if cvs else None
+    chosen = [cv for method, cv in cvs if method == Method.TOWER] or [cv for _, cv in cvs]
+    return fmean(chosen) if chosen else None
 
 
 def _moving_averages(

@@ -194,3 +194,11 @@ def test_first_and_last_day_bound_the_season_but_the_future_is_no_gap():
     first, today = july(2, 6)
     span = season_span(july(1, 3), today=today, first_day=first, last_day=today + timedelta(30))
     assert (span.dates, span.left_out) == (july(2, 3, 4, 5, 6), july(1))
+
+
+def test_a_season_of_sonar_alone_takes_its_mean_cv_from_the_sonar():
+    first, second, third = dates = july(1, 2, 3)
+    sonar = {Method.SONAR_MIXTURE: {first: Candidate(100, 400), second: Candidate(10)}}
+    assert daily_series(dates, sonar).days[-1].cumulative_variance == pytest.approx(404)
+    with_tower = sonar | {Method.TOWER: {third: Candidate(50, 25)}}
+    assert daily_series(dates, with_tower).mean_cv == pytest.approx(0.1)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Fit:
     lower: float | None = None
     upper: float | None = None
     bootstrap: Estimate | None = None
+    # It has recaptures enough in all, but its interval is too wide to say much.
+    vague: bool = False
 
     @property
     def usable(self) -> bool:
@@ -100,16 +102,15 @@ def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> Fit:
     interval = normal_interval(*abundance)
     fewest = min(each.recaptures.sum() for each in matrices.values())
     status, note = _judge(round(fewest), enough, len(matrices) > 1)
+    fit = Fit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
     # Many recaptures in all are no help if most of the run is in a stratum that has one or two.
     if status == "ok" and (cv := (abundance.se or 0) / abundance.value) > MOST_CV:
-        status, note = (
-            "few_recaptures",
-            (
-                f"Too few recaptures in some strata, or too alike: the SE is {cv:.0%} of the "
-                "estimate. Pool strata."
-            ),
+        note = (
+            f"Too few recaptures in some strata, or too alike: the SE is {cv:.0%} of the "
+            "estimate. Pool strata."
         )
-    return Fit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
+        return replace(fit, status="few_recaptures", note=note, vague=True)
+    return fit
 
 
 def _about(stratum: str, cause: str) -> str:
@@ -217,7 +218,12 @@ def recommend(
     elif size.case or sex.case:
         reasons.append("The selectivity tests do not call for stratifying by size or sex.")
     wanted = [f"darroch{suffix}", "darroch"] * pooling_fails + [f"chapman{suffix}"]
-    best = next((key for key in wanted if fits[key].status == "ok"), "chapman")
+    # Where pooling fails, a wide interval is truer than Chapman's narrow one about a biased value.
+    vague = [key for key in wanted if fits[key].vague]
+    sound = [
+        key for key in wanted if fits[key].status == "ok" and not (vague and key == wanted[-1])
+    ]
+    best = [*sound, *vague, "chapman"][0]
     if best != wanted[0] and fits["chapman"].status == "ok":
         reasons.append(
             f"That estimate cannot be relied on, so a simpler one stands in, and may be biased. "

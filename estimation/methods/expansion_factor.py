@@ -60,6 +60,10 @@ def bootstrap_variances(
 
 
 def expand(index_count: int, factor: Estimate) -> Estimate:
-    """Escapement predicted from an index count (eq. 16 and 17)."""
-    spread = None if factor.variance is None else index_count**2 * factor.variance
-    return Estimate(factor.value * index_count, spread)
+    """Escapement predicted from an index count (eq. 16 and 17).
+
+    Eq. 17 would call a count of zero exact, though a survey sees only a part of the run.
+    """
+    if factor.variance is None or index_count == 0:
+        return Estimate(factor.value * index_count)
+    return Estimate(factor.value * index_count, index_count**2 * factor.variance)

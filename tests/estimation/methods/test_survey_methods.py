@@ -170,3 +170,7 @@ def test_a_run_is_projected_from_the_share_that_usually_passes_on_the_days_seen(
     assert projected_run({"07-01": 400}, past) == pytest.approx(2000)
     assert projected_run({"06-01": 4}, past) is None
     assert len(peak_window("12-30", "01-02", date(2026, 1, 1))) == 4
+
+
+def test_an_index_of_zero_is_not_an_exact_escapement():
+    assert expand(0, Estimate(5.0, 0.8)) == Estimate(0.0, None)

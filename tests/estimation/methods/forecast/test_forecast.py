@@ -90,14 +90,15 @@ def test_a_year_unlike_any_before_gets_a_wider_interval():
     assert width(30) > 1.5 * width(1)
 
 
-def test_a_few_fish_on_days_that_never_had_any_do_not_multiply_the_forecast():
+def test_a_few_fish_on_days_that_never_had_any_do_not_swing_the_forecast():
     lead = dict.fromkeys(range(START - 8, START), 0.0)
     past = complete({year: lead | run for year, run in simulated_runs(range(2010, 2025)).items()})
+    quiet = dict.fromkeys(range(START, START + 3), 0.0)
     usual, early = (
-        np.median(still_to_come(past, seen, [START - 1], season=past.days))
+        np.median(still_to_come(past, seen | quiet, [START + 2], season=past.days))
         for seen in (lead, lead | {START - 7: 200.0})
     )
-    assert usual / 2 < early < usual * 2
+    assert usual / 1.5 < early < usual * 1.5
 
 
 def test_a_season_set_to_outlast_the_usual_one_has_fish_to_come_after_it():

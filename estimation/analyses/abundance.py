@@ -9,6 +9,7 @@ from typing import Any
 
 from estimation.analyses import daily
 from estimation.loading.fish import goal_size, load_catch, size_classifier
+from estimation.methods.daily import FILLED
 from estimation.methods.estimates import Estimate, product, proportion
 from estimation.methods.season import normal_interval
 from estimation.methods.weighting import sampled_fish
@@ -64,9 +65,18 @@ def _from_tower(counted: Row, passage: Output) -> list[Offer]:
         {name: counted[name] for name in ("species", "estimate", "variance", "lower", "upper")}
         | {"source": "tower", "size_class": "all", "basis": run.basis}
         | {"minimum": run.minimum, "running": run.running}
+        | {"note": _mostly_filled(run, passage)}
         for run in passage.headlines
         if run.species == counted["species"]
     ]
+
+
+def _mostly_filled(run: Headline, passage: Output) -> str | None:
+    days = passage.rows(daily.DAILY, species=run.species)
+    filled = sum(day["estimate"] for day in days if day["method"] in FILLED)
+    if filled > run.estimate / 2 > 0:
+        return f"{filled / run.estimate:.0%} of the total is filled in for days without counts."
+    return None
 
 
 def _rank(offer: Offer) -> tuple[int, int]:
@@ -88,6 +98,10 @@ def _for_goal(context: Context, offer: Offer) -> Offer:
         return offer | {"basis": f"{offer['basis']}, of all sizes", "note": note}
     whole = Estimate(offer["estimate"], offer["variance"])
     large = product(whole, proportion(sizes.count("large"), len(sizes)))
+    if "large" not in sizes:
+        # The share's variance is then zero, which would pass for certainty.
+        large = Estimate(0.0)
+        offer = offer | {"note": f"None of the {len(sizes):,} fish measured was large."}
     return offer | {
         "size_class": "large",
         "estimate": large.value,
@@ -124,4 +138,6 @@ def _headline(row: Row, offer: Offer) -> Headline:
 
 
 # It goes straight after what it reads, since the dashboard waits for it.
-ANALYSIS = Analysis("abundance", compute, (SEASON,), inputs=("fish",), reads=("daily",), order=21)
+ANALYSIS = Analysis(
+    "abundance", compute, (SEASON,), inputs=("fish",), reads=("daily",), order=21, version=2
+)

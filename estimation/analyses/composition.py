@@ -153,5 +153,10 @@ def _details(sample: Sample, age_sex: list[Row]) -> dict[str, Any]:
 
 
 ANALYSIS = Analysis(
-    "composition", compute, TABLES, inputs=("fish",), reads=("abundance", "mark_recapture")
+    "composition",
+    compute,
+    TABLES,
+    inputs=("fish",),
+    reads=("abundance", "mark_recapture"),
+    version=2,
 )

@@ -81,7 +81,7 @@ PASSAGE = Table(
         Column("first_day", "date", "First day", "The first day in the total."),
         Column("last_day", "date", "Last day", "The last day in the total."),
         Column("days_missing", "integer", "Days missing", "Finished days with no estimate."),
-        Column("mean_cv", "number", "Mean CV", "Over full tower days with upstream passage."),
+        Column("mean_cv", "number", "Mean CV", "Over full days with upstream passage."),
         Column("quiet_days", "integer", "Quiet days", "Latest run with no net upstream passage."),
         Column("end_rule_met", "boolean", "End rule met", "Enough quiet days to stop counting."),
         _fish("goal_lower", "Goal, lower", "The lower end of the escapement goal."),
@@ -284,4 +284,5 @@ ANALYSIS = Analysis(
     inputs=("day_override", fit_input(Method.RUN_TIMING.value)),
     dated=True,
     order=20,
+    version=2,
 )

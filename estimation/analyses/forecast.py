@@ -63,12 +63,14 @@ def _one_species(
     )
     so_far = np.array([day["cumulative"] for day in days], float)
     se = np.sqrt([day["cumulative_variance"] or 0.0 for day in days])
+    bounds = np.array([[day["cumulative_lower"], day["cumulative_upper"]] for day in days], float)
+    projections = project(so_far, se, to_come, bounds=bounds)
     return [
         {"date": day["date"], "species": species, "cumulative": day["cumulative"]}
         | {"estimate": found.estimate, "lower": found.lower, "upper": found.upper}
         | {"usual_share": past.share_by(number)}
         | (dict(zip(CHANCES, found.chances(*goal), strict=True)) if goal else {})
-        for (number, day), found in zip(numbered.items(), project(so_far, se, to_come), strict=True)
+        for (number, day), found in zip(numbered.items(), projections, strict=True)
     ]
 
 

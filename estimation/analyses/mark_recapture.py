@@ -9,7 +9,7 @@ from estimation.loading.fish import SIZE_CLASSES, goal_size, load_catch, size_cl
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import Fit, lengths_of, recommend
+from estimation.methods.experiment import STANDS_IN, Fit, lengths_of, recommend
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
 from estimation.recapture.study import Design, Study
@@ -214,7 +214,10 @@ def _offer(species: str, row: Row, key: str, size: str) -> dict[str, Any]:
         "upper": row["upper"],
         "basis": f"Mark-recapture{fish} ({ESTIMATORS[key]}){', too few recaptures' * doubtful}",
         "doubtful": doubtful,
+        "note": row["note"] or (row["reason"] if STANDS_IN in (row["reason"] or "") else None),
     }
 
 
-ANALYSIS = Analysis("mark_recapture", compute, TABLES, inputs=("fish",), feeds=("abundance",))
+ANALYSIS = Analysis(
+    "mark_recapture", compute, TABLES, inputs=("fish",), feeds=("abundance",), version=2
+)

@@ -76,8 +76,11 @@ def compute(context: Context) -> Output:
                 {"species": species, "year": number, **_year_row(year, factor)}
                 for number, year in years.items()
             ]
+    warnings = {row["species"]: row["warning"] for row in factors}
     offers: list[dict[str, Any]] = [
-        _offer(row) | {"size_class": goal_size(context.season, row["species"])}
+        _offer(row)
+        | {"size_class": goal_size(context.season, row["species"])}
+        | {"note": warnings[row["species"]]}
         for row in series
         if row["year"] == context.season.year and row.get("expanded") is not None
     ]

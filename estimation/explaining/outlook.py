@@ -10,7 +10,7 @@ from estimation.analyses.forecast import CHANCES, FORECAST
 from estimation.analyses.past_runs import FORECAST_BACKTEST
 from estimation.methods.daily import OBSERVED
 from estimation.methods.forecast.past import Past
-from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of
+from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
 from estimation.results import Results
 from estimation.tables import Row
 from estimation.wording import short_date
@@ -20,6 +20,8 @@ QUARTERS = {"A quarter": 0.25, "Half": 0.5, "Three quarters": 0.75}
 # Below this usual share passed, or with the interval's ends this far apart, little is known.
 EARLY_SHARE, WIDE = 0.15, 3.0
 FEW_YEARS = 8
+# A usual share of the run that is too much to leave out unsaid.
+LEFT_OUT = 0.05
 OLD = datetime.timedelta(days=3)
 
 
@@ -95,6 +97,20 @@ def _caveats(results: Results, latest: Row, past: Past) -> list[str]:
     if len(past.years) < FEW_YEARS:
         caveats.append(f"It rests on only {len(past.years)} well-observed past years.")
     days = results.rows(DAILY, species=latest["species"], provisional=False)
+    year = results.season.year
+    first = datetime.date.fromisoformat(days[0]["date"])
+    if (before := past.share_by(day_number(first, year) - 1)) > LEFT_OUT:
+        caveats.append(
+            f"It leaves out the fish before {short_date(first)}, usually {chance(before)} of the "
+            "run. Set the season's first day to include them."
+        )
+    # A week at the rate of the usual season's last day.
+    after = 7 * float(past.shares[:, -1].mean())
+    if after > LEFT_OUT and not SeasonSettings.of(results.season).last_day:
+        caveats.append(
+            f"It projects only to {short_date(date_of(past.days[-1], year))}, when fish are "
+            "usually still passing. Set the season's last day to project further."
+        )
     seen = max((day["date"] for day in days if day["method"] in OBSERVED), default=latest["date"])
     behind = results.today - datetime.date.fromisoformat(seen) > OLD
     if behind and is_running(results, latest["species"]):

@@ -29,6 +29,7 @@ class Method(StrEnum):
 
 
 OBSERVED = (Method.TOWER, Method.TOWER_ONE_SHIFT, Method.SONAR_MIXTURE, Method.SONAR_THRESHOLD)
+FILLED = (Method.MOVING_AVERAGE, Method.RUN_TIMING)
 
 
 @dataclass(frozen=True)

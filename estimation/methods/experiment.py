@@ -24,6 +24,7 @@ SEED = 1951
 MOST_STRATA = 30
 # Beyond this CV, a normal interval reaches zero.
 MOST_CV = 0.5
+STANDS_IN = "That estimate cannot be relied on, so a simpler one stands in, and may be biased."
 SEXES = ("female", "male")
 
 
@@ -225,8 +226,5 @@ def recommend(
     ]
     best = [*sound, *vague, "chapman"][0]
     if best != wanted[0] and fits["chapman"].status == "ok":
-        reasons.append(
-            f"That estimate cannot be relied on, so a simpler one stands in, and may be biased. "
-            f"{fits[wanted[0]].note}"
-        )
+        reasons.append(f"{STANDS_IN} {fits[wanted[0]].note}")
     return best, reasons

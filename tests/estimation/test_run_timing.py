@@ -97,6 +97,32 @@ def test_too_little_history_is_said_plainly(count_day, season, client, manager):
         output("backtest", *SEASON)
 
 
+def test_a_forecast_says_what_a_late_start_leaves_out(river, computed, client, manager, configure):
+    client.force_login(manager)
+    river(range(14, 20), today=20)
+    computed("forecast")
+    assert "It leaves out the fish before" in words(client.get(HOME))
+    configure(first_day=date_of(START, 2025))
+    computed("forecast")
+    assert "It leaves out the fish before" not in words(client.get(HOME))
+
+
+def test_history_that_is_split_at_new_year_gets_a_warning(station, tmp_path):
+    file, days = tmp_path / "history.csv", ("2020-12-31", "2021-01-01")
+
+    def report(heading, ending):
+        file.write_text(
+            f"date,estimate,method{heading}\n" + "".join(f"{d},5,v{ending}\n" for d in days)
+        )
+        said = io.StringIO()
+        arguments = ("history", "--station", "alder", "--species", "coho", "--dry-run", str(file))
+        call_command("import", *arguments, stdout=said, stderr=said)
+        return said.getvalue()
+
+    assert "split at New Year" in report("", "")
+    assert "split at New Year" not in report(",year", ",2020")
+
+
 def test_the_dashboard_forecast_admits_ignorance_early_and_follows_the_counts(
     river, computed, client, manager
 ):

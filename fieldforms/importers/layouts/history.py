@@ -115,8 +115,20 @@ def read_estimates(job: Job) -> Iterable[Proposal]:
             days.add(row, {(species, *_dated(row)): value})
 
     list(job.each(table, across if years else down))
+    _check_new_year(job, days)
     days.store()
     return ()
+
+
+def _check_new_year(job: Job, days: Days) -> None:
+    """Without a year column, a run that crosses New Year is filed as the halves of two."""
+    for key, dates in days.read.items():
+        january = days.read.get(key._replace(year=key.year + 1), {})
+        if f"{key.year}-12-31" in dates and f"{key.year + 1}-01-01" in january:
+            item = (
+                f"{key.year} into {key.year + 1}. Add a column “year” with each run's first year."
+            )
+            job.report.note("A run seems to be split at New Year", item, WARNING)
 
 
 def _known_species(job: Job) -> set[str]:

@@ -120,6 +120,21 @@ def test_a_tower_count_of_all_sizes_does_not_calibrate_an_index_of_large_fish(
     assert computed("expansion-factor")[0]["factor"] is None
 
 
+def test_the_seasons_total_carries_what_to_beware_of(season, configure, count_day, computed):
+    survey(season, east=10, west=14)
+    configure(published_factor=3, published_factor_se=2)
+    assert "The factor's CV is 66.7%" in computed("season")[0]["note"]
+    for day in ("2025-07-01", "2025-07-05"):
+        count_day(day, [1, 2] * 12)
+    assert computed("season")[0]["note"].startswith("60% of the total is filled in")
+    configure(goal_size="large")
+    for length in (500, 550):
+        save(season, "fish", date="2025-08-01", event="sample", length=length)
+    (total,) = computed("season")
+    assert (total["estimate"], total["upper"]) == (0, None)
+    assert total["note"] == "None of the 2 fish measured was large."
+
+
 def test_a_season_with_nothing_to_add_disturbs_no_other(season, earlier):
     survey(season, east=60, west=40)
     engine.recompute(season.pk)

@@ -50,6 +50,26 @@ def test_the_dashboard_says_where_the_run_stands(client, manager, run):
     assert "at least 720" in words(client.get("/"))
 
 
+def test_the_dashboard_warns_of_a_run_cut_short_and_of_an_interval_too_narrow(
+    client, manager, season, count_day, configure
+):
+    def said():
+        engine.recompute(season.pk)
+        return words(client.get("/stations/alder/2025/"))
+
+    client.force_login(manager)
+    for day in (1, 2, 3, 4, 6, 7, 8, 9, 10):
+        count_day(f"2025-07-{day:02}", [day, None if day == 3 else day] * 12)
+    page = said()
+    assert "still passing on the last day (720 on Jul 10)" in page
+    assert "already passing" not in page
+    assert "no shift has two on Jul 3." in page
+    configure(period_minutes=60, first_day="2025-07-04", last_day="2025-07-13")
+    page = said()
+    assert "already passing on the first day (96 on Jul 4)" in page
+    assert "no sampling error to lend to Jul 5." in page
+
+
 def test_an_objective_is_quoted_as_it_was_set(client, manager, run, configure):
     configure(precision_objective=0.125)
     client.force_login(manager)

@@ -9,9 +9,11 @@ import sys
 import tempfile
 import time
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,7 @@ from tests.support.installation import ROOT, free_port, wait_for
 from tests.support.private_servers import Service
 
 STATIONS, TABLETS_EACH, DAYS_SO_FAR = 50, 4, 30
-FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 15, 16
+FLAT_OUT_ROUNDS, FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 4, 5, 16
 BEHIND = """
     SELECT count(DISTINCT s.id) FROM fieldforms_season s JOIN estimation_result r
     ON r.season_id = s.id WHERE r.revision < s.revision
@@ -122,41 +124,45 @@ def steady(senders: list[Send], rate: float, seconds: float) -> tuple[list[float
     return [ms for ms, _ in outcomes], sum(not ok for _, ok in outcomes)
 
 
-def flat_out(senders: list[Send]) -> float:
-    """Requests a second from clients that never pause."""
-    end = time.perf_counter() + FLAT_OUT_SECONDS
+@dataclass
+class FlatOut:
+    """Clients that never pause, and what their requests have cost so far."""
 
-    def one_client(number: int) -> int:
-        own = itertools.cycle(senders[number::FLAT_OUT_CLIENTS])
-        return sum(send() for send in itertools.takewhile(lambda _: time.perf_counter() < end, own))
+    senders: list[Send]
+    services: Mapping[str, Sequence[Service]]
+    answered: int = 0
+    seconds: float = 0
+    cpu: Counter[str] = field(default_factory=Counter)
 
-    with ThreadPoolExecutor(FLAT_OUT_CLIENTS) as pool:
-        return sum(pool.map(one_client, range(FLAT_OUT_CLIENTS))) / FLAT_OUT_SECONDS
+    def run(self) -> None:
+        before, end = self._cpu_seconds(), time.perf_counter() + FLAT_OUT_SECONDS
+
+        def one_client(number: int) -> int:
+            own = itertools.cycle(self.senders[number::FLAT_OUT_CLIENTS])
+            in_time = itertools.takewhile(lambda _: time.perf_counter() < end, own)
+            return sum(send() for send in in_time)
+
+        with ThreadPoolExecutor(FLAT_OUT_CLIENTS) as pool:
+            self.answered += sum(pool.map(one_client, range(FLAT_OUT_CLIENTS)))
+        self.seconds += FLAT_OUT_SECONDS
+        self.cpu.update(self._cpu_seconds() - before)
+
+    def _cpu_seconds(self) -> Counter[str]:
+        used = Counter({"client": time.process_time()})
+        for name, group in self.services.items():
+            for process in (each for service in group for each in service.family()):
+                with suppress(psutil.NoSuchProcess):
+                    used[name] += sum(process.cpu_times()[:4])
+        return used
+
+    def describe(self, floor: "FlatOut") -> str:
+        cpu = ", ".join(f"{n} {s * 1000 / self.answered:.1f}" for n, s in self.cpu.most_common())
+        rate, share = self.answered / self.seconds, self.answered / floor.answered
+        return f"{rate:.0f} a second, {share:.2f} of the floor; ms of CPU each: {cpu}"
 
 
-def cpu_seconds(services: Mapping[str, Sequence[Service]]) -> dict[str, float]:
-    used = dict.fromkeys(services, 0.0)
-    for name, group in services.items():
-        for process in (each for service in group for each in service.family()):
-            with suppress(psutil.NoSuchProcess):
-                used[name] += sum(process.cpu_times()[:4])
-    return used | {"client": time.process_time()}
-
-
-def report_flat_out(
-    name: str, senders: list[Send], services: Mapping[str, Sequence[Service]]
-) -> float:
-    before = cpu_seconds(services)
-    rate = flat_out(senders)
-    shares = ", ".join(
-        f"{part} {(seconds - before[part]) * 1000 / rate / FLAT_OUT_SECONDS:.1f}"
-        for part, seconds in cpu_seconds(services).items()
-    )
-    print(f"{name}, flat out: {rate:.0f} a second; ms of CPU each: {shares}", flush=True)
-    return rate
-
-
-def floor_rate(deployed: Deployment, database: Any) -> float:
+@contextmanager
+def bare_insert(deployed: Deployment, database: Any) -> Iterator[FlatOut]:
     """With the same server, processes, threads and connections as Upriver."""
     database.execute(
         "CREATE TABLE floor_count (id bigserial PRIMARY KEY, date date, hour int, up jsonb)"
@@ -175,11 +181,29 @@ def floor_rate(deployed: Deployment, database: Any) -> float:
     server.start()
     try:
         assert all(send() for send in senders), server.output
-        return report_flat_out(
-            "the floor", senders, {"web": [server], "PostgreSQL": [deployed.postgres]}
-        )
+        yield FlatOut(senders, {"web": [server], "PostgreSQL": [deployed.postgres]})
     finally:
         server.stop()
+
+
+def report_flat_out(deployed: Deployment, database: Any, senders: Mapping[str, list[Send]]) -> None:
+    parts = deployed.parts
+    services = {
+        "web": [parts["web"]],
+        "workers": [parts["fast-worker"], parts["fast-worker-2"]],
+        "PostgreSQL": [deployed.postgres],
+    }
+    with bare_insert(deployed, database) as floor:
+        loads = {name: FlatOut(each, services) for name, each in senders.items()}
+        loads["bare inserts"] = floor
+        # In turns, so that a change in the machine's speed falls on all.
+        for _ in range(FLAT_OUT_ROUNDS):
+            for load in loads.values():
+                load.run()
+                seconds_until_fresh(database)
+    print("Flat out (the aim for syncs is 0.5 of the floor):")
+    for name, load in loads.items():
+        print(f"  {name:<13} {load.describe(floor)}")
 
 
 def seconds_until_fresh(database: Any) -> float:
@@ -220,17 +244,8 @@ def main() -> None:
             assert all(send() for send in senders), deployed.output
             seconds_until_fresh(database)
             report_steady(deployed, database, senders, options.rate, options.seconds)
-            parts = deployed.parts
-            services = {
-                "web": [parts["web"]],
-                "workers": [parts["fast-worker"], parts["fast-worker-2"]],
-                "PostgreSQL": [deployed.postgres],
-            }
-            ours = report_flat_out("Upriver", senders, services)
-            seconds_until_fresh(database)
-            report_flat_out("empty syncs", idle_tablets(deployed.port, seeded), services)
-            floor = floor_rate(deployed, database)
-        print(f"{ours / floor:.2f} of the floor's rate (aim 0.5)")
+            empty = idle_tablets(deployed.port, seeded)
+            report_flat_out(deployed, database, {"syncs": senders, "empty syncs": empty})
 
 
 if __name__ == "__main__":

@@ -55,6 +55,8 @@ services:
   fast-worker:
     <<: *upriver
     command: [upriver, run, fast-worker, --ready-file, /tmp/ready]
+    # The workers lower their own priority, but that counts only within a container.
+    cpu_shares: 128 # of the usual 1024, and only while cores are short
     healthcheck:
       <<: *timing
       test: [CMD, test, -e, /tmp/ready]
@@ -62,6 +64,7 @@ services:
   slow-worker:
     <<: *upriver
     command: [upriver, run, slow-worker, --ready-file, /tmp/ready]
+    cpu_shares: 32
     healthcheck:
       <<: *timing
       test: [CMD, test, -e, /tmp/ready]

@@ -40,18 +40,29 @@ def compute(context: Context) -> Output:
     for species, stored in context.earlier["past_runs"].details.items():
         days = context.earlier["daily"].rows(DAILY, species=species, provisional=False)
         if len(stored["years"]) >= LEAST_PAST_YEARS and any(d["method"] in OBSERVED for d in days):
-            goal, text = settings.goals.get(species), json.dumps([stored, days])
-            rows += _one_species(text, species, context.season.year, settings.last_day, goal)
+            past, goal = _past(json.dumps(stored)), settings.goals.get(species)
+            year, last_day = context.season.year, settings.last_day
+            rows += _one_species(past, json.dumps(days), species, year, last_day, goal)
     return Output({FORECAST.name: sorted(rows, key=lambda row: row["date"])})
+
+
+# The same object each time, so that the seasons simulated from it are kept too.
+@lru_cache(maxsize=32)
+def _past(text: str) -> Past:
+    return Past.from_json(json.loads(text))
 
 
 # Most saves are of today's counts, which change no finished day.
 @lru_cache(maxsize=32)
 def _one_species(
-    text: str, species: str, year: int, last_day: datetime.date | None, goal: Goal | None
+    past: Past,
+    text: str,
+    species: str,
+    year: int,
+    last_day: datetime.date | None,
+    goal: Goal | None,
 ) -> list[Row]:
-    stored, days = json.loads(text)
-    past = Past.from_json(stored)
+    days = json.loads(text)
     numbered = {day_number(datetime.date.fromisoformat(day["date"]), year): day for day in days}
     last = day_number(last_day, year) if last_day else past.days[-1]
     to_come = still_to_come(

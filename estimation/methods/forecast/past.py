@@ -19,7 +19,7 @@ REACH_DAYS = 3.0
 PASSES = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Past:
     # The day number of the first column.
     first: int

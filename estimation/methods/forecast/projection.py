@@ -9,6 +9,7 @@ neither says much, and the projection falls back on recent years' sizes.
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -60,6 +61,7 @@ def expected_size(past: Past) -> tuple[float, float]:
     return float(levels[-1]), float(variance**0.5)
 
 
+@lru_cache(maxsize=8)
 def _simulate(past: Past) -> tuple[Floats, float]:
     """Fish by season and day of the usual season, and the expected run size."""
     rng, count = np.random.default_rng(0), len(past.years)
@@ -79,6 +81,13 @@ def _after_usual_end(fish: Floats, days: int) -> Floats:
     return np.asarray(level * np.exp(-np.arange(1, days + 1) / fade))
 
 
+@cache
+def _t_quantiles(freedom: int) -> Floats:
+    from scipy.special import stdtrit
+
+    return np.asarray(stdtrit(freedom, (np.arange(DRAWS) + 0.5) / DRAWS))
+
+
 def still_to_come(
     past: Past, observed: Run, on: Sequence[int], *, season: range, filled: Collection[int] = ()
 ) -> Floats:
@@ -87,8 +96,6 @@ def still_to_come(
     Those are the fish of later days, and of earlier days neither observed nor `filled`. Nothing
     observed after a day bears on its row.
     """
-    from scipy.special import stdtrit
-
     days = np.arange(past.first, max(past.days.stop, season.stop), dtype=float)
     fish, expected = _simulate(past)
     fish = np.hstack([fish, _after_usual_end(fish, len(days) - len(past.days))])
@@ -101,11 +108,11 @@ def still_to_come(
     since = np.where(seen, ago, np.inf)
     recent = np.exp(-(since - np.minimum(since.min(axis=1, keepdims=True), 1e6)) / RECENT_DAYS)
     now = np.maximum([observed.get(int(day), 0.0) for day in days], 0)
-    floor = FLOOR * expected
+    floor, every = FLOOR * expected, np.vstack([fish, now]).T
 
     def logs(weights: Floats) -> Floats:
         """Days of `on` × seasons, with this season last."""
-        return np.log(weights @ np.vstack([fish, now]).T + floor)
+        return np.log(weights @ every + floor)
 
     signs, target = np.stack([logs(seen * 1.0), logs(recent)], axis=1), logs(unknown * 1.0)[:, :-1]
     signs -= signs[..., :-1].mean(axis=2, keepdims=True)
@@ -120,8 +127,7 @@ def still_to_come(
     distance = np.sqrt(SEASONS * (own * np.linalg.solve(squares, own)).sum(axis=1))
     sd *= np.clip(distance / USUAL_DISTANCE, 1, MOST_WIDENING)
     centre = mean + fitted[:, -1:] * FURTHEST / np.maximum(distance, FURTHEST)
-    spread = stdtrit(count + 1, (np.arange(DRAWS) + 0.5) / DRAWS)
-    return np.asarray(np.maximum(np.exp(centre + sd * spread) - floor, 0))
+    return np.asarray(np.maximum(np.exp(centre + sd * _t_quantiles(count + 1)) - floor, 0))
 
 
 def _lopsided(normal: Floats, below: Floats, above: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from estimation.explaining.outlook import is_running
 from estimation.methods.daily import FILLED, Method
 from estimation.results import Results
 from estimation.tables import Row
@@ -24,9 +25,8 @@ def cautions(results: Results, species: str, rows: list[Row], total: Row) -> lis
 
 def _busy_ends(results: Results, species: str, rows: list[Row]) -> Iterator[str]:
     fish = [row["estimate"] or 0 for row in rows]
-    running = any(h.running for h in results.output("daily").headlines if h.species == species)
     # Early in a run, any day is a large share of the busiest so far.
-    if running or len(rows) < LEAST_DAYS or max(fish) <= 0:
+    if is_running(results, species) or len(rows) < LEAST_DAYS or max(fish) <= 0:
         return
     busy = BUSY_SHARE * max(fish)
     if fish[0] >= busy:

@@ -9,15 +9,15 @@ from django.db.models import F
 from estimation.methods.captures import Capture
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models import Season
-from fieldforms.models.asl import SECONDARY_MARKS, Fish
+from fieldforms.models.asl import MARK_FIELDS, Fish, secondary_mark
 from fieldforms.protocol.abundance import AbundanceSettings
 from fieldforms.protocol.sampling import SamplingSettings
 from fieldforms.protocol.season import SeasonSettings
 
 SIZE_CLASSES = ("large", "medium", "small")
 _READ = (
-    *("species", "event", "date", "site__code", "sex", "length", "length_type", "age", "tag"),
-    *("tag_present", "fin_clip_type", "recapture", "fate", "condition", *SECONDARY_MARKS),
+    *("species", "event", "date", "site__code", "sex", "length", "length_type", "age"),
+    *("recapture", "fate", "condition", *MARK_FIELDS),
 )
 
 
@@ -38,10 +38,7 @@ def load_catch(season: Season) -> Catch:
         comparable = row["length_type"] in (None, usual)
         if row["length"] and not comparable:
             other_lengths[row["species"]] += 1
-        checked = [row[mark] for mark in SECONDARY_MARKS if row[mark] is not None]
         clip = "".join((row["fin_clip_type"] or "").lower().split())
-        if clip and row["fin_clip"] is None:
-            checked.append(True)
         captures[row["species"]].append(
             Capture(
                 row["event"],
@@ -52,7 +49,7 @@ def load_catch(season: Season) -> Catch:
                 row["age"],
                 serial_key(row["tag"] or "") or None,
                 row["tag_present"],
-                any(checked) if checked else None,
+                secondary_mark(row),
                 clip or None,
                 row["recapture"],
                 row["fate"] in (None, "released") and row["condition"] != "dead",

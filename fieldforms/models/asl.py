@@ -126,7 +126,14 @@ class Fish(Record):
         return {}
 
 
+def secondary_mark(fish: Values) -> bool | None:
+    """None if nobody looked for one. Naming the fins that were clipped implies a fin clip."""
+    if fish["fin_clip"] is None and fish["fin_clip_type"]:
+        return True
+    checked = [fish[mark] for mark in SECONDARY_MARKS if fish[mark] is not None]
+    return any(checked) if checked else None
+
+
 def bears_mark(fish: Values) -> bool:
-    """From its `MARK_FIELDS`. Naming the fins that were clipped implies a fin clip."""
-    named_only = fish["fin_clip"] is None and bool(fish["fin_clip_type"])
-    return named_only or any(fish[name] for name in ("tag", "tag_present", *SECONDARY_MARKS))
+    """From its `MARK_FIELDS`."""
+    return bool(fish["tag"] or fish["tag_present"] or secondary_mark(fish))

@@ -62,9 +62,13 @@ def _own_day(entry: Entry) -> list[str]:
     return [f"{entry.form.name}|{entry.values['date']}"]
 
 
+def start_of(entry: Entry) -> datetime.datetime:
+    """When an hourly count begins, on the station's clock."""
+    return datetime.datetime.fromisoformat(entry.values["date"]).replace(hour=entry.values["hour"])
+
+
 def _days_within_reach(entry: Entry) -> set[str]:
-    start = datetime.datetime.fromisoformat(entry.values["date"]).replace(hour=entry.values["hour"])
-    reach = datetime.timedelta(hours=NEIGHBOUR_HOURS)
+    start, reach = start_of(entry), datetime.timedelta(hours=NEIGHBOUR_HOURS)
     return {f"{entry.form.name}|{moment.date()}" for moment in (start - reach, start + reach)}
 
 

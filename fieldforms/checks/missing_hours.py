@@ -8,6 +8,7 @@ from itertools import groupby
 from django.db.models import CharField, F, IntegerField, Sum, Value
 from django.db.models.functions import Cast
 
+from fieldforms.checks.counts import ONE_DAY, start_of
 from fieldforms.checks.dates import season_ends
 from fieldforms.checks.engine import Finding, Rule, add_rule
 from fieldforms.models import Season, Site, State
@@ -22,7 +23,6 @@ HOURLY: dict[str, type[TowerCount | SonarCount]] = {
     "sonar_count": SonarCount,
 }
 WHOLE_DAY = 2**24 - 1
-ONE_DAY = datetime.timedelta(days=1)
 ONE_HOUR = datetime.timedelta(hours=1)
 ONE_WEEK = datetime.timedelta(days=7)
 # Each date that has entries, in order, with a bit for every hour entered.
@@ -89,9 +89,8 @@ def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
     touch, *others = touches
     if others or touch.before or not touch.after.counts:
         return False
-    values = touch.after.values
-    start = datetime.datetime.fromisoformat(values["date"]).replace(hour=values["hour"])
-    latest = _latest_three_hours(touch.after.form.name).rows(season=season.pk, site=values["site"])
+    start, site = start_of(touch.after), touch.after.values["site"]
+    latest = _latest_three_hours(touch.after.form.name).rows(season=season.pk, site=site)
     # Three, because the second hour in a row ends a count's being alone.
     in_a_row = (start - back * ONE_HOUR for back in range(3))
     return [tuple(row) for row in latest] == [(each.date(), each.hour) for each in in_a_row]

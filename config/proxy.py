@@ -1,12 +1,11 @@
 """Middleware for an installation behind a reverse proxy."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from ipaddress import ip_address
 
 from django.http import HttpRequest, HttpResponse
 
-Handler = Callable[[HttpRequest], HttpResponse]
+from config.middleware import Handler
 
 
 def client_address(get_response: Handler) -> Handler:

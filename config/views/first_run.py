@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils.crypto import constant_time_compare
 
-from config.proxy import Handler
+from config.middleware import Handler
 from fieldforms.errors import Refused
 from fieldforms.services import throttle
 from fieldforms.services.accounts import first_run_link

@@ -40,7 +40,7 @@ class Item:
         if self.route == "station-setup":
             return reverse(self.route, args=[season.station.code])
         if self.route == "record-list":
-            return reverse(self.route, args=[season.station.code, season.year, Fish.form.route])
+            return season_url(self.route, season, route=Fish.form.route)
         return season_url(self.route, season)
 
     def __str__(self) -> str:

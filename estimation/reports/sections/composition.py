@@ -102,7 +102,7 @@ def write(document: Document, subject: Subject) -> None:
             f"Estimated abundance by size class of {of}.",
             (
                 Field("Size class", lambda row: str(row["size_class"]).capitalize(), numeric=False),
-                *(field for field in _shares(sizes) if field.label in ("Sampled", "Proportion")),
+                *(cells.count("Sampled", "fish"), cells.count("Proportion", "proportion", 3)),
                 *(cells.count("Abundance", "abundance"), cells.count("SE", "abundance_se")),
             ),
             sizes,

@@ -42,7 +42,7 @@ def _verdict(status: Status) -> str:
 def write(document: Document, subject: Subject) -> None:
     own = _own(subject)
     rows = [
-        {"model": each.job.title, "state": _verdict(each), "date": fit.started_at}
+        {"model": each.job.title, "state": _verdict(each)}
         | {"r_hat": fit.r_hat, "ess": fit.ess, "divergences": fit.divergences}
         for each in own
         for fit in [each.in_use or each.fits[0]]

@@ -11,8 +11,6 @@ from estimation.tables import Row
 from estimation.wording import METHODS
 from fieldforms.protocol.tower import TowerSettings
 
-LISTED_DATES = 4
-
 
 def summary(results: Results, species: str) -> dict[str, Any] | None:
     rows, totals = results.rows(DAILY, species=species), results.rows(PASSAGE, species=species)

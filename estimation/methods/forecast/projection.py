@@ -13,7 +13,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from estimation.methods.arrays import Floats
+from estimation.methods.arrays import Floats, mirrored_normals
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import Run
 
@@ -146,8 +146,7 @@ def project(
     `bounds` are days × 2: the ends of that total's 95% interval, or NaN. They stand over `se`,
     which misleads once modelled days have skewed the total.
     """
-    normal = np.random.default_rng(0).standard_normal(DRAWS // 2)
-    normal = np.column_stack([normal, -normal]).ravel()
+    normal = mirrored_normals(DRAWS, np.random.default_rng(0))
     error = se[:, None] * normal
     if bounds is not None:
         below, above = so_far[:, None] - bounds[:, :1], bounds[:, 1:] - so_far[:, None]

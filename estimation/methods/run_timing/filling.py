@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.arrays import Floats
+from estimation.methods.arrays import Floats, mirrored_normals
 from estimation.methods.run_timing.forms import Form, shape, to_fish, to_scale
 from estimation.methods.run_timing.runs import Run
 
@@ -65,9 +65,7 @@ def draw_days(curve: Curve, observed: Run, wanted: Sequence[int], *, seed: int =
             link = rho ** abs(day - other)
             precision += link**2 / (1 - link**2)
             pull += link * residual / (1 - link**2)
-        noise = np.random.default_rng([seed, day % 2**16]).standard_normal(size // 2 + 1)
-        # Mirrored pairs steady the median.
-        noise = np.column_stack([noise, -noise]).ravel()[:size]
+        noise = mirrored_normals(size, np.random.default_rng([seed, day % 2**16]))
         drawn[index] = pull / precision + noise / np.sqrt(precision)
     trend, sd = curve.at(wanted)
     return to_fish(curve.form.scale, trend + sd * drawn)

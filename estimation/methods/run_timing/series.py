@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from estimation.methods.arrays import mirrored_normals
 from estimation.methods.daily import OBSERVED, Day, Method, Series
 from estimation.methods.run_timing.filling import Curve, day_estimates, draw_days
 from estimation.methods.run_timing.runs import day_number
@@ -55,8 +56,7 @@ def with_modelled_days(
     estimates = day_estimates(curve.form, draws)
     filled = dict(zip(dates, zip(estimates, draws, strict=True), strict=True))
 
-    half = np.random.default_rng(0).standard_normal(draws.shape[1] // 2 + 1)
-    counting_error = np.column_stack([half, -half]).ravel()[: draws.shape[1]]
+    counting_error = mirrored_normals(draws.shape[1], np.random.default_rng(0))
     days: list[Day] = []
     total, other_total, joint = 0.0, 0.0, np.zeros(draws.shape[1])
     other_variance: float | None = 0.0

@@ -40,6 +40,21 @@ def is_alive(process):
         return False
 
 
+def family_of(started):
+    """A subprocess, and then whatever it has started."""
+    parent = psutil.Process(started.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def kill_family(started):
+    family = family_of(started)
+    for process in family:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    started.wait()
+    wait_for(lambda: not any(map(is_alive, family)), "the processes to end")
+
+
 @dataclass(frozen=True)
 class Stack:
     """The servers to use. With neither, SQLite and the embedded broker."""
@@ -152,12 +167,7 @@ class Installation:
 
     def kill(self):
         """As a power failure would: every process at once, with no chance to tidy up."""
-        processes = [psutil.Process(self.process.pid), *self.children()]
-        for process in processes:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-        self.process.wait()
-        wait_for(lambda: not any(map(is_alive, processes)), "the processes to end")
+        kill_family(self.process)
 
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)

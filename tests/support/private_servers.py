@@ -8,11 +8,10 @@ import tempfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import psutil
 import psycopg
 import redis
 
-from tests.support.installation import free_port, is_alive, wait_for
+from tests.support.installation import family_of, free_port, kill_family, wait_for
 
 
 class Service:
@@ -37,16 +36,10 @@ class Service:
         self.wait_until_ready()
 
     def family(self):
-        parent = psutil.Process(self.process.pid)
-        return [parent, *parent.children(recursive=True)]
+        return family_of(self.process)
 
     def kill(self):
-        family = self.family()
-        for process in family:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-        self.process.wait()
-        wait_for(lambda: not any(map(is_alive, family)), "the processes to end")
+        kill_family(self.process)
 
     def stop(self):
         if self.running:

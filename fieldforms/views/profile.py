@@ -14,6 +14,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from fieldforms.access import signed_in_user, stations_of
+from fieldforms.errors import Refused
 from fieldforms.models import Token
 from fieldforms.services import throttle
 from fieldforms.services.accounts import issue_token, revoke_token
@@ -60,12 +61,10 @@ class ThrottledPasswordForm(PasswordChangeForm):
     def clean_old_password(self) -> str:
         username = self.request.user.get_username()
         try:
-            attempt = throttle.begin(self.request, throttle.Secret.PASSWORD, username)
-        except throttle.Throttled as wait:
+            with throttle.limited(self.request, throttle.Secret.PASSWORD, username):
+                return super().clean_old_password()
+        except Refused as wait:
             raise forms.ValidationError(str(wait)) from None
-        password = super().clean_old_password()
-        throttle.succeed(attempt)
-        return password
 
 
 def change_password(request: HttpRequest) -> HttpResponse:

@@ -27,11 +27,14 @@ def waiting(season: Season) -> QuerySet[HeldEntry]:
     return season.held_entries.filter(decision=Decision.WAITING)
 
 
+def _unapplied(season: Season) -> QuerySet[HeldEntry]:
+    return season.held_entries.exclude(decision=Decision.APPLIED)
+
+
 def held_ids(season: Season) -> dict[str, list[UUID]]:
     """What a tablet needs in order to show what became of its held operations."""
-    unapplied = season.held_entries.exclude(decision=Decision.APPLIED)
     ids: dict[str, list[UUID]] = {Decision.WAITING.value: [], Decision.SET_ASIDE.value: []}
-    for decision, operation_id in unapplied.values_list("decision", "operation_id"):
+    for decision, operation_id in _unapplied(season).values_list("decision", "operation_id"):
         ids[decision].append(operation_id)
     return ids
 
@@ -43,11 +46,7 @@ def apply_or_hold(*, season: Season, actor: Actor, changes: Sequence[Change]) ->
         with suppress(SeasonClosed):
             return apply_changes(season=season, actor=actor, changes=changes)
     with locked(season):
-        unapplied = list(
-            season.held_entries.exclude(decision=Decision.APPLIED).values_list(
-                "operation_id", "record_id", "decision"
-            )
-        )
+        unapplied = list(_unapplied(season).values_list("operation_id", "record_id", "decision"))
         if season.is_open and not unapplied:
             return apply_changes(season=season, actor=actor, changes=changes)
         known = {operation for operation, _, _ in unapplied}
@@ -148,9 +147,8 @@ def set_aside(*, season: Season, actor: Actor, ids: Collection[int], note: str) 
 
 
 def _chosen(season: Season, ids: Collection[int]) -> list[HeldEntry]:
-    unapplied = season.held_entries.exclude(decision=Decision.APPLIED)
-    wanted = set(ids)
-    chosen = [entry for entry in unapplied.select_related("user", "token") if entry.pk in wanted]
+    unapplied, wanted = _unapplied(season).select_related("user", "token"), set(ids)
+    chosen = [entry for entry in unapplied if entry.pk in wanted]
     if not chosen:
         raise Refused("Tick the entries first.")
     return chosen

@@ -10,7 +10,7 @@ from estimation.wording import days, listed, number, short_date
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.species import species_name
 
-LISTED_DATES = 6
+LISTED_DATES = 4
 # A first or last day with this share of the busiest day's fish is not the run's edge.
 BUSY_SHARE, LEAST_DAYS = 0.25, 10
 

@@ -4,7 +4,7 @@ from estimation.analyses.abundance import SEASON
 from estimation.explaining.standing import standings
 from estimation.reports.document import sentences
 from estimation.reports.subject import Subject
-from estimation.wording import number
+from estimation.wording import between, number
 
 
 def escapement(subject: Subject, *, brief: bool = False) -> str:
@@ -19,7 +19,7 @@ def escapement(subject: Subject, *, brief: bool = False) -> str:
     if total.get("se") is not None:
         spread.append(f"SE {number(total['se'])}")
     if run.lower is not None:
-        spread.append(f"95% interval {number(run.lower)} to {number(run.upper)}")
+        spread.append(f"95% interval {between(run.lower, run.upper)}")
     return sentences(
         [
             f"{'At least' if run.minimum else 'An estimated'} {number(run.estimate)} {fish} {came}"

@@ -159,6 +159,11 @@ class Results:
         offered = [Headline(**h) for result in self.stored.values() for h in result.headlines]
         return {h.species: h for h in sorted(offered, key=lambda headline: headline.priority)}
 
+    @property
+    def running(self) -> bool:
+        """Whether more fish of any species are expected."""
+        return any(headline.running for headline in self.headlines().values())
+
     def remember(self, result: Result, output: Output) -> None:
         self.stored[result.analysis] = result
         self._outputs[result.analysis] = output

@@ -37,7 +37,6 @@ def unsettled() -> list[tuple[int, str]]:
 def note_current(results: Results, stamp: str) -> None:
     """Unless time or another station can give it work: a retry, a daily fit, a partner's data."""
     season = results.season
-    running = any(headline.running for headline in results.headlines().values())
     fitted = season.is_open and ANY_FIT in season.input_revisions
-    if not (results.failures or running or fitted):
+    if not (results.failures or results.running or fitted):
         _current[season.pk] = stamp

@@ -108,5 +108,4 @@ def standings(results: Results) -> dict[str, Standing]:
 
 def has_gone_quiet(results: Results) -> bool:
     last = results.season.last_entry_at
-    running = any(headline.running for headline in results.headlines().values())
-    return running and last is not None and timezone.now() - last > SILENCE
+    return results.running and last is not None and timezone.now() - last > SILENCE

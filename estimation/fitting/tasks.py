@@ -76,7 +76,7 @@ def repair_runs() -> None:
 def _fits_daily(results: Results) -> bool:
     return (
         os.environ.get("UPRIVER_DAILY_FITS") != "0"
-        and any(headline.running for headline in results.headlines().values())
+        and results.running
         and FitSettings.of(results.season).fit_daily
     )
 

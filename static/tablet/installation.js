@@ -27,7 +27,10 @@ export class Installation {
   }
 
   get installed() {
-    return matchMedia("(display-mode: standalone)").matches || /** @type {any} */ (navigator).standalone === true;
+    return (
+      matchMedia("(display-mode: standalone)").matches ||
+      /** @type {any} */ (navigator).standalone === true
+    );
   }
 
   async start() {
@@ -46,7 +49,8 @@ export class Installation {
     const check = async () => {
       try {
         const registration = (this.#registration = await workers.register("/tablet/worker.js"));
-        registration.onupdatefound = () => registration.installing?.addEventListener("statechange", look);
+        registration.onupdatefound = () =>
+          registration.installing?.addEventListener("statechange", look);
         registration.installing?.addEventListener("statechange", look);
         look();
         await registration.update();

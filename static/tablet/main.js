@@ -8,7 +8,10 @@ import { frame } from "./ui/frame.js";
 /** Only the record screen can bring a voided record back. An unsaved edit still opens where it was begun.
  * @param {App} app @param {string | undefined} id */
 function awaitsBringingBack(app, id) {
-  return app.records.get(id)?.state === "voided" && !app.drafts.list().some((draft) => draft.resume?.href === location.hash);
+  return (
+    app.records.get(id)?.state === "voided" &&
+    !app.drafts.list().some((draft) => draft.resume?.href === location.hash)
+  );
 }
 
 /** @param {App} app */

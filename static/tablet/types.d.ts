@@ -18,9 +18,24 @@ interface Field {
   choices?: Choice[];
   site_kinds?: string[];
 }
-interface Choice { value: any; label: string; help?: string }
-interface Form { name: string; label: string; plural: string; slot: string[]; fields: Field[] }
-interface Site { code: string; name: string; kind: string; stream_code: string }
+interface Choice {
+  value: any;
+  label: string;
+  help?: string;
+}
+interface Form {
+  name: string;
+  label: string;
+  plural: string;
+  slot: string[];
+  fields: Field[];
+}
+interface Site {
+  code: string;
+  name: string;
+  kind: string;
+  stream_code: string;
+}
 interface Setup {
   station: { code: string; name: string; time_zone: string };
   year: number;
@@ -44,13 +59,50 @@ interface Operation {
   entered_at: string;
 }
 /** A row of the `queue` or `sent` store. `errors` is set once the server has refused it. */
-interface Queued { order?: number; season: string; operation: Operation; errors?: Record<string, string[]>; set_aside?: boolean }
-interface ServerRecord { form: string; id: string; version: number; revision: number; state: string; values: Values }
-interface Answer { operation_id: string; status: string; errors: Record<string, string[]>; record: ServerRecord | null }
-interface Conflict { id: string; kind: string; form: string; record_id: string; rival_id: string | null; offered: Values; author: string; device: string }
-interface Flag { form: string; record_id: string | null; date: string | null; field: string; message: string; suggestion: Values | null }
+interface Queued {
+  order?: number;
+  season: string;
+  operation: Operation;
+  errors?: Record<string, string[]>;
+  set_aside?: boolean;
+}
+interface ServerRecord {
+  form: string;
+  id: string;
+  version: number;
+  revision: number;
+  state: string;
+  values: Values;
+}
+interface Answer {
+  operation_id: string;
+  status: string;
+  errors: Record<string, string[]>;
+  record: ServerRecord | null;
+}
+interface Conflict {
+  id: string;
+  kind: string;
+  form: string;
+  record_id: string;
+  rival_id: string | null;
+  offered: Values;
+  author: string;
+  device: string;
+}
+interface Flag {
+  form: string;
+  record_id: string | null;
+  date: string | null;
+  field: string;
+  message: string;
+  suggestion: Values | null;
+}
 /** A warning worked out on the tablet. `fix` is an edit that would settle it. */
-interface Finding { message: string; fix?: Values }
+interface Finding {
+  message: string;
+  fix?: Values;
+}
 interface Pulled {
   epoch: string;
   server_time: string;
@@ -114,7 +166,14 @@ interface AppScreen {
   name: string;
   title: string;
   /** Its tile on the home screen, shown if the station has a site of one of `siteKinds` (if given), and folded away unless `usual`. */
-  tile?: { order: number; hint: string; icon: string; form?: string; siteKinds?: string[]; usual?(app: App): boolean };
+  tile?: {
+    order: number;
+    hint: string;
+    icon: string;
+    form?: string;
+    siteKinds?: string[];
+    usual?(app: App): boolean;
+  };
   /** Forms whose records it opens from `?id=`, in place of the plain editor. */
   edits?: string[];
   /** Whether it works before a season is chosen. */

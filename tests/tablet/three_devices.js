@@ -24,11 +24,17 @@ function memoryDatabase() {
   let order = 0;
   const tx = {
     get: async (store, key) => structuredClone(stores[store].get(String(key))),
-    all: async (store) => structuredClone([...stores[store].values()]).sort((a, b) => a.order - b.order),
+    all: async (store) =>
+      structuredClone([...stores[store].values()]).sort((a, b) => a.order - b.order),
     upTo: async (store, last) => (await tx.all(store)).filter((row) => row.order <= last),
     put(store, given) {
-      const row = structuredClone(store === "queue" ? { order: given.order ?? ++order, ...given } : given);
-      stores[store].set(String({ seasons: row.season, records: [row.season, row.id] }[store] ?? row.order), row);
+      const row = structuredClone(
+        store === "queue" ? { order: given.order ?? ++order, ...given } : given,
+      );
+      stores[store].set(
+        String({ seasons: row.season, records: [row.season, row.id] }[store] ?? row.order),
+        row,
+      );
     },
     delete: (store, key) => stores[store].delete(String(key)),
   };
@@ -72,7 +78,12 @@ const entered = [];
 function newValue() {
   const number = 1000 + entered.length;
   entered.push(number);
-  return pick([{ up: { chinook: number } }, { up: { chum: number } }, { down: { chum: number } }, { comment: String(number) }]);
+  return pick([
+    { up: { chinook: number } },
+    { up: { chum: number } },
+    { down: { chum: number } },
+    { comment: String(number) },
+  ]);
 }
 
 const listed = ({ records }) => records.list("tower_count", {}, { voided: true });
@@ -113,7 +124,8 @@ reliable = true;
 for (let round = 0; round < 4; round++) {
   for (const device of devices) {
     await device.sync();
-    for (const seen of listed(device).filter(isMistyped)) await device.records.save("tower_count", { clarity: 1 }, { seen });
+    for (const seen of listed(device).filter(isMistyped))
+      await device.records.save("tower_count", { clarity: 1 }, { seen });
   }
   while (delayed.length) await ask(delayed.pop());
 }

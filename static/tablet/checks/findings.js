@@ -8,14 +8,24 @@ import { cinchTwice, fishFindings } from "./fish.js";
 /** @typedef {(form: string) => Values[]} Others The season's other records of a form. */
 
 // Each is a part of the one before it.
-const NESTED_COUNTS = { examined: "fish examined", clipped: "adipose clips", heads: "heads", tagged: "valid tags" };
+const NESTED_COUNTS = {
+  examined: "fish examined",
+  clipped: "adipose clips",
+  heads: "heads",
+  tagged: "valid tags",
+};
 
 /** @param {Values} values @returns {Generator<Finding>} */
 function* partExceedsWhole(values) {
-  const counts = Object.entries(NESTED_COUNTS).filter(([name]) => values[name] != null)
-    .map(([name, words]) => ({ count: values[name], text: `${words} (${values[name].toLocaleString("en-US")})` }));
+  const counts = Object.entries(NESTED_COUNTS)
+    .filter(([name]) => values[name] != null)
+    .map(([name, words]) => ({
+      count: values[name],
+      text: `${words} (${values[name].toLocaleString("en-US")})`,
+    }));
   for (const [at, part] of counts.slice(1).entries()) {
-    if (part.count > counts[at].count) yield { message: `There are more ${part.text} than ${counts[at].text}.` };
+    if (part.count > counts[at].count)
+      yield { message: `There are more ${part.text} than ${counts[at].text}.` };
   }
 }
 
@@ -32,7 +42,8 @@ function* sampleAgainstFish(sample, others) {
     yield samples.length === 1 ? { message, fix: { [name]: tally[name] } } : { message };
   }
   const listed = others("cwt_head").filter((each) => sameSampling(each, sample)).length;
-  if (said("heads") !== listed) yield { message: `Heads: ${said("heads")} on the sample, ${listed} listed by cinch number.` };
+  if (said("heads") !== listed)
+    yield { message: `Heads: ${said("heads")} on the sample, ${listed} listed by cinch number.` };
 }
 
 /** @type {Record<string, (setup: Setup, values: Values, others: Others) => Iterable<Finding>>} */
@@ -40,29 +51,48 @@ const BY_FORM = {
   fish: (setup, fish, others) => fishFindings(setup, fish, others("fish")),
   tower_count: (setup, count, others) => countFindings(setup, count, others("tower_count")),
   sonar_count: (setup, count, others) => countFindings(setup, count, others("sonar_count")),
-  cwt_sample: (_, sample, others) => [...partExceedsWhole(sample), ...sampleAgainstFish(sample, others)],
+  cwt_sample: (_, sample, others) => [
+    ...partExceedsWhole(sample),
+    ...sampleAgainstFish(sample, others),
+  ],
   cwt_release: (_, release) => partExceedsWhole(release),
-  cwt_summary: (_, row) => partExceedsWhole({ ...row, tagged: row.valid_total ?? sum([row.valid_fall, row.valid_spring]) }),
+  cwt_summary: (_, row) =>
+    partExceedsWhole({
+      ...row,
+      tagged: row.valid_total ?? sum([row.valid_fall, row.valid_spring]),
+    }),
   *cwt_head(_, head, others) {
     yield* cinchTwice(head, others("cwt_head"));
-    if (head.tag_status === "1" && !head.tag_code) yield { message: "The lab read the tag, but its code is blank." };
-    else if (head.tag_code && !["1", "9"].includes(head.tag_status)) yield { message: `Tag ${head.tag_code} is entered, but not as read.`, fix: { tag_status: "1" } };
+    if (head.tag_status === "1" && !head.tag_code)
+      yield { message: "The lab read the tag, but its code is blank." };
+    else if (head.tag_code && !["1", "9"].includes(head.tag_status))
+      yield {
+        message: `Tag ${head.tag_code} is entered, but not as read.`,
+        fix: { tag_status: "1" },
+      };
   },
   *net_set({ protocol, limits }, set) {
     const { onSite, hours } = effortOf(protocol, set);
     if (onSite === null) return;
     if (hours === null) yield { message: "Process time leaves no time for fishing." };
-    else if (onSite > limits.longest_set_hours * 60) yield { message: `The set lasts ${(onSite / 60).toFixed(1)} hours. Are both times on the 24-hour clock?` };
+    else if (onSite > limits.longest_set_hours * 60)
+      yield {
+        message: `The set lasts ${(onSite / 60).toFixed(1)} hours. Are both times on the 24-hour clock?`,
+      };
   },
   *survey(_, survey) {
     const total = sum([survey.percent_fresh, survey.percent_spawned, survey.percent_dead]);
-    if (total > 100.5) yield { message: `Fresh, spawned out and dead add up to ${Number(total.toPrecision(6))}%.` };
+    if (total > 100.5)
+      yield { message: `Fresh, spawned out and dead add up to ${Number(total.toPrecision(6))}%.` };
   },
 };
 
 /** @param {Setup} setup @param {string} form @param {Values} values @param {Others} others @returns {Finding[]} */
 export function findings(setup, form, values, others) {
-  const [first, last] = [setup.protocol.first_day ?? `${setup.year}-01-01`, setup.protocol.last_day ?? `${setup.year}-12-31`];
+  const [first, last] = [
+    setup.protocol.first_day ?? `${setup.year}-01-01`,
+    setup.protocol.last_day ?? `${setup.year}-12-31`,
+  ];
   const outside = values.date && (values.date < first || values.date > last);
   return [
     ...(BY_FORM[form]?.(setup, values, others) ?? []),

@@ -1,12 +1,18 @@
 // Tag, cinch and card numbers: text that ends in digits.
 
 /** What they are matched by: `a-0012` and `A12` are one tag. @param {string} text */
-export const serialKey = (text) => text.replace(/[\s-]/g, "").toUpperCase().replace(/(^|\D)0+(?=\d)/g, "$1");
+export const serialKey = (text) =>
+  text
+    .replace(/[\s-]/g, "")
+    .toUpperCase()
+    .replace(/(^|\D)0+(?=\d)/g, "$1");
 
 /** `A-0099` gives `A-0100`. Null if there is no number in it. @param {string | null | undefined} text */
 export function nextSerial(text) {
   const parts = text?.match(/^(.*?)(\d+)(\D*)$/);
-  return parts ? parts[1] + String(BigInt(parts[2]) + 1n).padStart(parts[2].length, "0") + parts[3] : null;
+  return parts
+    ? parts[1] + String(BigInt(parts[2]) + 1n).padStart(parts[2].length, "0") + parts[3]
+    : null;
 }
 
 /** The first number after `last` that is not among `used`. @param {string | undefined} last @param {string[]} used */
@@ -22,5 +28,7 @@ export function nextUnused(last, used) {
 export function sharing(records, field, number) {
   if (!number) return [];
   const key = serialKey(number);
-  return records.filter((each) => each[field] && serialKey(each[field]) === key).sort((a, b) => a.date.localeCompare(b.date));
+  return records
+    .filter((each) => each[field] && serialKey(each[field]) === key)
+    .sort((a, b) => a.date.localeCompare(b.date));
 }

@@ -24,8 +24,13 @@ import { chooser } from "../ui/fields.js";
  * @param {App} app @param {Design} design @param {(Entry | undefined)[]} entries @returns {Group[]} */
 export function groupsOf(app, design, entries) {
   if (design.groups) return design.groups;
-  const held = entries.flatMap((entry) => Object.keys({ ...entry?.values.up, ...entry?.values.down, ...entry?.values.net }));
-  return [...new Set([...app.setup.protocol.species, ...held])].map((species) => ({ name: app.speciesName(species), species }));
+  const held = entries.flatMap((entry) =>
+    Object.keys({ ...entry?.values.up, ...entry?.values.down, ...entry?.values.net }),
+  );
+  return [...new Set([...app.setup.protocol.species, ...held])].map((species) => ({
+    name: app.speciesName(species),
+    species,
+  }));
 }
 
 /** @param {Values | undefined} values @param {string} field @param {Group | null} group Null for a field that is no count. */
@@ -40,7 +45,8 @@ export function cellEdit(field, group, value) {
 }
 
 /** Signs a new record, if its form has an observer. @param {App} app @param {Design} design */
-export const signature = (app, design) => (app.field(design.form, "observer") ? { observer: app.observer } : {});
+export const signature = (app, design) =>
+  app.field(design.form, "observer") ? { observer: app.observer } : {};
 
 /** Up minus down, or the net alone; null where nothing was entered.
  * @param {Values | undefined} values @param {Group | null} group @returns {number | null} */
@@ -52,22 +58,33 @@ export function passage(values, group) {
 /** The record that counts for each hour of a day. @param {App} app @param {Design} design @param {string} site @param {string} date */
 export function dayEntries(app, design, site, date) {
   const entries = app.records.list(design.form, { site, date });
-  return Array.from({ length: 24 }, (_, hour) => counting(entries.filter((entry) => entry.values.hour === hour)));
+  return Array.from({ length: 24 }, (_, hour) =>
+    counting(entries.filter((entry) => entry.values.hour === hour)),
+  );
 }
 
 /** The day so far, by plain expansion of the usable periods. The office's estimate works shift by shift.
  * @param {App} app @param {Design} design @param {(Entry | undefined)[]} entries */
 export function dayTotals(app, design, entries) {
   const { protocol } = app.setup;
-  const usable = entries.filter((entry) => entry && !entry.values.missed && !(entry.values.clarity > protocol.max_clarity));
+  const usable = entries.filter(
+    (entry) => entry && !entry.values.missed && !(entry.values.clarity > protocol.max_clarity),
+  );
   const totals = groupsOf(app, design, entries).map((group) => {
     const counts = usable.flatMap((entry) => passage(entry?.values, group) ?? []);
     const net = counts.reduce((sum, count) => sum + count, 0);
     const expanded = Math.round((net * 60) / design.minutes(protocol));
-    return h("div",
+    return h(
+      "div",
       h("dt", group.name),
-      h("dd", h("b", counts.length ? net.toLocaleString("en-US") : "–"),
-        counts.length ? ` net counted, about ${expanded.toLocaleString("en-US")} in ${counts.length} h` : " no counts"));
+      h(
+        "dd",
+        h("b", counts.length ? net.toLocaleString("en-US") : "–"),
+        counts.length
+          ? ` net counted, about ${expanded.toLocaleString("en-US")} in ${counts.length} h`
+          : " no counts",
+      ),
+    );
   });
   return h("dl.totals", totals);
 }
@@ -78,11 +95,17 @@ export function siteChoice(app, design, asked, screen, params) {
   const field = /** @type {Field} */ (app.field(design.form, "site"));
   const sites = app.sites(field.site_kinds ?? []);
   const key = `site:${design.form}`;
-  const site = [asked, app.settings[key], sites[0].code].find((code) => sites.some((each) => each.code === code));
-  const buttons = chooser(field.label, sites.map(({ code, name }) => ({ value: code, label: name })), (code) => {
-    app.set(key, code).catch((error) => app.failed(error));
-    go(screen, { ...params(), site: code });
-  });
+  const site = [asked, app.settings[key], sites[0].code].find((code) =>
+    sites.some((each) => each.code === code),
+  );
+  const buttons = chooser(
+    field.label,
+    sites.map(({ code, name }) => ({ value: code, label: name })),
+    (code) => {
+      app.set(key, code).catch((error) => app.failed(error));
+      go(screen, { ...params(), site: code });
+    },
+  );
   buttons.show(site);
   return { site: String(site), element: sites.length > 1 ? buttons.element : null };
 }

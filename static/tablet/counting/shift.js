@@ -20,7 +20,11 @@ function editShift(app, form, slot) {
   const kept = app.drafts.get(draft);
   const seen = kept ? kept.seen : app.records.find(form, slot);
   const fields = app.setup.forms[form].fields.filter((field) => !(field.name in slot));
-  const controls = fieldset(app, fields, kept?.values ?? seen?.values ?? { observer: app.observer });
+  const controls = fieldset(
+    app,
+    fields,
+    kept?.values ?? seen?.values ?? { observer: app.observer },
+  );
   const save = once(async () => {
     const values = controls.read();
     if (!values || !(await app.save(form, { ...slot, ...values }, { seen, draft }))) return;
@@ -34,9 +38,19 @@ function editShift(app, form, slot) {
   const dialog = sheet(
     `${shiftName(app, slot.shift)} · ${dayName(slot.date)}`,
     entryNotices(app, seen),
-    h("form", { onsubmit: save, oninput: () => app.drafts.set(draft, { seen, values: controls.peek().values }) },
+    h(
+      "form",
+      {
+        onsubmit: save,
+        oninput: () => app.drafts.set(draft, { seen, values: controls.peek().values }),
+      },
       controls.element,
-      h("div.buttons", h("button", { onclick: cancel }, "Cancel"), h("button.primary", { type: "submit" }, "Save shift"))),
+      h(
+        "div.buttons",
+        h("button", { onclick: cancel }, "Cancel"),
+        h("button.primary", { type: "submit" }, "Save shift"),
+      ),
+    ),
   );
 }
 
@@ -46,16 +60,25 @@ export function shiftButton(app, form, slot) {
   const told = [
     values.observer,
     values.weather && valueText(app, form, "weather", values.weather),
-    values.river_height != null && `river ${values.river_height} ${app.field(form, "river_height")?.unit}`,
+    values.river_height != null &&
+      `river ${values.river_height} ${app.field(form, "river_height")?.unit}`,
   ].filter(Boolean);
-  return h("button.shift", { onclick: () => editShift(app, form, slot) },
+  return h(
+    "button.shift",
+    { onclick: () => editShift(app, form, slot) },
     icon("person"),
-    h("span", h("b", shiftName(app, slot.shift)), h("span", told.join(" · ") || "Add observer, weather and river height")),
-    icon("next"));
+    h(
+      "span",
+      h("b", shiftName(app, slot.shift)),
+      h("span", told.join(" · ") || "Add observer, weather and river height"),
+    ),
+    icon("next"),
+  );
 }
 
 /** Credits the observer picked on this tablet with a shift that has no record yet.
  * @param {App} app @param {string} form @param {Values} slot */
 export async function claimShift(app, form, slot) {
-  if (app.observer && !app.records.find(form, slot)) await app.save(form, { ...slot, observer: app.observer });
+  if (app.observer && !app.records.find(form, slot))
+    await app.save(form, { ...slot, observer: app.observer });
 }

@@ -6,7 +6,16 @@ import { edited } from "../data/values.js";
 import { confirmed, fill, go, h, href, icon, notice, once, toast } from "../ui/dom.js";
 import { badge, entryNotices } from "../ui/entries.js";
 import { chooser } from "../ui/fields.js";
-import { cellEdit, cellOf, dayEntries, dayTotals, groupsOf, passage, signature, siteChoice } from "./design.js";
+import {
+  cellEdit,
+  cellOf,
+  dayEntries,
+  dayTotals,
+  groupsOf,
+  passage,
+  signature,
+  siteChoice,
+} from "./design.js";
 import { claimShift, shiftButton, shiftOf } from "./shift.js";
 import { buzz, clockFace } from "./timer.js";
 
@@ -34,11 +43,18 @@ function tallied({ seen, taps, values }) {
     const net = cellOf(result, "net", group);
     if (net !== null) {
       // A tap on an hour that has only a net count carries on from that net.
-      const untallied = cellOf(result, "up", group) === null && cellOf(result, "down", group) === null;
-      const split = { ...cellEdit("up", group, Math.max(net, 0)), ...cellEdit("down", group, Math.max(-net, 0)) };
+      const untallied =
+        cellOf(result, "up", group) === null && cellOf(result, "down", group) === null;
+      const split = {
+        ...cellEdit("up", group, Math.max(net, 0)),
+        ...cellEdit("down", group, Math.max(-net, 0)),
+      };
       result = edited(result, { ...cellEdit("net", group, null), ...(untallied && split) });
     }
-    result = edited(result, cellEdit(field, group, Math.max(0, (cellOf(result, field, group) ?? 0) + step)));
+    result = edited(
+      result,
+      cellEdit(field, group, Math.max(0, (cellOf(result, field, group) ?? 0) + step)),
+    );
   }
   return result;
 }
@@ -47,16 +63,20 @@ function tallied({ seen, taps, values }) {
  * @param {App} app @param {Design} design @param {string} site */
 function hourDue(app, design, site) {
   const { date, hour, time } = app.now();
-  const early = Number(time.slice(3)) >= EARLY_START_MINUTE && app.records.find(design.form, { site, date, hour });
+  const early =
+    Number(time.slice(3)) >= EARLY_START_MINUTE &&
+    app.records.find(design.form, { site, date, hour });
   return addHours(date, hour, early ? 1 : 0);
 }
 
 /** The period to open: the one asked for, a tally under way, or the current hour.
  * @param {App} app @param {Design} design @param {string} site @param {Record<string, string>} params */
 function periodOf(app, design, site, params) {
-  if (isDate(params.date) && /^(1?\d|2[0-3])$/.test(params.hour)) return { date: params.date, hour: Number(params.hour), following: false };
+  if (isDate(params.date) && /^(1?\d|2[0-3])$/.test(params.hour))
+    return { date: params.date, hour: Number(params.hour), following: false };
   /** @type {Tally | undefined} */
-  const underWay = app.drafts.list(`tally:${design.form}:${site}:`)
+  const underWay = app.drafts
+    .list(`tally:${design.form}:${site}:`)
     .filter((tally) => Math.max(tally.touchedAt, tally.endsAt ?? 0) > Date.now() - RESUME_WITHIN_MS)
     .sort((a, b) => b.touchedAt - a.touchedAt)[0];
   const { date, hour } = underWay?.slot ?? hourDue(app, design, site);
@@ -69,17 +89,32 @@ function counter(group, tap) {
   const net = h("span.net");
   const sides = ["up", "down"].map((field) => {
     const count = h("b");
-    const button = h(`button.tap.${field}`, { onclick: () => tap(field, 1) },
-      h("span", icon(field), h("span.whose", `${name} `), field === "up" ? "Up" : "Down"), " ", count);
-    const less = h(`button.less.${field}`, { "aria-label": `One less ${name} ${field}`, onclick: () => tap(field, -1) }, "−1");
+    const button = h(
+      `button.tap.${field}`,
+      { onclick: () => tap(field, 1) },
+      h("span", icon(field), h("span.whose", `${name} `), field === "up" ? "Up" : "Down"),
+      " ",
+      count,
+    );
+    const less = h(
+      `button.less.${field}`,
+      { "aria-label": `One less ${name} ${field}`, onclick: () => tap(field, -1) },
+      "−1",
+    );
     return { field, count, button, less };
   });
   return {
-    element: h("section.counter", h("h2", name, net), sides.map((side) => side.button), sides.map((side) => side.less)),
+    element: h(
+      "section.counter",
+      h("h2", name, net),
+      sides.map((side) => side.button),
+      sides.map((side) => side.less),
+    ),
     /** @param {Values} values @param {boolean} zeroed Whether a blank would be saved as zero. */
     show(values, zeroed) {
       const total = passage(values, group);
-      const netOnly = total !== null && sides.every(({ field }) => cellOf(values, field, group) === null);
+      const netOnly =
+        total !== null && sides.every(({ field }) => cellOf(values, field, group) === null);
       net.textContent = total === null ? "" : `${netOnly ? "net only" : "net"} ${total}`;
       for (const { field, count, button, less } of sides) {
         const value = cellOf(values, field, group);
@@ -94,22 +129,36 @@ function counter(group, tap) {
 /** @param {App} app @param {Design} design @param {Record<string, string>} params @returns {View} */
 export function tallyView(app, design, params) {
   const { form } = design;
-  const sites = siteChoice(app, design, params.site, design.tally, () => (following ? {} : { date, hour }));
+  const sites = siteChoice(app, design, params.site, design.tally, () =>
+    following ? {} : { date, hour },
+  );
   const { date, hour, following } = periodOf(app, design, sites.site, params);
   const slot = { site: sites.site, date, hour };
   const shift = { site: sites.site, date, shift: shiftOf(app, hour) };
   const key = `tally:${form}:${slot.site}:${date}:${hour}`;
   const clarity = app.field(form, "clarity");
   const periodMs = design.minutes(app.setup.protocol) * 60_000;
-  const resume = { label: `${app.setup.forms[form].label} for ${hourName(hour)}, ${dayName(date)}`, href: href(design.tally, slot) };
-  const hoursAhead = () => (Date.parse(date) - Date.parse(app.now().date)) / 3_600_000 + hour - app.now().hour;
+  const resume = {
+    label: `${app.setup.forms[form].label} for ${hourName(hour)}, ${dayName(date)}`,
+    href: href(design.tally, slot),
+  };
+  const hoursAhead = () =>
+    (Date.parse(date) - Date.parse(app.now().date)) / 3_600_000 + hour - app.now().hour;
   let saving = false;
   let savedAt = 0;
   let askingClarity = false;
 
   /** @returns {Tally} */
   const current = () =>
-    app.drafts.get(key) ?? { slot, seen: app.records.find(form, slot) ?? null, taps: [], values: {}, endsAt: null, touchedAt: 0, resume };
+    app.drafts.get(key) ?? {
+      slot,
+      seen: app.records.find(form, slot) ?? null,
+      taps: [],
+      values: {},
+      endsAt: null,
+      touchedAt: 0,
+      resume,
+    };
 
   /** @param {(tally: Tally) => Partial<Tally>} changed */
   function change(changed) {
@@ -135,25 +184,67 @@ export function tallyView(app, design, params) {
       change(({ taps }) => ({ taps: [...taps, [field, each, step]] }));
     }),
   );
-  const ratings = chooser("Clarity", (clarity?.choices ?? []).map(({ value, label }) => ({ value, label: [h("b", value), " ", h("span", label)] })), (value) => set({ clarity: value }));
+  const ratings = chooser(
+    "Clarity",
+    (clarity?.choices ?? []).map(({ value, label }) => ({
+      value,
+      label: [h("b", value), " ", h("span", label)],
+    })),
+    (value) => set({ clarity: value }),
+  );
   const meaning = h("p.meaning", { "aria-live": "polite" });
-  const missed = h("button", { onclick: () => set({ missed: !tallied(current()).missed }) }, "Could not count");
-  const comment = h("input", { "aria-label": "Comment", placeholder: "Comment", maxlength: app.field(form, "comment")?.max_length, oninput: () => set({ comment: comment.value.trim() || null }) });
+  const missed = h(
+    "button",
+    { onclick: () => set({ missed: !tallied(current()).missed }) },
+    "Could not count",
+  );
+  const comment = h("input", {
+    "aria-label": "Comment",
+    placeholder: "Comment",
+    maxlength: app.field(form, "comment")?.max_length,
+    oninput: () => set({ comment: comment.value.trim() || null }),
+  });
   const [face, action, gauge] = [h("b"), h("span"), h("i")];
-  const timer = h("button.timer", { onclick: switchTimer }, gauge, icon("timer"), face, " ", action);
+  const timer = h(
+    "button.timer",
+    { onclick: switchTimer },
+    gauge,
+    icon("timer"),
+    face,
+    " ",
+    action,
+  );
   const undo = h("button", { onclick: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })) });
   const discard = h("button", { onclick: discardTally }, "Discard");
   const save = h("button.primary", { onclick: once(saveTally) });
-  const [state, late, notices, shiftBox, day] = [h("span"), h("div.notices"), h("div.notices"), h("div"), h("section.card.day")];
+  const [state, late, notices, shiftBox, day] = [
+    h("span"),
+    h("div.notices"),
+    h("div.notices"),
+    h("div"),
+    h("section.card.day"),
+  ];
 
   async function switchTimer() {
     const { endsAt } = current();
-    if (endsAt && endsAt > Date.now() && !(await confirmed("Reset the timer?", "The fish tallied so far are kept.", "Reset"))) return;
+    if (
+      endsAt &&
+      endsAt > Date.now() &&
+      !(await confirmed("Reset the timer?", "The fish tallied so far are kept.", "Reset"))
+    )
+      return;
     change(() => ({ endsAt: endsAt ? null : Date.now() + periodMs }));
   }
 
   async function discardTally() {
-    if (!(await confirmed("Discard this tally?", "What was tapped since the last save will be gone.", "Discard"))) return;
+    if (
+      !(await confirmed(
+        "Discard this tally?",
+        "What was tapped since the last save will be gone.",
+        "Discard",
+      ))
+    )
+      return;
     app.drafts.drop(key);
     update();
   }
@@ -170,19 +261,33 @@ export function tallyView(app, design, params) {
     for (const each of groups) {
       const tapped = tally.taps.some((tap) => tap[1].name === each.name);
       for (const field of ["up", "down"]) {
-        if ((zeros || tapped) && cellOf(values, field, each) === null) values = edited(values, cellEdit(field, each, 0));
+        if ((zeros || tapped) && cellOf(values, field, each) === null)
+          values = edited(values, cellEdit(field, each, 0));
       }
     }
     // A net that a tap replaced has to be blanked by name.
-    const blanked = Object.keys(tally.seen?.values.net ?? {}).map((code) => [code, values.net[code] ?? null]);
+    const blanked = Object.keys(tally.seen?.values.net ?? {}).map((code) => [
+      code,
+      values.net[code] ?? null,
+    ]);
     saving = true;
-    const id = await app.save(form, { ...(!tally.seen && signature(app, design)), ...values, ...slot, ...(blanked.length && { net: Object.fromEntries(blanked) }) }, { seen: tally.seen, draft: key });
+    const id = await app.save(
+      form,
+      {
+        ...(!tally.seen && signature(app, design)),
+        ...values,
+        ...slot,
+        ...(blanked.length && { net: Object.fromEntries(blanked) }),
+      },
+      { seen: tally.seen, draft: key },
+    );
     saving = false;
     if (!id) return;
     savedAt = Date.now();
     toast(`${hourName(hour)} saved on this tablet`);
     update();
-    if (design.shiftForm && !tally.seen && Math.abs(hoursAhead()) <= 1) await claimShift(app, design.shiftForm, shift);
+    if (design.shiftForm && !tally.seen && Math.abs(hoursAhead()) <= 1)
+      await claimShift(app, design.shiftForm, shift);
   }
 
   function tick() {
@@ -192,7 +297,14 @@ export function tallyView(app, design, params) {
     action.textContent = !endsAt ? "Start" : left > 0 ? "left" : "Time is up";
     timer.dataset.state = !endsAt ? "idle" : left > 0 ? "running" : "done";
     const overdue = following && app.drafts.get(key) && hoursAhead() < 0 && !(endsAt && left > 0);
-    fill(late, overdue && notice("warn", `This tally is for ${hourName(hour)}, and it is now past ${hourName(app.now().hour)}. Save it before the next count.`));
+    fill(
+      late,
+      overdue &&
+        notice(
+          "warn",
+          `This tally is for ${hourName(hour)}, and it is now past ${hourName(app.now().hour)}. Save it before the next count.`,
+        ),
+    );
     gauge.style.width = `${100 - (100 * Math.max(0, left)) / periodMs}%`;
   }
 
@@ -202,7 +314,14 @@ export function tallyView(app, design, params) {
     const asking = askingClarity && !chosen && !values.missed;
     ratings.show(values.clarity);
     meaning.classList.toggle("error", asking);
-    fill(meaning, chosen ? [chosen.help, unusable && h("b", " Left out of the estimate.")] : asking ? "Tap the water’s clarity, then save." : "How well can you see the fish?");
+    fill(
+      meaning,
+      chosen
+        ? [chosen.help, unusable && h("b", " Left out of the estimate.")]
+        : asking
+          ? "Tap the water’s clarity, then save."
+          : "How well can you see the fish?",
+    );
   }
 
   function update() {
@@ -220,23 +339,75 @@ export function tallyView(app, design, params) {
     undo.disabled = !last;
     discard.disabled = !unsaved;
     save.disabled = Boolean(entry) && !unsaved;
-    const noFish = zeroed(tally, values) && groups.every((each) => !cellOf(values, "up", each) && !cellOf(values, "down", each));
-    fill(save, save.disabled ? [icon("check"), "Saved"] : values.missed ? "Save: not counted" : noFish ? "Save: no fish" : `Save ${hourName(hour)}`);
-    fill(state, unsaved ? h("span.badge.warn", "Not saved") : entry ? badge(app, entry) : ahead === 0 && h("span.badge.info", "Now"));
-    fill(notices,
+    const noFish =
+      zeroed(tally, values) &&
+      groups.every((each) => !cellOf(values, "up", each) && !cellOf(values, "down", each));
+    fill(
+      save,
+      save.disabled
+        ? [icon("check"), "Saved"]
+        : values.missed
+          ? "Save: not counted"
+          : noFish
+            ? "Save: no fish"
+            : `Save ${hourName(hour)}`,
+    );
+    fill(
+      state,
+      unsaved
+        ? h("span.badge.warn", "Not saved")
+        : entry
+          ? badge(app, entry)
+          : ahead === 0 && h("span.badge.info", "Now"),
+    );
+    fill(
+      notices,
       entryNotices(app, entry),
-      (unsaved || entry) && date.startsWith(String(app.setup.year)) && warnings(app, form, { ...values, ...slot }, entry),
-      unsaved && entry && !saving && entry.id !== tally.seen?.id && notice("warn", "This hour has been saved elsewhere meanwhile. Save yours too: both are kept, and a biologist chooses."),
+      (unsaved || entry) &&
+        date.startsWith(String(app.setup.year)) &&
+        warnings(app, form, { ...values, ...slot }, entry),
+      unsaved &&
+        entry &&
+        !saving &&
+        entry.id !== tally.seen?.id &&
+        notice(
+          "warn",
+          "This hour has been saved elsewhere meanwhile. Save yours too: both are kept, and a biologist chooses.",
+        ),
       ahead > 0 && notice("warn", "This hour has not started yet."),
-      !date.startsWith(String(app.setup.year)) && notice("warn", `This date is not in ${app.setup.year}, the season that is open.`, h("a.button", { href: href("season") }, "Change season")),
-      app.drafts.list(`tally:${form}:`).filter((other) => other.resume.href !== resume.href)
-        .map((other) => notice("warn", `Not saved: ${other.resume.label}.`, h("a.button", { href: other.resume.href }, "Open"))));
+      !date.startsWith(String(app.setup.year)) &&
+        notice(
+          "warn",
+          `This date is not in ${app.setup.year}, the season that is open.`,
+          h("a.button", { href: href("season") }, "Change season"),
+        ),
+      app.drafts
+        .list(`tally:${form}:`)
+        .filter((other) => other.resume.href !== resume.href)
+        .map((other) =>
+          notice(
+            "warn",
+            `Not saved: ${other.resume.label}.`,
+            h("a.button", { href: other.resume.href }, "Open"),
+          ),
+        ),
+    );
     if (design.shiftForm) fill(shiftBox, shiftButton(app, design.shiftForm, shift));
     const entries = dayEntries(app, design, slot.site, date);
-    fill(day, h("h2", "This day, provisional"),
-      h("div.hours", { role: "img", "aria-label": `${entries.filter(Boolean).length} of 24 hours entered` },
-        entries.map((each, at) => h(`i.${each ? (each.values.missed ? "missed" : "entered") : ""}.${at === hour ? "here" : ""}`))),
-      dayTotals(app, design, entries));
+    fill(
+      day,
+      h("h2", "This day, provisional"),
+      h(
+        "div.hours",
+        { role: "img", "aria-label": `${entries.filter(Boolean).length} of 24 hours entered` },
+        entries.map((each, at) =>
+          h(
+            `i.${each ? (each.values.missed ? "missed" : "entered") : ""}.${at === hour ? "here" : ""}`,
+          ),
+        ),
+      ),
+      dayTotals(app, design, entries),
+    );
     tick();
   }
 
@@ -244,34 +415,66 @@ export function tallyView(app, design, params) {
   const step = (hours) => () => {
     const next = addHours(date, hour, hours);
     const usual = periodOf(app, design, slot.site, {});
-    go(design.tally, { site: slot.site, ...(usual.date !== next.date || usual.hour !== next.hour ? next : {}) });
+    go(design.tally, {
+      site: slot.site,
+      ...(usual.date !== next.date || usual.hour !== next.hour ? next : {}),
+    });
   };
-  const element = h("div.tally",
-    h("div.tally-top",
-      h("div.period",
+  const element = h(
+    "div.tally",
+    h(
+      "div.tally-top",
+      h(
+        "div.period",
         h("button", { "aria-label": "Hour before", onclick: step(-1) }, icon("back")),
         h("div.when", h("b", hourName(hour)), h("span", h("span", dayName(date)), state)),
         h("button", { "aria-label": "Hour after", onclick: step(1) }, icon("next")),
-        h("a.button", { href: href(design.grid, { site: slot.site, date }), "aria-label": "Day grid" }, icon("grid"), h("span.roomy", "Day grid"))),
-      timer, sites.element),
+        h(
+          "a.button",
+          { href: href(design.grid, { site: slot.site, date }), "aria-label": "Day grid" },
+          icon("grid"),
+          h("span.roomy", "Day grid"),
+        ),
+      ),
+      timer,
+      sites.element,
+    ),
     late,
-    h("div.tally-body",
-      h("div.counters", counters.map((each) => each.element)),
-      h("div.details",
+    h(
+      "div.tally-body",
+      h(
+        "div.counters",
+        counters.map((each) => each.element),
+      ),
+      h(
+        "div.details",
         clarity && h("section.card.clarity", h("h2", "Water clarity"), ratings.element, meaning),
-        h("div.remarks", app.field(form, "missed") && missed, app.field(form, "comment") && comment),
-        notices, design.shiftForm && shiftBox, day)),
-    h("div.actions", undo, discard, save));
+        h(
+          "div.remarks",
+          app.field(form, "missed") && missed,
+          app.field(form, "comment") && comment,
+        ),
+        notices,
+        design.shiftForm && shiftBox,
+        day,
+      ),
+    ),
+    h("div.actions", undo, discard, save),
+  );
 
   return {
     element,
     update,
     tick() {
       // Left open between counts, the screen moves on with the clock, but never away from a tally.
-      const idle = !app.drafts.get(key) && !document.querySelector("dialog") && document.activeElement !== comment;
+      const idle =
+        !app.drafts.get(key) &&
+        !document.querySelector("dialog") &&
+        document.activeElement !== comment;
       const due = hourDue(app, design, slot.site);
       const justSaved = hoursAhead() === 0 && Date.now() - savedAt < 60_000;
-      if (following && idle && !justSaved && (due.date !== date || due.hour !== hour)) go(design.tally, { site: slot.site });
+      if (following && idle && !justSaved && (due.date !== date || due.hour !== hour))
+        go(design.tally, { site: slot.site });
       else tick();
     },
   };

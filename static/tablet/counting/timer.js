@@ -9,7 +9,9 @@ let audio;
 /** Such as "19:05". @param {number} milliseconds */
 export function clockFace(milliseconds) {
   const seconds = Math.max(0, Math.ceil(milliseconds / 1000));
-  return [Math.floor(seconds / 60), seconds % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  return [Math.floor(seconds / 60), seconds % 60]
+    .map((part) => String(part).padStart(2, "0"))
+    .join(":");
 }
 
 /** Felt as well as seen, since the observer is watching the river. @param {number | number[]} pattern */
@@ -35,7 +37,11 @@ export function watchTimers(app) {
   /** @type {Set<number>} */
   let running = new Set();
   let ringsLeft = 0;
-  const ends = () => app.drafts.list().map((draft) => draft.endsAt).filter((endsAt) => endsAt > Date.now());
+  const ends = () =>
+    app.drafts
+      .list()
+      .map((draft) => draft.endsAt)
+      .filter((endsAt) => endsAt > Date.now());
 
   // Browsers allow sound only after a tap, and take it away again in the background.
   addEventListener("click", () => {
@@ -45,15 +51,21 @@ export function watchTimers(app) {
   document.addEventListener("visibilitychange", () => (awake = null));
 
   setInterval(() => {
-    const ended = app.drafts.list().find((draft) => running.has(draft.endsAt) && draft.endsAt <= Date.now());
+    const ended = app.drafts
+      .list()
+      .find((draft) => running.has(draft.endsAt) && draft.endsAt <= Date.now());
     running = new Set(ends());
     if (ended) {
       ringsLeft = RINGS;
-      const dialog = sheet("Time is up", h("p", `${ended.resume.label}: stop counting, and save.`),
-        h("div.buttons", h("button.primary", { onclick: () => dialog.close() }, "OK")));
+      const dialog = sheet(
+        "Time is up",
+        h("p", `${ended.resume.label}: stop counting, and save.`),
+        h("div.buttons", h("button.primary", { onclick: () => dialog.close() }, "OK")),
+      );
     }
     if (ringsLeft-- > 0) ring();
-    if (running.size && !document.hidden) awake ??= navigator.wakeLock?.request("screen").catch(() => undefined) ?? null;
+    if (running.size && !document.hidden)
+      awake ??= navigator.wakeLock?.request("screen").catch(() => undefined) ?? null;
     else if (awake && ringsLeft < 0) {
       awake.then((lock) => lock?.release());
       awake = null;

@@ -72,7 +72,8 @@ export class BrowserDatabase {
     const transaction = database.transaction(STORES, mode, { durability: "strict" });
     const committed = new Promise((resolve, reject) => {
       transaction.oncomplete = resolve;
-      transaction.onabort = () => reject(transaction.error ?? new DOMException("Aborted", "AbortError"));
+      transaction.onabort = () =>
+        reject(transaction.error ?? new DOMException("Aborted", "AbortError"));
     });
     committed.catch(() => {});
     try {
@@ -80,9 +81,12 @@ export class BrowserDatabase {
         get: (store, key) => resultOf(transaction.objectStore(store).get(key)),
         all: (name, season) => {
           const store = transaction.objectStore(name);
-          return resultOf(season === undefined ? store.getAll() : store.index("season").getAll(season));
+          return resultOf(
+            season === undefined ? store.getAll() : store.index("season").getAll(season),
+          );
         },
-        upTo: (store, last) => resultOf(transaction.objectStore(store).getAll(IDBKeyRange.upperBound(last))),
+        upTo: (store, last) =>
+          resultOf(transaction.objectStore(store).getAll(IDBKeyRange.upperBound(last))),
         put: (store, row) => void transaction.objectStore(store).put(row),
         delete: (store, key) => void transaction.objectStore(store).delete(key),
       });

@@ -33,12 +33,16 @@ export class Drafts {
    * @param {string} key @param {object} value */
   set(key, value) {
     this.#held.set(key, value);
-    return this.#database.write((tx) => tx.put("drafts", { season: this.#season, key, value })).catch(this.#failed);
+    return this.#database
+      .write((tx) => tx.put("drafts", { season: this.#season, key, value }))
+      .catch(this.#failed);
   }
 
   /** @param {string} key */
   drop(key) {
     if (!this.#held.delete(key)) return Promise.resolve();
-    return this.#database.write((tx) => tx.delete("drafts", [this.#season, key])).catch(this.#failed);
+    return this.#database
+      .write((tx) => tx.delete("drafts", [this.#season, key]))
+      .catch(this.#failed);
   }
 }

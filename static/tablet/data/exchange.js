@@ -38,13 +38,16 @@ export async function exchange(link, season) {
 
 /** @param {Link} link @param {string} season */
 export async function pull({ database, request, stored }, season) {
-  for (let more = true; more; ) {
+  for (let more = true; more;) {
     const { since, epoch, last_operation } = await database.read((tx) => seasonRow(tx, season));
-    const cursor = Object.entries({ since, epoch, last_operation }).filter(([, value]) => value != null);
+    const cursor = Object.entries({ since, epoch, last_operation }).filter(
+      ([, value]) => value != null,
+    );
     const query = cursor.map((pair) => pair.join("=")).join("&");
     /** @type {Pulled} */
     const pulled = await request(`${syncPath(season)}?${query}`);
-    if (!Array.isArray(pulled?.records) || !Number.isInteger(pulled.revision)) throw new Unanswered("portal");
+    if (!Array.isArray(pulled?.records) || !Number.isInteger(pulled.revision))
+      throw new Unanswered("portal");
     if (pulled.restored || pulled.setup || pulled.revision !== since) {
       await database.write((tx) => storePull(tx, season, pulled));
       if (!pulled.more) await stored();
@@ -59,7 +62,7 @@ async function push({ database, request, batchSize, acknowledged, stored }, seas
   /** @type {Queued[]} */
   const queue = await database.read((tx) => tx.all("queue", season));
   const waiting = queue.filter((queued) => !queued.errors);
-  for (let done = 0; done < waiting.length; ) {
+  for (let done = 0; done < waiting.length;) {
     const batch = waiting.slice(done, done + batchSize());
     const operations = batch.map((queued) => queued.operation);
     /** @type {Answer[] | undefined} */
@@ -67,7 +70,10 @@ async function push({ database, request, batchSize, acknowledged, stored }, seas
     const answersThese =
       Array.isArray(answers) &&
       answers.length === operations.length &&
-      answers.every((each, at) => each?.operation_id === operations[at].operation_id && STATUSES.includes(each.status));
+      answers.every(
+        (each, at) =>
+          each?.operation_id === operations[at].operation_id && STATUSES.includes(each.status),
+      );
     if (!answersThese) throw new Unanswered("portal");
     await database.write((tx) => storeAnswers(tx, season, answers, Number(batch.at(-1)?.order)));
     done += operations.length;

@@ -24,7 +24,7 @@ export async function send(address, options, body) {
     const reader = response.body?.getReader();
     const decoder = new TextDecoder();
     let text = "";
-    for (let part; reader && !(part = await reader.read()).done; ) {
+    for (let part; reader && !(part = await reader.read()).done;) {
       text += decoder.decode(part.value, { stream: true });
       clearTimeout(timer);
       timer = wait();
@@ -48,7 +48,11 @@ function parsed(text) {
 
 /** A request to the API as an enrolled tablet. @param {string} token @param {string} path @param {object} [body] */
 export async function callApi(token, path, body) {
-  const { status, json } = await send(`/api/v1/${path}`, { headers: { Authorization: `Bearer ${token}` } }, body);
+  const { status, json } = await send(
+    `/api/v1/${path}`,
+    { headers: { Authorization: `Bearer ${token}` } },
+    body,
+  );
   if (status === 200 && json) return json;
   if (json?.detail && status === 401) throw new Unanswered("revoked");
   if (json?.detail && (status === 403 || status === 404)) throw new Unanswered("forbidden");

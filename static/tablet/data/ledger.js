@@ -7,7 +7,9 @@ const MOST_LOOKUPS = 200;
 
 /** @param {Transaction} tx @param {string} season @returns {Promise<SeasonRow>} */
 export async function seasonRow(tx, season) {
-  return (await tx.get("seasons", season)) ?? { season, since: 0, conflicts: [], flags: [], stamp: 0 };
+  return (
+    (await tx.get("seasons", season)) ?? { season, since: 0, conflicts: [], flags: [], stamp: 0 }
+  );
 }
 
 /** Stores those that are newer than the copies held, and says whether any was.
@@ -40,7 +42,10 @@ export async function storeAnswers(tx, season, answers, last) {
       tx.put("sent", sent);
       row.last_operation = operation.operation_id;
       if (answer.status === "held") (row.held ??= []).push(sent);
-      refused.set(operation.record_id, earlier.flatMap((each) => supersede(tx, each, operation)));
+      refused.set(
+        operation.record_id,
+        earlier.flatMap((each) => supersede(tx, each, operation)),
+      );
     } else if (answer || queued.errors) {
       const marked = { ...queued, errors: answer?.errors ?? queued.errors };
       if (answer) tx.put("queue", marked);
@@ -48,7 +53,8 @@ export async function storeAnswers(tx, season, answers, last) {
     }
   }
   // A record at or below the cursor has been pulled already, and one above it is still to be.
-  for (const { record } of answers) if (record && record.revision > row.since) tx.put("records", { ...record, season });
+  for (const { record } of answers)
+    if (record && record.revision > row.since) tx.put("records", { ...record, season });
   tx.put("seasons", { ...row, stamp: row.stamp + 1 });
 }
 
@@ -63,7 +69,10 @@ function supersede(tx, refused, later) {
     tx.delete("queue", Number(refused.order));
     return [];
   }
-  const { errors: _, ...rest } = { ...refused, operation: { ...refused.operation, operation_id: uuid(), values } };
+  const { errors: _, ...rest } = {
+    ...refused,
+    operation: { ...refused.operation, operation_id: uuid(), values },
+  };
   tx.put("queue", rest);
   return [rest];
 }

@@ -33,7 +33,9 @@ export class Records {
     this.row = row;
     this.queue = queue;
     this.#copies = copies?.sort((a, b) => a.revision - b.revision) ?? this.#copies;
-    this.#entries = new Map(this.#copies.map((copy) => [copy.id, { ...copy, unsent: false, refused: [] }]));
+    this.#entries = new Map(
+      this.#copies.map((copy) => [copy.id, { ...copy, unsent: false, refused: [] }]),
+    );
     for (const held of this.held) this.#overlay(held, true);
     for (const queued of this.queue) if (queued.season === this.season) this.#overlay(queued);
   }
@@ -104,7 +106,9 @@ export class Records {
 
   /** @param {string} id */
   conflicts(id) {
-    return this.row.conflicts.filter((conflict) => conflict.record_id === id || conflict.rival_id === id);
+    return this.row.conflicts.filter(
+      (conflict) => conflict.record_id === id || conflict.rival_id === id,
+    );
   }
 
   /**

@@ -11,7 +11,13 @@ export async function rescueFile(database, device) {
   const entries = [...sent, ...queue]
     .sort((a, b) => a.order - b.order)
     .map(({ season, operation }) => ({ season, operation }));
-  return JSON.stringify({ format: FORMAT, version: VERSION, device, saved_at: new Date().toISOString(), entries });
+  return JSON.stringify({
+    format: FORMAT,
+    version: VERSION,
+    device,
+    saved_at: new Date().toISOString(),
+    entries,
+  });
 }
 
 /** Queues a file's operations under their own ids, so that none is ever stored twice.
@@ -37,20 +43,34 @@ function readEntries(text) {
   } catch {
     throw new RangeError("This is not a file of Upriver entries, or it was cut short.");
   }
-  if (file?.format !== FORMAT || !Array.isArray(file.entries)) throw new RangeError("This is not a file of Upriver entries.");
-  if (file.version !== VERSION) throw new RangeError("This file comes from a newer Upriver. Update the app first.");
+  if (file?.format !== FORMAT || !Array.isArray(file.entries))
+    throw new RangeError("This is not a file of Upriver entries.");
+  if (file.version !== VERSION)
+    throw new RangeError("This file comes from a newer Upriver. Update the app first.");
   const damaged = file.entries.findIndex((/** @type {any} */ entry) => !isSound(entry));
-  if (damaged >= 0) throw new RangeError(`Entry ${damaged + 1} of this file is damaged, so nothing was loaded.`);
+  if (damaged >= 0)
+    throw new RangeError(`Entry ${damaged + 1} of this file is damaged, so nothing was loaded.`);
   return file.entries;
 }
 
 /** @param {any} entry */
 function isSound(entry) {
-  const { operation_id, record_id, form, values, base_values = {}, entered_at } = entry?.operation ?? {};
+  const {
+    operation_id,
+    record_id,
+    form,
+    values,
+    base_values = {},
+    entered_at,
+  } = entry?.operation ?? {};
   return (
-    [entry?.season, form, operation_id, record_id, entered_at].every((text) => typeof text === "string") &&
+    [entry?.season, form, operation_id, record_id, entered_at].every(
+      (text) => typeof text === "string",
+    ) &&
     /^[\w-]+\/\d{4}$/.test(entry.season) &&
-    [operation_id, record_id].every((id) => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id)) &&
+    [operation_id, record_id].every((id) =>
+      /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(id),
+    ) &&
     [values, base_values].every((each) => each?.constructor === Object) &&
     !Number.isNaN(Date.parse(entered_at))
   );

@@ -56,7 +56,9 @@ export class Sync {
     this.#app.announce();
     // Two tabs that sent at once would do no harm, but would do the work twice.
     const attempt = () => this.#attempt();
-    this.problem = await (navigator.locks?.request("upriver-sync", attempt) ?? attempt()).catch(reasonOf);
+    this.problem = await (navigator.locks?.request("upriver-sync", attempt) ?? attempt()).catch(
+      reasonOf,
+    );
     // An attempt that broke off may have stored part of its work.
     if (this.problem) await this.#app.refresh().catch(() => {});
     this.running = false;
@@ -70,7 +72,10 @@ export class Sync {
   async #attempt() {
     const app = this.#app;
     await app.refresh();
-    const seasons = new Set([app.records.season, ...app.records.queue.map((queued) => queued.season)]);
+    const seasons = new Set([
+      app.records.season,
+      ...app.records.queue.map((queued) => queued.season),
+    ]);
     /** @type {"forbidden" | null} */
     let problem = null;
     for (const season of [...seasons].filter(Boolean)) {
@@ -81,7 +86,8 @@ export class Sync {
         problem = "forbidden";
       }
     }
-    if (!problem && this.clockError !== null) await app.set("synced_at", Date.now() - this.clockError);
+    if (!problem && this.clockError !== null)
+      await app.set("synced_at", Date.now() - this.clockError);
     return problem;
   }
 
@@ -94,8 +100,12 @@ export class Sync {
       acknowledged: (answers) => {
         // Progress alone: reading every store again after each batch would be most of a long sync.
         const { records } = this.#app;
-        const stored = new Set(answers.filter((each) => each.status !== "invalid").map((each) => each.operation_id));
-        records.queue = records.queue.filter((queued) => !stored.has(queued.operation.operation_id));
+        const stored = new Set(
+          answers.filter((each) => each.status !== "invalid").map((each) => each.operation_id),
+        );
+        records.queue = records.queue.filter(
+          (queued) => !stored.has(queued.operation.operation_id),
+        );
         this.sent += stored.size;
         this.problem = null;
         this.#app.announce();

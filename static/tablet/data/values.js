@@ -8,7 +8,9 @@ const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
 
 /** @param {Form} form @returns {Values} */
 export function blank(form) {
-  return Object.fromEntries(form.fields.map((field) => [field.name, structuredClone(field.default)]));
+  return Object.fromEntries(
+    form.fields.map((field) => [field.name, structuredClone(field.default)]),
+  );
 }
 
 /** `values` with `edit` applied. A species left out keeps its count, and null blanks it.

@@ -28,62 +28,130 @@ export function markButtons(app, fish, flip) {
     ...(protocol.take_heads === "none" ? [] : ["adipose_clip"]),
   ];
   /** @param {string} name @param {string} label @param {string} state @param {boolean} on */
-  const button = (name, label, state, on) => h("button.mark", { "aria-pressed": on, onclick: () => flip(name) }, h("small", label), " ", state);
-  const marks = Object.entries(MARKS).filter(([name]) => usual.includes(name) || (name === "recapture" ? fish[name] : fish[name] != null));
+  const button = (name, label, state, on) =>
+    h(
+      "button.mark",
+      { "aria-pressed": on, onclick: () => flip(name) },
+      h("small", label),
+      " ",
+      state,
+    );
+  const marks = Object.entries(MARKS).filter(
+    ([name]) => usual.includes(name) || (name === "recapture" ? fish[name] : fish[name] != null),
+  );
   return [
     ...marks.map(([name, [label, no, yes]]) => {
       const given = fish.event === "marking" && !fish.recapture && no === "Absent";
-      const state = fish[name] == null ? "Not checked" : given ? (fish[name] ? "Given" : "Not given") : fish[name] ? yes : no;
-      return button(name, name === "recapture" && fish.event === "recovery" ? "Sampled before" : label, state, Boolean(fish[name]));
+      const state =
+        fish[name] == null
+          ? "Not checked"
+          : given
+            ? fish[name]
+              ? "Given"
+              : "Not given"
+            : fish[name]
+              ? yes
+              : no;
+      return button(
+        name,
+        name === "recapture" && fish.event === "recovery" ? "Sampled before" : label,
+        state,
+        Boolean(fish[name]),
+      );
     }),
-    fish.card && button("scales", "Scales", fish.age_error === NO_SCALES ? "None" : "Taken", fish.age_error === NO_SCALES),
+    fish.card &&
+      button(
+        "scales",
+        "Scales",
+        fish.age_error === NO_SCALES ? "None" : "Taken",
+        fish.age_error === NO_SCALES,
+      ),
   ];
 }
 
 /** @param {App} app @param {Values} fish @param {(cinch: string | null) => void} take */
 export function headPrompt(app, fish, take) {
   const { protocol } = app.setup;
-  if (fish.cinch && fish.fate === "sacrificed") return notice("info", `Sacrificed. Its head is listed for the lab under cinch ${fish.cinch}.`);
+  if (fish.cinch && fish.fate === "sacrificed")
+    return notice("info", `Sacrificed. Its head is listed for the lab under cinch ${fish.cinch}.`);
   if (!fish.adipose_clip || fish.cinch || protocol.take_heads === "none") return null;
   if (!headIsDue(protocol, fish)) {
-    return notice("info", fish.length ? `Clipped, but over ${protocol.head_length} mm and not spawned out: release it.` : "Clipped. Its length decides whether the head is taken.");
+    return notice(
+      "info",
+      fish.length
+        ? `Clipped, but over ${protocol.head_length} mm and not spawned out: release it.`
+        : "Clipped. Its length decides whether the head is taken.",
+    );
   }
   const next = nextCinch(app);
-  return h("div.notice.bad.head", { role: "alert" }, h("p", h("b", "Take the head."), " Enter its cinch number."),
-    h("button", { onclick: () => take(next) }, next ? `Cinch ${next}` : "Type it"));
+  return h(
+    "div.notice.bad.head",
+    { role: "alert" },
+    h("p", h("b", "Take the head."), " Enter its cinch number."),
+    h("button", { onclick: () => take(next) }, next ? `Cinch ${next}` : "Type it"),
+  );
 }
 
 /** @param {App} app @param {Values} fish */
 function described(app, fish) {
-  const text = (/** @type {string} */ name) => fish[name] && valueText(app, "fish", name, fish[name]);
-  return [text("species"), text("sex")?.toLowerCase(), fish.length && `${fish.length} mm`].filter(Boolean).join(", ");
+  const text = (/** @type {string} */ name) =>
+    fish[name] && valueText(app, "fish", name, fish[name]);
+  return [text("species"), text("sex")?.toLowerCase(), fish.length && `${fish.length} mm`]
+    .filter(Boolean)
+    .join(", ");
 }
 
 /** @param {App} app @param {Values} fish @param {string} [id] */
 export function firstCaptureNotice(app, fish, id) {
-  const first = (fish.event !== "marking" || fish.recapture) && firstCapture(counting(app, "fish", id), fish.tag);
+  const first =
+    (fish.event !== "marking" || fish.recapture) &&
+    firstCapture(counting(app, "fish", id), fish.tag);
   if (!first) return null;
   const days = Math.round((Date.parse(fish.date) - Date.parse(first.date)) / 86_400_000);
   const where = first.site ? ` at ${valueText(app, "fish", "site", first.site)}` : "";
   const ago = days > 0 ? `, ${counted(days, "day")} before` : "";
-  return notice("good", [h("b", `Tag ${first.tag}`), ` was applied ${dayName(first.date)}${where}${ago}: ${described(app, first)}.`]);
+  return notice("good", [
+    h("b", `Tag ${first.tag}`),
+    ` was applied ${dayName(first.date)}${where}${ago}: ${described(app, first)}.`,
+  ]);
 }
 
 /** The day's fish, latest first. @param {App} app @param {Values} day @param {string} [open] The id of the one on screen. */
 export function dayList(app, { event, date }, open) {
   const entries = inOrder(app, { event, date }).reverse();
-  const count = (/** @type {string} */ name) => entries.filter((entry) => entry.values[name]).length;
-  const totals = [`${entries.length} fish`, count("tag_present") && `${count("tag_present")} tagged`, count("cinch") && counted(count("cinch"), "head")];
+  const count = (/** @type {string} */ name) =>
+    entries.filter((entry) => entry.values[name]).length;
+  const totals = [
+    `${entries.length} fish`,
+    count("tag_present") && `${count("tag_present")} tagged`,
+    count("cinch") && counted(count("cinch"), "head"),
+  ];
   const rows = entries.map((entry, at) => {
     const fish = entry.values;
     const details = [
-      fish.time?.slice(0, 5), fish.tag && `tag ${fish.tag}`, fish.recapture && "caught before", fish.card && `card ${fish.card}/${fish.column ?? "–"}`,
-      fish.age_error === NO_SCALES && "no scales", fish.cinch ? `cinch ${fish.cinch}` : fish.adipose_clip && "clipped",
+      fish.time?.slice(0, 5),
+      fish.tag && `tag ${fish.tag}`,
+      fish.recapture && "caught before",
+      fish.card && `card ${fish.card}/${fish.column ?? "–"}`,
+      fish.age_error === NO_SCALES && "no scales",
+      fish.cinch ? `cinch ${fish.cinch}` : fish.adipose_clip && "clipped",
     ];
-    const doubtful = entry.unsent && at < MOST_CHECKED && findingsFor(app, "fish", fish, entry).length > 0;
-    return h("a.row", { href: href("fish", { id: entry.id }), "aria-current": entry.id === open || null },
-      h("span", h("b", fish.fish_number != null && `#${fish.fish_number} `, described(app, fish)), h("span", details.filter(Boolean).join(" · "))),
-      doubtful && !entry.refused.length ? h("span.badge.warn", "Check") : badge(app, entry));
+    const doubtful =
+      entry.unsent && at < MOST_CHECKED && findingsFor(app, "fish", fish, entry).length > 0;
+    return h(
+      "a.row",
+      { href: href("fish", { id: entry.id }), "aria-current": entry.id === open || null },
+      h(
+        "span",
+        h("b", fish.fish_number != null && `#${fish.fish_number} `, described(app, fish)),
+        h("span", details.filter(Boolean).join(" · ")),
+      ),
+      doubtful && !entry.refused.length ? h("span.badge.warn", "Check") : badge(app, entry),
+    );
   });
-  return [h("h2", `${dayName(date)}: ${totals.filter(Boolean).join(", ")}`), ...rows, !rows.length && h("p.hint", "Saved fish appear here. Tap one to correct it.")];
+  return [
+    h("h2", `${dayName(date)}: ${totals.filter(Boolean).join(", ")}`),
+    ...rows,
+    !rows.length && h("p.hint", "Saved fish appear here. Tap one to correct it."),
+  ];
 }

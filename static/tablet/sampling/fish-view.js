@@ -6,11 +6,29 @@ import { fill, go, h, href, notice, once, toast } from "../ui/dom.js";
 import { confirmedVoid, entryNotices, valueText } from "../ui/entries.js";
 import { chooser, parse } from "../ui/fields.js";
 import { dayList, firstCaptureNotice, headPrompt, markButtons } from "./fish-parts.js";
-import { corrected, expected, headIsDue, inOrder, matchHead, NO_SCALES, rememberSaved } from "./fish.js";
+import {
+  corrected,
+  expected,
+  headIsDue,
+  inOrder,
+  matchHead,
+  NO_SCALES,
+  rememberSaved,
+} from "./fish.js";
 import { keypad } from "./keypad.js";
 import { carried, carry, editInSheet, fieldsNamed, outingButton } from "./outing.js";
 
-const OUTING = ["date", "site", "crew", "gear", "mesh", "tag_type", "length_type", "start_location", "end_location"];
+const OUTING = [
+  "date",
+  "site",
+  "crew",
+  "gear",
+  "mesh",
+  "tag_type",
+  "length_type",
+  "start_location",
+  "end_location",
+];
 const NUMBERS = ["fish_number", "card", "column"];
 const SHORTEST_WHOLE_LENGTH = 100;
 
@@ -18,22 +36,32 @@ const SHORTEST_WHOLE_LENGTH = 100;
 function firstGuess(app, event) {
   const nets = app.sites(["net"]);
   const sites = event === "marking" && nets.length ? nets : app.sites(["section", "tributary"]);
-  return { site: sites.length === 1 ? sites[0].code : null, gear: event === "marking" && nets.length ? "set_net" : null };
+  return {
+    site: sites.length === 1 ? sites[0].code : null,
+    gear: event === "marking" && nets.length ? "set_net" : null,
+  };
 }
 
 /** The letters that the last tag applied starts with. @param {App} app */
-const tagPrefix = (app) => inOrder(app, { event: "marking" }).findLast(({ values }) => values.tag)?.values.tag.replace(/\d+$/, "") ?? "";
+const tagPrefix = (app) =>
+  inOrder(app, { event: "marking" })
+    .findLast(({ values }) => values.tag)
+    ?.values.tag.replace(/\d+$/, "") ?? "";
 
 /** @param {App} app @param {string} event @param {Entry} [entry] The fish to correct. @returns {View} */
 export function fishView(app, event, entry) {
   const draft = `fish:${entry?.id ?? event}`;
   /** @type {Entry | undefined} */
   const seen = app.drafts.get(draft)?.seen ?? entry;
-  const resume = { label: seen ? "A correction to a fish" : "A fish", href: seen ? href("fish", { id: seen.id }) : href(event) };
+  const resume = {
+    label: seen ? "A correction to a fish" : "A fish",
+    href: seen ? href("fish", { id: seen.id }) : href(event),
+  };
   const outing = () => carried(app, "fish", event, firstGuess(app, event));
   /** @returns {Values} */
   const entered = () => app.drafts.get(draft)?.values ?? {};
-  const current = () => (seen ? corrected(seen.values, entered()) : expected(app, { ...outing(), event, ...entered() }));
+  const current = () =>
+    seen ? corrected(seen.values, entered()) : expected(app, { ...outing(), event, ...entered() });
   /** The box being typed in, whose number may be only half there. */
   let typing = "";
   let fault = "";
@@ -44,13 +72,19 @@ export function fishView(app, event, entry) {
     if (saving) return;
     const values = { ...entered(), ...edit };
     // A recapture's tag is read, and a new fish's is the next in the run.
-    if ("recapture" in edit && !seen && event === "marking") delete values[edit.recapture ? "tag_present" : "tag"];
+    if ("recapture" in edit && !seen && event === "marking")
+      delete values[edit.recapture ? "tag_present" : "tag"];
     // Once begun, a fish keeps its date, even if it is saved after midnight.
-    app.drafts.set(draft, { seen, resume, values: { ...(!seen && { date: current().date }), ...values } });
+    app.drafts.set(draft, {
+      seen,
+      resume,
+      values: { ...(!seen && { date: current().date }), ...values },
+    });
     [typing, fault] = [box, ""];
     show();
     // On a phone the notices lie under the keys, which must not move while a number is typed.
-    if (!box && notices.querySelector(".bad, .warn, .good")) notices.scrollIntoView({ block: "nearest" });
+    if (!box && notices.querySelector(".bad, .warn, .good"))
+      notices.scrollIntoView({ block: "nearest" });
   }
 
   /** @param {Values} edit */
@@ -63,17 +97,30 @@ export function fishView(app, event, entry) {
   /** @param {string} name */
   function flip(name) {
     const fish = current();
-    if (name === "scales") return set({ age_error: fish.age_error === NO_SCALES ? null : NO_SCALES });
+    if (name === "scales")
+      return set({ age_error: fish.age_error === NO_SCALES ? null : NO_SCALES });
     const on = !fish[name];
-    const reading = on && (event === "marking" ? name === "recapture" : name === "tag_present") && (!seen || !fish.tag);
-    set({ [name]: on, ...(reading && { tag: entered().tag ?? (tagPrefix(app) || null) }), ...(seen && name === "tag_present" && !on && { tag: null }) });
+    const reading =
+      on &&
+      (event === "marking" ? name === "recapture" : name === "tag_present") &&
+      (!seen || !fish.tag);
+    set({
+      [name]: on,
+      ...(reading && { tag: entered().tag ?? (tagPrefix(app) || null) }),
+      ...(seen && name === "tag_present" && !on && { tag: null }),
+    });
     if (reading) pad.aim("tag");
   }
 
   const { protocol } = app.setup;
   const pad = keypad(
-    [{ name: "length", label: "Length (mm)", most: 4 }, { name: "tag", label: "Tag number", most: 30, letters: true }, { name: "cinch", label: "Cinch number", most: 30, letters: true }],
-    (name, text) => set({ [name]: name === "length" ? Number(text) || null : text.trim() || null }, name),
+    [
+      { name: "length", label: "Length (mm)", most: 4 },
+      { name: "tag", label: "Tag number", most: 30, letters: true },
+      { name: "cinch", label: "Cinch number", most: 30, letters: true },
+    ],
+    (name, text) =>
+      set({ [name]: name === "length" ? Number(text) || null : text.trim() || null }, name),
   );
   /** @param {string} name @param {string[]} only */
   function choices(name, only) {
@@ -87,13 +134,39 @@ export function fishView(app, event, entry) {
   const pickers = {
     species: choices("species", [...new Set([...protocol.species, current().species])]),
     sex: choices("sex", ["male", "female", "unknown"]),
-    condition: choices("condition", event === "marking" ? ["healthy", "injured"] : ["pre", "active", "post", "dead"]),
+    condition: choices(
+      "condition",
+      event === "marking" ? ["healthy", "injured"] : ["pre", "active", "post", "dead"],
+    ),
   };
   pickers.sex.element.classList.add("sexes");
-  const where = outingButton(app, "fish", OUTING.filter((name) => event === "marking" || name !== "tag_type"), () => ({ ...(!seen && outing()), ...current(), ...(!seen && { tag_type: outing().tag_type }) }), setCarried);
-  const numbers = h("button.numbers", { onclick: () => editInSheet(app, "Fish number and scale card", fieldsNamed(app, "fish", NUMBERS), current(), set,
-    () => h("p.hint", "The next fish follows on from these. Clear the card if no scales are being taken.")) });
-  const [marks, notices, list] = [h("div.marks", { role: "group", "aria-label": "Marks" }), h("div.notices", { "aria-live": "polite" }), h("section.card.list.day-list")];
+  const where = outingButton(
+    app,
+    "fish",
+    OUTING.filter((name) => event === "marking" || name !== "tag_type"),
+    () => ({ ...(!seen && outing()), ...current(), ...(!seen && { tag_type: outing().tag_type }) }),
+    setCarried,
+  );
+  const numbers = h("button.numbers", {
+    onclick: () =>
+      editInSheet(
+        app,
+        "Fish number and scale card",
+        fieldsNamed(app, "fish", NUMBERS),
+        current(),
+        set,
+        () =>
+          h(
+            "p.hint",
+            "The next fish follows on from these. Clear the card if no scales are being taken.",
+          ),
+      ),
+  });
+  const [marks, notices, list] = [
+    h("div.marks", { role: "group", "aria-label": "Marks" }),
+    h("div.notices", { "aria-live": "polite" }),
+    h("section.card.list.day-list"),
+  ];
   const save = h("button.primary", { onclick: once(saveFish) });
   const clear = h("button", { onclick: startAgain }, seen ? "Cancel" : "Clear");
   const leave = () => go(event);
@@ -108,10 +181,19 @@ export function fishView(app, event, entry) {
   }
 
   function showMore() {
-    const elsewhere = [...OUTING, ...NUMBERS, "species", "sex", "length", ...(seen ? [] : ["event"])];
+    const elsewhere = [
+      ...OUTING,
+      ...NUMBERS,
+      "species",
+      "sex",
+      "length",
+      ...(seen ? [] : ["event"]),
+    ];
     const fields = app.setup.forms.fish.fields.filter((field) => !elsewhere.includes(field.name));
     fields.sort((a, b) => Number(b.name === "comment") - Number(a.name === "comment"));
-    editInSheet(app, "More about this fish", fields, current(), set, () => h("p.hint", "A mark with neither Yes nor No is saved as not checked."));
+    editInSheet(app, "More about this fish", fields, current(), set, () =>
+      h("p.hint", "A mark with neither Yes nor No is saved as not checked."),
+    );
   }
 
   async function voidFish() {
@@ -135,7 +217,11 @@ export function fishView(app, event, entry) {
     if (!seen || "tag" in entered()) {
       // A tag that was read takes the spelling that it was released under. Its letters alone are no number.
       const read = event !== "marking" || fish.recapture;
-      if (read) fish.tag = fish.tag === tagPrefix(app) ? null : (firstCapture(counting(app, "fish", seen?.id), fish.tag)?.tag ?? fish.tag);
+      if (read)
+        fish.tag =
+          fish.tag === tagPrefix(app)
+            ? null
+            : (firstCapture(counting(app, "fish", seen?.id), fish.tag)?.tag ?? fish.tag);
       if (fish.tag) fish.tag_present = true;
     }
     if (!seen && fish.date === app.now().date) fish.time ??= app.now().time;
@@ -144,7 +230,9 @@ export function fishView(app, event, entry) {
     if (id && !seen) rememberSaved(app, id);
     saving = false;
     if (!id) return;
-    toast(`${fish.fish_number == null ? "Fish" : `Fish ${fish.fish_number}`} saved${fish.tag ? `, tag ${fish.tag}` : ""}`);
+    toast(
+      `${fish.fish_number == null ? "Fish" : `Fish ${fish.fish_number}`} saved${fish.tag ? `, tag ${fish.tag}` : ""}`,
+    );
     if (!seen) startAgain();
     if (fish.cinch || seen?.values.cinch) await matchHead(app, seen?.values, fish, id);
     if (seen) leave();
@@ -159,29 +247,58 @@ export function fishView(app, event, entry) {
       ...(!/\d/.test(fish.tag ?? "") && { tag: null }),
     };
     const due = headIsDue(protocol, judged);
-    const needsTag = !seen && event === "marking" && fish.tag_present && !fish.recapture && !fish.tag;
+    const needsTag =
+      !seen && event === "marking" && fish.tag_present && !fish.recapture && !fish.tag;
     const doubts = warnings(app, "fish", judged, seen, set);
     where.show();
     pad.show("length", fish.length, true);
     pad.show("tag", fish.tag, Boolean(fish.tag_present || fish.tag));
     pad.show("cinch", fish.cinch, due || Boolean(fish.cinch) || typing === "cinch");
     for (const [name, picker] of Object.entries(pickers)) picker.show(fish[name]);
-    fill(numbers, ["Fish", "Card", "Column"].map((label, at) => h("span", h("small", label), " ", h("b", fish[NUMBERS[at]] ?? "–"), " ")));
+    fill(
+      numbers,
+      ["Fish", "Card", "Column"].map((label, at) =>
+        h("span", h("small", label), " ", h("b", fish[NUMBERS[at]] ?? "–"), " "),
+      ),
+    );
     fill(marks, markButtons(app, fish, flip));
-    fill(notices,
+    fill(
+      notices,
       fault && notice("bad", fault),
       !begun && entryNotices(app, app.records.get(seen?.id), { fixLink: false, flags: false }),
       headPrompt(app, judged, (cinch) => {
         set({ cinch });
         pad.aim(cinch && !current().length ? "length" : "cinch");
       }),
-      begun && !seen && where.lacksSite() && notice("info", "This fish has no site yet.", h("button", { onclick: () => where.element.click() }, "Pick one")),
-      needsTag && notice("info", "Enter this tag’s number. The next ones follow by themselves.", h("button", { onclick: () => pad.aim("tag") }, "Type it")),
+      begun &&
+        !seen &&
+        where.lacksSite() &&
+        notice(
+          "info",
+          "This fish has no site yet.",
+          h("button", { onclick: () => where.element.click() }, "Pick one"),
+        ),
+      needsTag &&
+        notice(
+          "info",
+          "Enter this tag’s number. The next ones follow by themselves.",
+          h("button", { onclick: () => pad.aim("tag") }, "Type it"),
+        ),
       firstCaptureNotice(app, judged, seen?.id),
-      doubts);
+      doubts,
+    );
     save.disabled = !seen && !begun;
     clear.disabled = save.disabled;
-    fill(save, due && !fish.cinch ? "Save without head" : begun && doubts.length ? "Save anyway" : seen ? "Save changes" : "Save fish");
+    fill(
+      save,
+      due && !fish.cinch
+        ? "Save without head"
+        : begun && doubts.length
+          ? "Save anyway"
+          : seen
+            ? "Save changes"
+            : "Save fish",
+    );
   }
 
   function update() {
@@ -204,13 +321,29 @@ export function fishView(app, event, entry) {
   }
   addEventListener("keydown", onkeydown);
 
-  const element = h("div.fish",
+  const element = h(
+    "div.fish",
     h("div.fish-top", where.element, numbers),
-    h("div.fish-body",
-      pad.boxes, pad.keys,
-      h("div.traits", protocol.species.length > 1 && pickers.species.element, pickers.sex.element, pickers.condition.element),
-      marks),
-    h("div.actions", clear, seen && h("button", { onclick: once(voidFish) }, "Void"), h("button", { onclick: showMore }, "More"), save),
-    h("div.fish-side", notices, list));
+    h(
+      "div.fish-body",
+      pad.boxes,
+      pad.keys,
+      h(
+        "div.traits",
+        protocol.species.length > 1 && pickers.species.element,
+        pickers.sex.element,
+        pickers.condition.element,
+      ),
+      marks,
+    ),
+    h(
+      "div.actions",
+      clear,
+      seen && h("button", { onclick: once(voidFish) }, "Void"),
+      h("button", { onclick: showMore }, "More"),
+      save,
+    ),
+    h("div.fish-side", notices, list),
+  );
   return { element, update };
 }

@@ -10,16 +10,24 @@ const ERASE = "M9 5h12v14H9l-7-7zM12 9l5 6M17 9l-5 6";
 export function keypad(fields, typed) {
   const boxes = fields.map((field) => {
     const input = h("input", {
-      inputmode: "none", autocomplete: "off", autocapitalize: "characters", maxlength: field.most,
+      inputmode: "none",
+      autocomplete: "off",
+      autocapitalize: "characters",
+      maxlength: field.most,
       onfocus() {
         aim(field.name);
         // So that a real keyboard replaces the number too. On a touch screen it would raise the copy menu.
-        if (matchMedia("(pointer: fine)").matches) input.setSelectionRange(input.value.search(/\d*$/), input.value.length);
+        if (matchMedia("(pointer: fine)").matches)
+          input.setSelectionRange(input.value.search(/\d*$/), input.value.length);
       },
       onblur: () => (input.inputMode = "none"),
       oninput: () => write(input.value),
     });
-    return { ...field, input, element: h(`label.box.${field.name}`, h("span", field.label), input) };
+    return {
+      ...field,
+      input,
+      element: h(`label.box.${field.name}`, h("span", field.label), input),
+    };
   });
   let active = boxes[0];
   let replacing = false;
@@ -30,7 +38,8 @@ export function keypad(fields, typed) {
     replacing = true;
     for (const box of boxes) box.element.classList.toggle("active", box === active);
     letters.disabled = !active.letters;
-    if (boxes.some((box) => box !== active && box.input === document.activeElement)) active.input.focus();
+    if (boxes.some((box) => box !== active && box.input === document.activeElement))
+      active.input.focus();
   }
 
   /** @param {string} text */
@@ -55,11 +64,25 @@ export function keypad(fields, typed) {
 
   const key = (/** @type {string} */ digit) => h("button", { onclick: () => press(digit) }, digit);
   const letters = h("button.minor", { onclick: showLetters }, "ABC");
-  const erase = h("button.minor", { "aria-label": "Erase", onclick: () => write(active.input.value.slice(0, -1)) }, icon(ERASE));
+  const erase = h(
+    "button.minor",
+    { "aria-label": "Erase", onclick: () => write(active.input.value.slice(0, -1)) },
+    icon(ERASE),
+  );
   aim(active.name);
   return {
-    boxes: h("div.boxes", boxes.map((box) => box.element)),
-    keys: h("div.keypad", { role: "group", "aria-label": "Keypad" }, [..."123456789"].map(key), letters, key("0"), erase),
+    boxes: h(
+      "div.boxes",
+      boxes.map((box) => box.element),
+    ),
+    keys: h(
+      "div.keypad",
+      { role: "group", "aria-label": "Keypad" },
+      [..."123456789"].map(key),
+      letters,
+      key("0"),
+      erase,
+    ),
     aim,
     press,
     /** @param {string} name @param {unknown} value @param {boolean} shown */

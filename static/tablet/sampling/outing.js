@@ -5,7 +5,8 @@ import { valueText } from "../ui/entries.js";
 import { choicesOf, fieldset } from "../ui/fields.js";
 
 /** @param {App} app @param {string} form @param {string[]} names */
-export const fieldsNamed = (app, form, names) => names.flatMap((name) => app.field(form, name) ?? []);
+export const fieldsNamed = (app, form, names) =>
+  names.flatMap((name) => app.field(form, name) ?? []);
 
 /** The values last carried under `key`, over a first guess. A date lasts only for the day on which it was set.
  * @param {App} app @param {string} form @param {string} key @param {Values} [guess] @returns {Values} */
@@ -15,7 +16,13 @@ export function carried(app, form, key, guess = {}) {
   const site = app.field(form, "site");
   const sites = (site && choicesOf(app, site)) ?? [];
   /** @type {Values} */
-  const values = { site: sites.length === 1 ? sites[0].value : null, species: app.setup.protocol.species[0], crew: app.observer, ...guess, ...kept?.values };
+  const values = {
+    site: sites.length === 1 ? sites[0].value : null,
+    species: app.setup.protocol.species[0],
+    crew: app.observer,
+    ...guess,
+    ...kept?.values,
+  };
   values.date = (kept?.on === today && values.date) || today;
   return Object.fromEntries(Object.entries(values).filter(([name]) => app.field(form, name)));
 }
@@ -24,7 +31,10 @@ export function carried(app, form, key, guess = {}) {
 export function carry(app, key, values) {
   const kept = app.drafts.get(`carry:${key}`);
   const today = app.now().date;
-  return app.drafts.set(`carry:${key}`, { on: today, values: { ...kept?.values, ...(kept?.on !== today && { date: null }), ...values } });
+  return app.drafts.set(`carry:${key}`, {
+    on: today,
+    values: { ...kept?.values, ...(kept?.on !== today && { date: null }), ...values },
+  });
 }
 
 /** A sheet of fields. `done` is given those that were changed.
@@ -42,18 +52,38 @@ export function editInSheet(app, title, fields, values, done, extra) {
     const read = controls.read();
     if (!read) return;
     close();
-    done(Object.fromEntries(Object.entries(read).filter(([name, value]) => value !== (values[name] ?? null))));
+    done(
+      Object.fromEntries(
+        Object.entries(read).filter(([name, value]) => value !== (values[name] ?? null)),
+      ),
+    );
   };
-  const dialog = sheet(title, h("form.stack", { oninput, onsubmit }, controls.element, extra?.(close),
-    h("div.buttons.pinned", h("button", { onclick: close }, "Cancel"), h("button.primary", { type: "submit" }, "Done"))));
+  const dialog = sheet(
+    title,
+    h(
+      "form.stack",
+      { oninput, onsubmit },
+      controls.element,
+      extra?.(close),
+      h(
+        "div.buttons.pinned",
+        h("button", { onclick: close }, "Cancel"),
+        h("button.primary", { type: "submit" }, "Done"),
+      ),
+    ),
+  );
   dialog.addEventListener("close", () => app.drafts.drop(draft));
 }
 
 /** A button that says what is carried over, and changes it. The first two of `names` are its headline.
  * @param {App} app @param {string} form @param {string[]} names @param {() => Values} read @param {(edit: Values) => void} done */
 export function outingButton(app, form, names, read, done) {
-  const fields = fieldsNamed(app, form, names).filter((field) => choicesOf(app, field)?.length !== 0);
-  const element = h("button.shift.outing", { onclick: () => editInSheet(app, "For this entry and the next", fields, read(), done) });
+  const fields = fieldsNamed(app, form, names).filter(
+    (field) => choicesOf(app, field)?.length !== 0,
+  );
+  const element = h("button.shift.outing", {
+    onclick: () => editInSheet(app, "For this entry and the next", fields, read(), done),
+  });
   const lacksSite = () => fields.some(({ name, kind }) => kind === "site" && read()[name] == null);
   function show() {
     const values = read();
@@ -64,7 +94,15 @@ export function outingButton(app, form, names, read, done) {
       return typeof values[name] === "number" ? `${label} ${text} ${unit}`.trim() : text;
     });
     const line = (/** @type {string[]} */ parts) => parts.filter(Boolean).join(" · ");
-    fill(element, h("span", h("b", line(words.slice(0, 2))), h("span", line(words.slice(2)) || "Add the crew and other details")), icon("next"));
+    fill(
+      element,
+      h(
+        "span",
+        h("b", line(words.slice(0, 2))),
+        h("span", line(words.slice(2)) || "Add the crew and other details"),
+      ),
+      icon("next"),
+    );
   }
   return { element, show, lacksSite };
 }

@@ -16,7 +16,10 @@ const STEPS = { live: [1, 5, 10, 50], dead: [1, 5] };
 function outingOf(app) {
   const outing = carried(app, FORM, FORM);
   if (outing.survey_number && app.drafts.get(`carry:${FORM}`)?.on === app.now().date) return outing;
-  const last = counting(app, FORM).filter((each) => each.species === outing.species).sort((a, b) => a.date.localeCompare(b.date)).at(-1);
+  const last = counting(app, FORM)
+    .filter((each) => each.species === outing.species)
+    .sort((a, b) => a.date.localeCompare(b.date))
+    .at(-1);
   const continues = last && Date.parse(outing.date) - Date.parse(last.date) <= 86_400_000;
   return { ...outing, survey_number: (last?.survey_number ?? 0) + (continues ? 0 : 1) };
 }
@@ -27,24 +30,38 @@ function open(app, params) {
   /** @type {Values} */
   const outing = opened?.values ?? app.drafts.get(params.draft)?.outing ?? outingOf(app);
   const { species, survey_number } = outing;
-  const survey = () => app.records.list(FORM, { species, survey_number }).filter((entry) => entry.state === "active");
+  const survey = () =>
+    app.records.list(FORM, { species, survey_number }).filter((entry) => entry.state === "active");
   const stored = (/** @type {number} */ at) => survey().find((entry) => entry.values.mile === at);
-  const length = Math.max(app.setup.protocol.boat_survey_miles, ...survey().map((entry) => entry.values.mile));
+  const length = Math.max(
+    app.setup.protocol.boat_survey_miles,
+    ...survey().map((entry) => entry.values.mile),
+  );
   const miles = Array.from({ length }, (_, at) => at + 1);
   const prefix = `boat:${species}:${survey_number}:`;
-  const mile = opened?.values.mile ?? miles.find((at) => at === Number(params.mile)) ??
-    miles.find((at) => app.drafts.get(prefix + at)) ?? uncountedAfter(survey().at(-1)?.values.mile ?? 0) ?? 1;
+  const mile =
+    opened?.values.mile ??
+    miles.find((at) => at === Number(params.mile)) ??
+    miles.find((at) => app.drafts.get(prefix + at)) ??
+    uncountedAfter(survey().at(-1)?.values.mile ?? 0) ??
+    1;
   const draft = prefix + mile;
   const resume = { label: `Boat survey, mile ${mile}`, href: href("boat", { mile, draft }) };
   /** @returns {{seen?: Entry, steps: Values[]}} Each step is an edit, so any can be undone. */
   const tally = () => app.drafts.get(draft) ?? { seen: opened ?? stored(mile), steps: [] };
   /** @returns {Values} */
-  const current = () => Object.assign({ ...(tally().seen?.values ?? { ...outing, mile, live: 0, dead: 0, missed: false }) }, ...tally().steps);
+  const current = () =>
+    Object.assign(
+      { ...(tally().seen?.values ?? { ...outing, mile, live: 0, dead: 0, missed: false }) },
+      ...tally().steps,
+    );
   let saving = false;
 
   /** The nearest mile still to count, so a survey may run up the river or down. @param {number} from */
   function uncountedAfter(from) {
-    return miles.filter((at) => !stored(at)).sort((a, b) => Math.abs(a - from) - Math.abs(b - from) || b - a)[0];
+    return miles
+      .filter((at) => !stored(at))
+      .sort((a, b) => Math.abs(a - from) - Math.abs(b - from) || b - a)[0];
   }
 
   /** @param {Values[]} steps */
@@ -65,7 +82,14 @@ function open(app, params) {
   async function saveMile() {
     const [values, { seen }] = [current(), tally()];
     saving = true;
-    const id = await app.save(FORM, { ...values, ...(values.missed && !values.live && !values.dead && { live: null, dead: null }) }, { seen, draft });
+    const id = await app.save(
+      FORM,
+      {
+        ...values,
+        ...(values.missed && !values.live && !values.dead && { live: null, dead: null }),
+      },
+      { seen, draft },
+    );
     saving = false;
     if (!id) return;
     if (!seen) carry(app, FORM, Object.fromEntries(OUTING.map((name) => [name, values[name]])));
@@ -84,43 +108,141 @@ function open(app, params) {
       buzz(20);
       set({ [name]: (current()[name] ?? 0) + step, missed: false });
     };
-    const element = h(`section.boat-count.${name}`, h("h2", name === "live" ? "Live " : "Dead ", count),
-      steps.map((step) => h("button", { "aria-label": `+${step} ${name}`, onclick: add(step) }, `+${step}`)));
+    const element = h(
+      `section.boat-count.${name}`,
+      h("h2", name === "live" ? "Live " : "Dead ", count),
+      steps.map((step) =>
+        h("button", { "aria-label": `+${step} ${name}`, onclick: add(step) }, `+${step}`),
+      ),
+    );
     return { name, count, element };
   });
-  const missed = h("button", { onclick: () => set({ missed: !current().missed }) }, "Could not count");
-  const type = h("button", { onclick: () => editInSheet(app, `Mile ${mile}`, fieldsNamed(app, FORM, ["live", "dead", "comment"]), current(), set) }, "Type or comment");
-  const undo = h("button", { onclick: () => keep(tally().steps.slice(0, -1)) }, icon("undo"), "Undo");
+  const missed = h(
+    "button",
+    { onclick: () => set({ missed: !current().missed }) },
+    "Could not count",
+  );
+  const type = h(
+    "button",
+    {
+      onclick: () =>
+        editInSheet(
+          app,
+          `Mile ${mile}`,
+          fieldsNamed(app, FORM, ["live", "dead", "comment"]),
+          current(),
+          set,
+        ),
+    },
+    "Type or comment",
+  );
+  const undo = h(
+    "button",
+    { onclick: () => keep(tally().steps.slice(0, -1)) },
+    icon("undo"),
+    "Undo",
+  );
   const save = h("button.primary", { onclick: once(saveMile) });
-  const [state, strip, totals, notices] = [h("span"), h("nav.miles", { "aria-label": "Miles" }), h("div"), h("div.notices")];
+  const [state, strip, totals, notices] = [
+    h("span"),
+    h("nav.miles", { "aria-label": "Miles" }),
+    h("div"),
+    h("div.notices"),
+  ];
 
   function update() {
-    const [values, entry, begun] = [current(), opened ? app.records.get(opened.id) : stored(mile), tally().steps.length > 0];
-    const counts = survey().map((each) => each.values).filter((each) => !each.missed);
+    const [values, entry, begun] = [
+      current(),
+      opened ? app.records.get(opened.id) : stored(mile),
+      tally().steps.length > 0,
+    ];
+    const counts = survey()
+      .map((each) => each.values)
+      .filter((each) => !each.missed);
     where.show();
-    for (const { name, count } of counters) count.textContent = values.missed ? "–" : String(values[name] ?? "–");
+    for (const { name, count } of counters)
+      count.textContent = values.missed ? "–" : String(values[name] ?? "–");
     missed.setAttribute("aria-pressed", String(values.missed));
     undo.disabled = !begun;
     save.disabled = Boolean(entry) && !begun;
-    fill(save, save.disabled ? "Saved" : `Save mile ${mile}${values.missed ? ": not counted" : values.live || values.dead ? "" : ": no fish"}`);
-    fill(state, begun ? h("span.badge.warn", "Not saved") : entry && h("a.plain-link", { href: href("record", { id: entry.id }) }, badge(app, entry)));
-    fill(strip, miles.map((at) => {
-      const held = stored(at)?.values;
-      const count = app.drafts.get(prefix + at) ? "…" : !held ? "" : held.missed ? "✕" : sum([held.live, held.dead]);
-      return h(held ? "button.done" : "button", { "aria-pressed": at === mile, onclick: () => show(at) }, h("span.unseen", "Mile "), h("b", at), " ", h("small", count));
-    }));
-    fill(totals, figures([["Miles counted", `${counts.length} of ${length}`], ["Live so far", sum(counts.map((each) => each.live))], ["Dead so far", sum(counts.map((each) => each.dead))]]));
-    fill(notices, entryNotices(app, entry), warnings(app, FORM, values, entry), survey().length >= length && notice("good", "Every mile is entered."));
+    fill(
+      save,
+      save.disabled
+        ? "Saved"
+        : `Save mile ${mile}${values.missed ? ": not counted" : values.live || values.dead ? "" : ": no fish"}`,
+    );
+    fill(
+      state,
+      begun
+        ? h("span.badge.warn", "Not saved")
+        : entry && h("a.plain-link", { href: href("record", { id: entry.id }) }, badge(app, entry)),
+    );
+    fill(
+      strip,
+      miles.map((at) => {
+        const held = stored(at)?.values;
+        const count = app.drafts.get(prefix + at)
+          ? "…"
+          : !held
+            ? ""
+            : held.missed
+              ? "✕"
+              : sum([held.live, held.dead]);
+        return h(
+          held ? "button.done" : "button",
+          { "aria-pressed": at === mile, onclick: () => show(at) },
+          h("span.unseen", "Mile "),
+          h("b", at),
+          " ",
+          h("small", count),
+        );
+      }),
+    );
+    fill(
+      totals,
+      figures([
+        ["Miles counted", `${counts.length} of ${length}`],
+        ["Live so far", sum(counts.map((each) => each.live))],
+        ["Dead so far", sum(counts.map((each) => each.dead))],
+      ]),
+    );
+    fill(
+      notices,
+      entryNotices(app, entry),
+      warnings(app, FORM, values, entry),
+      survey().length >= length && notice("good", "Every mile is entered."),
+    );
   }
 
-  const element = h("div.boat",
-    h("div.fish-top", where.element, h("div.period",
-      h("button", { "aria-label": "Mile before", disabled: mile <= 1, onclick: () => show(mile - 1) }, icon("back")),
-      h("div.when", h("b", `Mile ${mile}`), state),
-      h("button", { "aria-label": "Mile after", disabled: mile >= length, onclick: () => show(mile + 1) }, icon("next")))),
-    h("div.boat-counts", counters.map((each) => each.element)),
-    h("div.chooser", missed, type), strip, totals,
-    h("div.foot", notices, h("div.actions", undo, save)));
+  const element = h(
+    "div.boat",
+    h(
+      "div.fish-top",
+      where.element,
+      h(
+        "div.period",
+        h(
+          "button",
+          { "aria-label": "Mile before", disabled: mile <= 1, onclick: () => show(mile - 1) },
+          icon("back"),
+        ),
+        h("div.when", h("b", `Mile ${mile}`), state),
+        h(
+          "button",
+          { "aria-label": "Mile after", disabled: mile >= length, onclick: () => show(mile + 1) },
+          icon("next"),
+        ),
+      ),
+    ),
+    h(
+      "div.boat-counts",
+      counters.map((each) => each.element),
+    ),
+    h("div.chooser", missed, type),
+    strip,
+    totals,
+    h("div.foot", notices, h("div.actions", undo, save)),
+  );
   return { element, update };
 }
 
@@ -129,7 +251,10 @@ export default {
   name: "boat",
   title: "Boat survey",
   tile: {
-    order: 51, icon: "M2 13h20l-4 6H6zM8 13V8h6l2 5", hint: "Live and dead, mile by mile", form: FORM,
+    order: 51,
+    icon: "M2 13h20l-4 6H6zM8 13V8h6l2 5",
+    hint: "Live and dead, mile by mile",
+    form: FORM,
     usual: (app) => !app.setup.sites.length || app.records.list(FORM).length > 0,
   },
   edits: [FORM],

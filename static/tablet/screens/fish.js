@@ -15,19 +15,37 @@ export default [
   {
     name: "marking",
     title: "Tag fish",
-    tile: { order: 31, icon: TAG, hint: "At the net or electrofishing", form: "fish", usual: marksFish },
+    tile: {
+      order: 31,
+      icon: TAG,
+      hint: "At the net or electrofishing",
+      form: "fish",
+      usual: marksFish,
+    },
     open: (app) => fishView(app, "marking"),
   },
   {
     name: "recovery",
     title: "Check for tags",
-    tile: { order: 32, icon: FISH, hint: "Spawning grounds and carcasses", form: "fish", usual: (app) => marksFish(app) || hasFish(app, "recovery") },
+    tile: {
+      order: 32,
+      icon: FISH,
+      hint: "Spawning grounds and carcasses",
+      form: "fish",
+      usual: (app) => marksFish(app) || hasFish(app, "recovery"),
+    },
     open: (app) => fishView(app, "recovery"),
   },
   {
     name: "sample",
     title: "Sample fish",
-    tile: { order: 33, icon: RULER, hint: "Sex, length and scales only", form: "fish", usual: (app) => !marksFish(app) || hasFish(app, "sample") },
+    tile: {
+      order: 33,
+      icon: RULER,
+      hint: "Sex, length and scales only",
+      form: "fish",
+      usual: (app) => !marksFish(app) || hasFish(app, "sample"),
+    },
     open: (app) => fishView(app, "sample"),
   },
   {
@@ -36,7 +54,14 @@ export default [
     edits: ["fish"],
     open(app, params) {
       const entry = app.records.get(params.id);
-      return entry ? fishView(app, entry.values.event, entry) : { element: h("div.page", notice("warn", "This tablet has no such fish in the season that is open.")) };
+      return entry
+        ? fishView(app, entry.values.event, entry)
+        : {
+            element: h(
+              "div.page",
+              notice("warn", "This tablet has no such fish in the season that is open."),
+            ),
+          };
     },
   },
 ];

@@ -16,8 +16,12 @@ const targetsOf = (app) => /** @type {Values} */ (app.setup).targets;
 function tally(app) {
   const counts = { scales: 0, marked: 0, examined: 0, experiment: false };
   const species = app.setup.protocol.species[0];
-  const every = app.records.list("fish").filter((entry) => entry.state === "active").map((entry) => entry.values)
-    .filter((fish) => fish.species === species && !fish.recapture).sort((a, b) => String(a.date).localeCompare(b.date));
+  const every = app.records
+    .list("fish")
+    .filter((entry) => entry.state === "active")
+    .map((entry) => entry.values)
+    .filter((fish) => fish.species === species && !fish.recapture)
+    .sort((a, b) => String(a.date).localeCompare(b.date));
   const batchMarked = !every.some((fish) => fish.tag && fish.event === "marking");
   const seen = new Set();
   for (const fish of every) {
@@ -27,7 +31,8 @@ function tally(app) {
     const [marking, examined] = [fish.event === "marking", fish.event === "recovery"];
     counts.experiment ||= marking || examined;
     if ((fish.length ?? 0) < (targetsOf(app)?.least_length ?? 0)) continue;
-    const hasMark = MARKS.some((name) => fish[name]) || Boolean(fish.fin_clip ?? fish.fin_clip_type);
+    const hasMark =
+      MARKS.some((name) => fish[name]) || Boolean(fish.fin_clip ?? fish.fin_clip_type);
     const alive = (fish.fate ?? "released") === "released" && fish.condition !== "dead";
     if (marking && alive && (hasMark || batchMarked)) counts.marked++;
     if (examined) counts.examined++;
@@ -38,19 +43,36 @@ function tally(app) {
 
 /** @param {string} label @param {number} count @param {number | null} target */
 function sample(label, count, target) {
-  const left = target && (count >= target ? "Objective met" : `${(target - count).toLocaleString("en-US")} to go`);
-  return h("section.objective",
-    h("div", h("b", label), h("b", count.toLocaleString("en-US") + (target ? ` of ${target.toLocaleString("en-US")}` : ""))),
+  const left =
+    target &&
+    (count >= target ? "Objective met" : `${(target - count).toLocaleString("en-US")} to go`);
+  return h(
+    "section.objective",
+    h(
+      "div",
+      h("b", label),
+      h(
+        "b",
+        count.toLocaleString("en-US") + (target ? ` of ${target.toLocaleString("en-US")}` : ""),
+      ),
+    ),
     Boolean(target) && h("progress", { value: count, max: target, "aria-label": label }),
-    h("span.hint", left || "No target yet: a biologist can set the expected run."));
+    h("span.hint", left || "No target yet: a biologist can set the expected run."),
+  );
 }
 
 /** @param {Values} row */
 function precision({ label, kind, target, achieved, met }) {
-  const share = (/** @type {number} */ value) => `${kind === "cv" ? "CV " : "±"}${Number((value * 100).toFixed(1))}%`;
-  return h("section.objective",
+  const share = (/** @type {number} */ value) =>
+    `${kind === "cv" ? "CV " : "±"}${Number((value * 100).toFixed(1))}%`;
+  return h(
+    "section.objective",
     h("div", h("b", label), h("b", achieved === null ? "–" : share(achieved))),
-    h("span.hint", `Objective ${share(target)}: ${met === null ? "too few data yet" : met ? "met" : "not met"}`));
+    h(
+      "span.hint",
+      `Objective ${share(target)}: ${met === null ? "too few data yet" : met ? "met" : "not met"}`,
+    ),
+  );
 }
 
 /** @param {App} app @returns {View} */
@@ -60,22 +82,44 @@ function open(app) {
 
   function update() {
     const [targets, { protocol }] = [targetsOf(app), app.setup];
-    if (!targets) return fill(element, notice("info", "The objectives arrive when a biologist next saves the settings."));
+    if (!targets)
+      return fill(
+        element,
+        notice("info", "The objectives arrive when a biologist next saves the settings."),
+      );
     const counts = tally(app);
     const kept = app.settings[key];
     const experiment = counts.experiment || app.sites(["net"]).length > 0;
-    fill(element,
-      h("h2", app.speciesName(protocol.species[0]) + (targets.least_length ? ` of ${targets.least_length} mm or more` : "")),
+    fill(
+      element,
+      h(
+        "h2",
+        app.speciesName(protocol.species[0]) +
+          (targets.least_length ? ` of ${targets.least_length} mm or more` : ""),
+      ),
       sample("Sampled for scales", counts.scales, targets.scales),
-      experiment && [sample("Marked", counts.marked, targets.marked), sample("Examined for marks", counts.examined, targets.examined)],
+      experiment && [
+        sample("Marked", counts.marked, targets.marked),
+        sample("Examined for marks", counts.examined, targets.examined),
+      ],
       h("p.hint", "With this tablet’s unsent fish, and other tablets’ as of the last sync."),
-      kept?.rows.length > 0 && [h("h2", `Precision on ${dayName(kept.date)} at ${kept.time}`), kept.rows.map(precision)]);
+      kept?.rows.length > 0 && [
+        h("h2", `Precision on ${dayName(kept.date)} at ${kept.time}`),
+        kept.rows.map(precision),
+      ],
+    );
   }
 
   async function refresh() {
     const [station, year] = String(app.records.season).split("/");
-    const { results } = await callApi(app.settings.device.token, `stations/${station}/seasons/${year}/results/objectives/`);
-    await app.set(key, { ...app.now(), rows: results.filter((/** @type {Values} */ row) => row.kind !== "sample") });
+    const { results } = await callApi(
+      app.settings.device.token,
+      `stations/${station}/seasons/${year}/results/objectives/`,
+    );
+    await app.set(key, {
+      ...app.now(),
+      rows: results.filter((/** @type {Values} */ row) => row.kind !== "sample"),
+    });
     update();
   }
 
@@ -85,4 +129,9 @@ function open(app) {
 }
 
 /** @type {AppScreen} */
-export default { name: "objectives", title: "Objectives", tile: { order: 90, icon: "check", hint: "How many fish are still needed" }, open };
+export default {
+  name: "objectives",
+  title: "Objectives",
+  tile: { order: 90, icon: "check", hint: "How many fish are still needed" },
+  open,
+};

@@ -11,7 +11,13 @@ function open(app, { id }) {
   /** @type {Entry | undefined} */
   const seen = kept?.seen ?? app.records.get(id);
   const form = seen && app.setup.forms[seen.form];
-  if (!seen || !form) return { element: h("div.page", notice("warn", "This tablet has no such record in the season that is open.")) };
+  if (!seen || !form)
+    return {
+      element: h(
+        "div.page",
+        notice("warn", "This tablet has no such record in the season that is open."),
+      ),
+    };
 
   const label = title(app, form.name, seen.values);
   const controls = fieldset(app, form.fields, { ...seen.values, ...kept?.values });
@@ -26,19 +32,30 @@ function open(app, { id }) {
     toast(done);
     leave();
   }
-  const oninput = () => app.drafts.set(draft, { seen, values: controls.peek().values, resume: { label, href: href("record", { id }) } });
+  const oninput = () =>
+    app.drafts.set(draft, {
+      seen,
+      values: controls.peek().values,
+      resume: { label, href: href("record", { id }) },
+    });
   const cancel = () => app.drafts.drop(draft).then(leave);
   const switchVoided = once(async () => {
     if (voided) await store({ voided: false }, "Brought back");
     else if (await confirmedVoid()) await store({ voided: true }, "Voided");
   });
 
-  const element = h("form.page.narrow", { oninput, onsubmit: once(() => store(controls.read(), "Saved on this tablet")) },
-    notices, h("section.card.stack", heading, controls.element),
-    h("div.actions",
+  const element = h(
+    "form.page.narrow",
+    { oninput, onsubmit: once(() => store(controls.read(), "Saved on this tablet")) },
+    notices,
+    h("section.card.stack", heading, controls.element),
+    h(
+      "div.actions",
       h("button", { onclick: cancel }, "Cancel"),
       h("button", { onclick: switchVoided }, voided ? "Bring back" : "Void"),
-      h("button.primary", { type: "submit" }, "Save")));
+      h("button.primary", { type: "submit" }, "Save"),
+    ),
+  );
   const update = () => {
     const entry = app.records.get(id) ?? seen;
     fill(heading, label, " ", badge(app, entry));

@@ -15,40 +15,81 @@ function cardsOf(app) {
   /** @type {Map<string, Entry[]>} */
   const cards = new Map();
   for (const entry of app.records.list("fish").filter(({ values }) => values.card)) {
-    const key = [entry.values.site ?? "", entry.values.species, serialKey(entry.values.card)].join("|");
+    const key = [entry.values.site ?? "", entry.values.species, serialKey(entry.values.card)].join(
+      "|",
+    );
     cards.set(key, [...(cards.get(key) ?? []), entry]);
   }
   const byNumber = new Intl.Collator("en", { numeric: true }).compare;
-  return [...cards].sort(([a], [b]) => byNumber(a, b)).map(([key, fish]) => {
-    const { site, species, card } = fish[0].values;
-    const name = [`Card ${card}`, site && valueText(app, "fish", "site", site), app.speciesName(species)].filter(Boolean).join(" · ");
-    return { key, name, fish: fish.sort((a, b) => a.values.date.localeCompare(b.values.date) || a.values.column - b.values.column) };
-  });
+  return [...cards]
+    .sort(([a], [b]) => byNumber(a, b))
+    .map(([key, fish]) => {
+      const { site, species, card } = fish[0].values;
+      const name = [
+        `Card ${card}`,
+        site && valueText(app, "fish", "site", site),
+        app.speciesName(species),
+      ]
+        .filter(Boolean)
+        .join(" · ");
+      return {
+        key,
+        name,
+        fish: fish.sort(
+          (a, b) => a.values.date.localeCompare(b.values.date) || a.values.column - b.values.column,
+        ),
+      };
+    });
 }
 
 /** @param {App} app @param {Record<string, string>} params @returns {View} */
 function open(app, params) {
   const cards = cardsOf(app);
-  const card = cards.find((each) => each.key === params.card) ?? cards.find((each) => !each.fish.every(isRead)) ?? cards[0];
-  if (!card) return { element: h("div.page", notice("info", "No fish has a scale card yet. Cards appear here as sampled fish are entered or synced.")) };
+  const card =
+    cards.find((each) => each.key === params.card) ??
+    cards.find((each) => !each.fish.every(isRead)) ??
+    cards[0];
+  if (!card)
+    return {
+      element: h(
+        "div.page",
+        notice(
+          "info",
+          "No fish has a scale card yet. Cards appear here as sampled fish are entered or synced.",
+        ),
+      ),
+    };
   const [before, after] = [-1, 1].map((step) => cards[cards.indexOf(card) + step]);
   const turnTo = (/** @type {string} */ key) => go("scales", { card: key });
   const resume = { label: `Ages on ${card.name}`, href: href("scales", { card: card.key }) };
   const typed = new TypedCells(app, `scales:${card.key}`, resume);
 
   const rows = card.fish.map(({ id, values }) => {
-    const cells = [["age", "age"], ["age_error", "error code"]].map(([name, label]) => {
+    const cells = [
+      ["age", "age"],
+      ["age_error", "error code"],
+    ].map(([name, label]) => {
       const [key, field] = [`${id}:${name}`, /** @type {Field} */ (app.field("fish", name))];
       async function save() {
         if (typed.text(key) === undefined) return;
         await typed.save(key, field, async (value, was) => {
           const entry = app.records.get(id);
-          return entry && app.save("fish", { [name]: value }, { seen: { ...entry, values: { ...entry.values, [name]: was } } });
+          return (
+            entry &&
+            app.save(
+              "fish",
+              { [name]: value },
+              { seen: { ...entry, values: { ...entry.values, [name]: was } } },
+            )
+          );
         });
         update();
       }
       const input = h("input", {
-        "aria-label": `Column ${values.column} ${label}`, inputmode: "decimal", autocomplete: "off", enterkeyhint: "next",
+        "aria-label": `Column ${values.column} ${label}`,
+        inputmode: "decimal",
+        autocomplete: "off",
+        enterkeyhint: "next",
         onfocus: () => input.select(),
         oninput: () => typed.type(key, input.value, app.records.get(id)?.values[name]),
         onblur: save,
@@ -57,8 +98,16 @@ function open(app, params) {
       return { field, key, input };
     });
     const [length, remark, standing] = [h("td"), h("td.remark"), h("td.standing")];
-    const element = h("tr", h("th", { scope: "row" }, values.column ?? "–"), cells.map(({ input }) => h("td.reading", input)),
-      length, h("td.roomy", values.sex && valueText(app, "fish", "sex", values.sex)), h("td.roomy", dayName(values.date)), remark, standing);
+    const element = h(
+      "tr",
+      h("th", { scope: "row" }, values.column ?? "–"),
+      cells.map(({ input }) => h("td.reading", input)),
+      length,
+      h("td.roomy", values.sex && valueText(app, "fish", "sex", values.sex)),
+      h("td.roomy", dayName(values.date)),
+      remark,
+      standing,
+    );
     return { id, cells, length, remark, standing, element };
   });
   const inputs = rows.map((row) => row.cells.map((cell) => cell.input));
@@ -73,10 +122,12 @@ function open(app, params) {
         input.setAttribute("aria-invalid", String(typed.faults.has(key)));
       }
       fill(length, entry.values.length);
-      fill(remark,
+      fill(
+        remark,
         cells.map(({ key }) => typed.faults.has(key) && h("p.error", typed.faults.get(key))),
         app.setup.limits.age_errors[entry.values.age_error],
-        findingsFor(app, "fish", entry.values, entry).map(({ message }) => h("p.doubt", message)));
+        findingsFor(app, "fish", entry.values, entry).map(({ message }) => h("p.doubt", message)),
+      );
       fill(standing, h("a", { href: href("fish", { id }), tabindex: -1 }, badge(app, entry)));
     }
     const all = app.records.list("fish").filter(({ values }) => values.card);
@@ -85,28 +136,90 @@ function open(app, params) {
 
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    const atEnd = event.key === "Enter" && !event.shiftKey && inputs.at(-1)?.includes(/** @type {HTMLInputElement} */ (event.target));
+    const atEnd =
+      event.key === "Enter" &&
+      !event.shiftKey &&
+      inputs.at(-1)?.includes(/** @type {HTMLInputElement} */ (event.target));
     const turn = event.key === "PageUp" ? before : (event.key === "PageDown" || atEnd) && after;
     moveByKey(event, inputs);
     if (!turn) return;
     event.preventDefault();
     // At once, so that the next card's first keys are not lost. A cell that cannot be read holds the card.
-    if (!rows.some((row) => row.cells.some(({ key, field }) => typed.read(key, field).fault))) turnTo(turn.key);
+    if (!rows.some((row) => row.cells.some(({ key, field }) => typed.read(key, field).fault)))
+      turnTo(turn.key);
   }
 
-  const picker = h("select", { "aria-label": "Card", onchange: () => turnTo(picker.value) },
-    cards.map((each) => h("option", { value: each.key, selected: each === card }, `${each.name}${each.fish.every(isRead) ? " ✓" : ""}`)));
-  const element = h("div.grid.scales",
-    h("div.grid-top", h("div.period",
-      h("button", { "aria-label": "Card before", disabled: !before, onclick: () => turnTo(before.key) }, icon("back")), picker,
-      h("button", { "aria-label": "Card after", disabled: !after, onclick: () => turnTo(after.key) }, icon("next"))), progress),
-    h("div.sheet", h("table", { onkeydown }, h("caption.unseen", card.name),
-      h("thead", h("tr", ["Column", "Age", "Error code", "Length", "Sex", "Date", "Remarks", "Status"].map((name) => h(["Sex", "Date"].includes(name) ? "th.roomy" : "th", { scope: "col" }, name)))),
-      h("tbody", rows.map((row) => row.element)))),
-    h("p.hint", "Type 13 for age 1.3. Enter moves down, then to the next card. Error codes: ",
-      Object.entries(app.setup.limits.age_errors).map(([code, meaning]) => `${code}\u00a0${meaning.toLowerCase()}`).join(", "), "."));
+  const picker = h(
+    "select",
+    { "aria-label": "Card", onchange: () => turnTo(picker.value) },
+    cards.map((each) =>
+      h(
+        "option",
+        { value: each.key, selected: each === card },
+        `${each.name}${each.fish.every(isRead) ? " ✓" : ""}`,
+      ),
+    ),
+  );
+  const element = h(
+    "div.grid.scales",
+    h(
+      "div.grid-top",
+      h(
+        "div.period",
+        h(
+          "button",
+          { "aria-label": "Card before", disabled: !before, onclick: () => turnTo(before.key) },
+          icon("back"),
+        ),
+        picker,
+        h(
+          "button",
+          { "aria-label": "Card after", disabled: !after, onclick: () => turnTo(after.key) },
+          icon("next"),
+        ),
+      ),
+      progress,
+    ),
+    h(
+      "div.sheet",
+      h(
+        "table",
+        { onkeydown },
+        h("caption.unseen", card.name),
+        h(
+          "thead",
+          h(
+            "tr",
+            ["Column", "Age", "Error code", "Length", "Sex", "Date", "Remarks", "Status"].map(
+              (name) =>
+                h(["Sex", "Date"].includes(name) ? "th.roomy" : "th", { scope: "col" }, name),
+            ),
+          ),
+        ),
+        h(
+          "tbody",
+          rows.map((row) => row.element),
+        ),
+      ),
+    ),
+    h(
+      "p.hint",
+      "Type 13 for age 1.3. Enter moves down, then to the next card. Error codes: ",
+      Object.entries(app.setup.limits.age_errors)
+        .map(([code, meaning]) => `${code}\u00a0${meaning.toLowerCase()}`)
+        .join(", "),
+      ".",
+    ),
+  );
   // After the frame has put the focus on its title.
-  queueMicrotask(() => inputs[Math.max(0, card.fish.findIndex((entry) => !isRead(entry)))][0].focus());
+  queueMicrotask(() =>
+    inputs[
+      Math.max(
+        0,
+        card.fish.findIndex((entry) => !isRead(entry)),
+      )
+    ][0].focus(),
+  );
   return { element, update };
 }
 
@@ -115,7 +228,10 @@ export default {
   name: "scales",
   title: "Scale ageing",
   tile: {
-    order: 60, icon: "M12 3a8 9 0 100 18 8 9 0 000-18zM12 9a4 4.500 0 100 9 4 4.500 0 000-9zM12 14v.010", hint: "Ages by card and column", form: "fish",
+    order: 60,
+    icon: "M12 3a8 9 0 100 18 8 9 0 000-18zM12 9a4 4.500 0 100 9 4 4.500 0 000-9zM12 14v.010",
+    hint: "Ages by card and column",
+    form: "fish",
     usual: (app) => app.records.list("fish").some(({ values }) => values.card),
   },
   open,

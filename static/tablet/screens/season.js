@@ -17,8 +17,14 @@ function open(app) {
   /** @param {unknown} error */
   function report(error) {
     const reason = reasonOf(error);
-    const way = reason === "revoked" ? h("a.button", { href: href("enrol") }, "Enrol again") : h("button", { onclick: () => go("season") }, "Try again");
-    fill(message, notice("warn", `${PROBLEMS[reason]} Only seasons already on this tablet can be opened.`, way));
+    const way =
+      reason === "revoked"
+        ? h("a.button", { href: href("enrol") }, "Enrol again")
+        : h("button", { onclick: () => go("season") }, "Try again");
+    fill(
+      message,
+      notice("warn", `${PROBLEMS[reason]} Only seasons already on this tablet can be opened.`, way),
+    );
   }
 
   /** @param {Offer} offer */
@@ -38,15 +44,30 @@ function open(app) {
   }
 
   function draw() {
-    const sorted = [...offers.values()].sort((a, b) => b.year - a.year || a.name.localeCompare(b.name));
-    fill(list, sorted.map((offer) =>
-      h("button.tile", { onclick: once(() => choose(offer)) }, icon(offer.season === app.records.season ? "check" : "next"),
-        h("span", h("b", `${offer.name} ${offer.year}`), h("span", offer.held ? "On this tablet" : "Needs a signal the first time")))));
+    const sorted = [...offers.values()].sort(
+      (a, b) => b.year - a.year || a.name.localeCompare(b.name),
+    );
+    fill(
+      list,
+      sorted.map((offer) =>
+        h(
+          "button.tile",
+          { onclick: once(() => choose(offer)) },
+          icon(offer.season === app.records.season ? "check" : "next"),
+          h(
+            "span",
+            h("b", `${offer.name} ${offer.year}`),
+            h("span", offer.held ? "On this tablet" : "Needs a signal the first time"),
+          ),
+        ),
+      ),
+    );
   }
 
   async function load() {
     for (const { season, setup } of await app.database.read((tx) => tx.all("seasons"))) {
-      if (setup) offers.set(season, { season, name: setup.station.name, year: setup.year, held: true });
+      if (setup)
+        offers.set(season, { season, name: setup.station.name, year: setup.year, held: true });
     }
     draw();
     for (let page = 1, more = true; more; page++) {
@@ -60,7 +81,11 @@ function open(app) {
       more = Boolean(next);
     }
     draw();
-    if (!offers.size) fill(message, notice("warn", "Your stations have no season yet. Ask a biologist to start one."));
+    if (!offers.size)
+      fill(
+        message,
+        notice("warn", "Your stations have no season yet. Ask a biologist to start one."),
+      );
     else if (offers.size === 1 && !app.setup) await choose([...offers.values()][0]);
   }
 

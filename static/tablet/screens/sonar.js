@@ -16,7 +16,12 @@ export default [
   {
     name: design.tally,
     title: "Sonar count",
-    tile: { ...needs, order: 20, icon: "M12 21L3 7a16 16 0 0118 0zM6.500 12.500a10 10 0 0111 0", hint: "Tally one bank’s recording" },
+    tile: {
+      ...needs,
+      order: 20,
+      icon: "M12 21L3 7a16 16 0 0118 0zM6.500 12.500a10 10 0 0111 0",
+      hint: "Tally one bank’s recording",
+    },
     open: (app, params) => tallyView(app, design, params),
   },
   {

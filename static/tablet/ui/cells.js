@@ -16,7 +16,9 @@ export function moveByKey(event, rows) {
     ArrowDown: rows[row + 1]?.[column],
     ArrowUp: rows[row - 1]?.[column],
     ArrowLeft: (isBox || input.selectionStart === 0) && rows[row].slice(0, column).findLast(isStop),
-    ArrowRight: (isBox || input.selectionEnd === input.value.length) && rows[row].slice(column + 1).find(isStop),
+    ArrowRight:
+      (isBox || input.selectionEnd === input.value.length) &&
+      rows[row].slice(column + 1).find(isStop),
   };
   const target = targets[/** @type {keyof targets} */ (event.key)];
   if (!target) return;
@@ -38,7 +40,8 @@ export class TypedCells {
   /** @param {App} app @param {string} draft @param {{label: string, href: string}} resume */
   constructor(app, draft, resume) {
     const typed = (this.#typed = { ...app.drafts.get(draft)?.typed });
-    this.#keep = () => (Object.keys(typed).length ? app.drafts.set(draft, { typed, resume }) : app.drafts.drop(draft));
+    this.#keep = () =>
+      Object.keys(typed).length ? app.drafts.set(draft, { typed, resume }) : app.drafts.drop(draft);
   }
 
   /** @param {string} key @returns {string | undefined} Undefined if nothing is waiting to be saved. */
@@ -73,7 +76,8 @@ export class TypedCells {
       const entered = this.#typed[key];
       if (!entered) return;
       const { value, fault } = this.read(key, field);
-      if (fault || !(await store(value, entered.was))) return void this.faults.set(key, fault ?? "Not saved.");
+      if (fault || !(await store(value, entered.was)))
+        return void this.faults.set(key, fault ?? "Not saved.");
       this.faults.delete(key);
       if (this.#typed[key] === entered) delete this.#typed[key];
       else this.#typed[key].was = value;

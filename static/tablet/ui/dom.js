@@ -4,7 +4,8 @@
 /** @typedef {Leaf | Leaf[] | Leaf[][]} Child */
 
 /** @param {any[]} children @returns {(Node | string)[]} */
-const nodes = (children) => children.flat(3).filter((child) => child != null && child !== false && child !== "");
+const nodes = (children) =>
+  children.flat(3).filter((child) => child != null && child !== false && child !== "");
 
 /**
  * An element: `h("button.primary", {onclick}, "Save")`. The attributes may be left out.
@@ -18,11 +19,13 @@ export function h(selector, ...children) {
   const element = document.createElement(tag);
   element.classList.add(...classes.filter(Boolean));
   if (tag === "button") element.setAttribute("type", "button");
-  const attributes = children[0]?.constructor === Object ? /** @type {Values} */ (children.shift()) : {};
+  const attributes =
+    children[0]?.constructor === Object ? /** @type {Values} */ (children.shift()) : {};
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (name.startsWith("aria-") && value != null) element.setAttribute(name, String(value));
-    else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
+    else if (value != null && value !== false)
+      element.setAttribute(name, value === true ? "" : value);
   }
   element.append(...nodes(children));
   return /** @type {any} */ (element);
@@ -63,7 +66,9 @@ const ICONS = {
 
 /** @param {string} name One of the names above, or an SVG path on a 24-unit square. */
 export function icon(name) {
-  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const [svg, path] = ["svg", "path"].map((tag) =>
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+  );
   path.setAttribute("d", /** @type {Values} */ (ICONS)[name] ?? name);
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.setAttribute("aria-hidden", "true");
@@ -73,7 +78,12 @@ export function icon(name) {
 
 /** @param {"info" | "good" | "warn" | "bad"} level @param {Child} message @param {Child[]} actions */
 export function notice(level, message, ...actions) {
-  return h(`div.notice.${level}`, { role: level === "bad" ? "alert" : null }, h("p", message), ...actions);
+  return h(
+    `div.notice.${level}`,
+    { role: level === "bad" ? "alert" : null },
+    h("p", message),
+    ...actions,
+  );
 }
 
 /** A passing message. @param {string} message */
@@ -85,7 +95,12 @@ export function toast(message, { bad = false } = {}) {
 
 /** A modal sheet. It removes itself when closed. @param {string} title @param {Child[]} children */
 export function sheet(title, ...children) {
-  const dialog = h("dialog", { "aria-label": title }, h("h2", { tabindex: -1, autofocus: true }, title), ...children);
+  const dialog = h(
+    "dialog",
+    { "aria-label": title },
+    h("h2", { tabindex: -1, autofocus: true }, title),
+    ...children,
+  );
   const close = () => dialog.close();
   addEventListener("hashchange", close);
   dialog.addEventListener("close", () => {
@@ -102,11 +117,15 @@ export function confirmed(question, detail, action) {
   const dialog = sheet(
     question,
     h("p", detail),
-    h("div.buttons",
+    h(
+      "div.buttons",
       h("button", { onclick: () => dialog.close() }, "Cancel"),
-      h("button.danger", { onclick: () => dialog.close("yes") }, action)),
+      h("button.danger", { onclick: () => dialog.close("yes") }, action),
+    ),
   );
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes")));
+  return new Promise((resolve) =>
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes")),
+  );
 }
 
 /** A screen's address. @param {string} screen @param {Values} params */
@@ -122,7 +141,8 @@ export function go(screen, params) {
 }
 
 /** @param {number} count @param {string} one @param {string} many */
-export const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
+export const counted = (count, one, many = `${one}s`) =>
+  `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
 
 /** A handler that ignores calls while it is at work, so that a double tap saves once.
  * @param {() => Promise<unknown>} action */

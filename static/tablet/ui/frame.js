@@ -7,7 +7,9 @@ const CLOCK_TOLERANCE_MS = 120_000;
 /** The sync status in a few words. It says "All sent" only when the queue is empty.
  * @param {App} app @returns {[level: string, icon: string, words: string]} */
 export function syncStatus({ records, sync }) {
-  const refused = new Set(records.queue.filter((queued) => queued.errors).map((queued) => queued.operation.record_id)).size;
+  const refused = new Set(
+    records.queue.filter((queued) => queued.errors).map((queued) => queued.operation.record_id),
+  ).size;
   const waiting = records.queue.filter((queued) => !queued.errors).length;
   const conflicts = records.row.conflicts.length;
   const unreachable = sync.problem === "offline" || sync.problem === "timeout";
@@ -17,10 +19,14 @@ export function syncStatus({ records, sync }) {
     records.held.length && `${records.held.length.toLocaleString("en-US")} held`,
     sync.problem ? (unreachable ? "offline" : "not syncing") : waiting && sync.running && "sending",
     !waiting && !refused && !sync.problem && conflicts && counted(conflicts, "conflict"),
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
   if (refused || (sync.problem && !unreachable)) return ["bad", "alert", words];
   if (waiting) return ["warn", "send", words];
-  return (conflicts || records.held.length) && !sync.problem ? ["warn", "alert", words] : ["good", "check", words];
+  return (conflicts || records.held.length) && !sync.problem
+    ? ["warn", "alert", words]
+    : ["good", "check", words];
 }
 
 /** @param {App} app */
@@ -30,8 +36,15 @@ function clockWarning({ sync, settings }) {
   if (Math.abs(error) < CLOCK_TOLERANCE_MS) return null;
   const minutes = Math.round(Math.abs(error) / 60_000);
   const amount =
-    minutes < 120 ? counted(minutes, "minute") : minutes < 2880 ? counted(Math.round(minutes / 60), "hour") : counted(Math.round(minutes / 1440), "day");
-  return notice("warn", `This tablet’s clock is ${amount} ${error > 0 ? "fast" : "slow"}. Set it right, and check the date and hour of each entry.`);
+    minutes < 120
+      ? counted(minutes, "minute")
+      : minutes < 2880
+        ? counted(Math.round(minutes / 60), "hour")
+        : counted(Math.round(minutes / 1440), "day");
+  return notice(
+    "warn",
+    `This tablet’s clock is ${amount} ${error > 0 ? "fast" : "slow"}. Set it right, and check the date and hour of each entry.`,
+  );
 }
 
 /** @param {App} app */
@@ -40,11 +53,22 @@ export function frame(app) {
   const place = h("p");
   const home = h("a.button.plain", { href: href("home"), "aria-label": "Home" }, icon("home"));
   const status = h("a.status", { href: href("queue") });
-  const theme = h("button.plain", { "aria-label": "Night theme", onclick: switchTheme }, icon("moon"));
+  const theme = h(
+    "button.plain",
+    { "aria-label": "Night theme", onclick: switchTheme },
+    icon("moon"),
+  );
   const warnings = h("div.warnings");
-  const header = h("header", h("div.bar", home, h("div.titles", title, place), status, theme), warnings);
+  const header = h(
+    "header",
+    h("div.bar", home, h("div.titles", title, place), status, theme),
+    warnings,
+  );
   const main = h("main");
-  const isNight = () => (app.settings.theme ? app.settings.theme === "night" : matchMedia("(prefers-color-scheme: dark)").matches);
+  const isNight = () =>
+    app.settings.theme
+      ? app.settings.theme === "night"
+      : matchMedia("(prefers-color-scheme: dark)").matches;
   let current = "";
 
   function switchTheme() {
@@ -53,7 +77,9 @@ export function frame(app) {
 
   function update() {
     document.documentElement.dataset.theme = isNight() ? "night" : "day";
-    document.querySelector("meta[name=theme-color]")?.setAttribute("content", isNight() ? "#000000" : "#0b4f5c");
+    document
+      .querySelector("meta[name=theme-color]")
+      ?.setAttribute("content", isNight() ? "#000000" : "#0b4f5c");
     theme.setAttribute("aria-pressed", String(isNight()));
     const [level, symbol, words] = syncStatus(app);
     status.className = `status ${level}`;
@@ -63,11 +89,24 @@ export function frame(app) {
     fill(
       warnings,
       app.storageProblem && notice("bad", app.storageProblem),
-      app.sync.problem === "revoked" && current !== "enrol" &&
-        notice("bad", "This tablet is no longer enrolled. Keep entering: nothing is lost.", h("a.button", { href: href("enrol") }, "Enrol again")),
-      app.setup?.final && notice("warn", "This season is final. New entries are kept, and held for a biologist to review."),
+      app.sync.problem === "revoked" &&
+        current !== "enrol" &&
+        notice(
+          "bad",
+          "This tablet is no longer enrolled. Keep entering: nothing is lost.",
+          h("a.button", { href: href("enrol") }, "Enrol again"),
+        ),
+      app.setup?.final &&
+        notice(
+          "warn",
+          "This season is final. New entries are kept, and held for a biologist to review.",
+        ),
       clockWarning(app),
-      !isSecureContext && notice("warn", "This address is plain HTTP, so the app will not open without a signal. Ask for the HTTPS address."),
+      !isSecureContext &&
+        notice(
+          "warn",
+          "This address is plain HTTP, so the app will not open without a signal. Ask for the HTTPS address.",
+        ),
     );
   }
 

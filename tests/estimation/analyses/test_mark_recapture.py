@@ -83,9 +83,10 @@ def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(
     ages = [r for r in computed("age-sex") if r["size_class"] == r["sex"] == "all"]
     assert sum(row["abundance"] for row in ages) == pytest.approx(sizes["all"]["abundance"])
     client.force_login(manager)
-    page, large = client.get("/stations/alder/2025/").text, f"{total['estimate']:,.0f} large"
+    page = " ".join(client.get("/stations/alder/2025/").text.split())
+    large = f"{total['estimate']:,.0f} large"
     assert f"{large} Chinook" in page
-    assert f"{sizes['all']['abundance']:,.0f}<small>fish of all sizes: {large}" in page
+    assert f"{sizes['all']['abundance']:,.0f} <small> fish of all sizes: {large}" in page
 
     configure(enough_recaptures=7)
     assert computed("size-classes")[1]["method"] == "mark_recapture"

@@ -77,7 +77,7 @@ def test_an_entry_is_credited_to_its_tablet_and_not_to_whoever_enrolled_that(
     history = client.get(f"/stations/alder/2025/records/tower-counts/{entry.id}/").text
     assert f"by {byline}" in history
     sides = client.get(f"{REVIEW}conflicts/").text
-    assert sides.index("From crew<") < sides.index(f"From {byline}")
+    assert sides.index("From crew\n") < sides.index(f"From {byline}")
 
 
 def test_a_sign_off_covers_only_the_records_that_were_seen(client, enter, season):

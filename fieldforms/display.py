@@ -86,7 +86,7 @@ class Display:
             return "Yes" if value else "No"
         if isinstance(kind, Species):
             return species_name(value)
-        return kind.to_text(round(value, 2) if isinstance(value, float) else value)
+        return kind.to_text(round(value, kind.decimals) if isinstance(kind, Real) else value)
 
     def title(self, form: Form, values: Values) -> str:
         """What tells the record from others, such as `Tower, 2025-07-14, 03:00`."""

@@ -113,6 +113,8 @@ class Real(Kind[float]):
     name = "real"
     low: float
     high: float
+    # How many a page shows. All are stored.
+    decimals: int = 2
 
     def clean(self, raw: object) -> float:
         return float(_number(raw, self.low, self.high))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fieldforms.definitions import FORMS, Form
+from fieldforms.positions import POSITION_FIELDS
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ LAID_OUT = (
         "fish-recovery",
         "Spawning-ground and carcass ASL",
         "fish",
-        _names("event site start_location end_location date crew species length_type"),
+        _names("event site start_location end_location date crew species length_type")
+        + POSITION_FIELDS,
         _names(
             "fish_number sex length gear condition tag_present tag axillary_clip upper_punch "
             f"fin_clip fin_clip_type recapture {_SCALES}"

@@ -9,6 +9,12 @@ from fieldforms.fish_kinds import LENGTH, LENGTH_TYPE, SEX, Age, total_age
 from fieldforms.kinds import AtSite, Choice, Clock, Day, Note, Real, Species, Text, Whole, YesNo
 from fieldforms.models.records import Record
 from fieldforms.models.stations import Season, SiteKind
+from fieldforms.positions import (
+    accuracy_field,
+    incomplete_position,
+    latitude_field,
+    longitude_field,
+)
 
 SAMPLING_SITE = AtSite(SiteKind.NET, SiteKind.SECTION, SiteKind.TRIBUTARY)
 EVENT = Choice({"marking": "Marking", "recovery": "Recovery", "sample": "Sample only"})
@@ -118,12 +124,15 @@ class Fish(Record):
     age = optional("Age", Age(), help="European notation, such as 1.3.")
     age_error = optional("Age error code", Text(10), help="Why the scale could not be read.")
     comment = optional("Comment", Note())
+    latitude = latitude_field()
+    longitude = longitude_field()
+    gps_accuracy = accuracy_field()
 
     @classmethod
     def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
         if values["tag"] and values["tag_present"] is False:
             return {"tag_present": "The tag is marked absent, but it has a number."}
-        return {}
+        return incomplete_position(values)
 
 
 def secondary_mark(fish: Values) -> bool | None:

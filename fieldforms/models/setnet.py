@@ -6,6 +6,12 @@ from fieldforms.definitions import Derived, Values, defaulted, field_form, optio
 from fieldforms.kinds import AtSite, BySpecies, Clock, Day, Note, Real, Text, Whole
 from fieldforms.models.records import Record
 from fieldforms.models.stations import Season, SiteKind
+from fieldforms.positions import (
+    accuracy_field,
+    incomplete_position,
+    latitude_field,
+    longitude_field,
+)
 from fieldforms.protocol.sampling import SamplingSettings
 
 MINUTES_A_DAY = 24 * 60
@@ -75,3 +81,10 @@ class NetSet(Record):
     tide_time = optional("Tide time", Clock())
     weather = optional("Weather", Text(200))
     comment = optional("Comment", Note())
+    latitude = latitude_field()
+    longitude = longitude_field()
+    gps_accuracy = accuracy_field()
+
+    @classmethod
+    def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
+        return incomplete_position(values)

@@ -101,6 +101,8 @@ class Season(models.Model):
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.OPEN)
     # The number of the latest release, or 0.
     last_release = models.IntegerField(default=0)
+    # Fish entered up to this revision came from tablets that gave no warning of a blank measure.
+    measures_checked_after = models.BigIntegerField(default=0)
 
     class Meta:
         ordering = ["station_id", "-year"]

@@ -3,7 +3,13 @@
 from fieldforms.definitions import Derived, Values, defaulted, field_form, optional, required
 from fieldforms.kinds import AtSite, Choice, Day, Note, Real, Species, Text, Whole, YesNo
 from fieldforms.models.records import Record
-from fieldforms.models.stations import SiteKind
+from fieldforms.models.stations import Season, SiteKind
+from fieldforms.positions import (
+    accuracy_field,
+    incomplete_position,
+    latitude_field,
+    longitude_field,
+)
 
 FISH = Whole(0, 10_000_000)
 PERCENT = Real(0, 100)
@@ -78,6 +84,13 @@ class Survey(Record):
         "Usable as a peak count", YesNo(), True, help="No for a partial or spoiled survey."
     )
     comment = optional("Comment", Note())
+    latitude = latitude_field()
+    longitude = longitude_field()
+    gps_accuracy = accuracy_field()
+
+    @classmethod
+    def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
+        return incomplete_position(values)
 
 
 @field_form(
@@ -106,3 +119,10 @@ class BoatSection(Record):
     visibility = optional("Visibility", VISIBILITY, carry=True)
     conditions = optional("Survey conditions", Text(200), carry=True)
     comment = optional("Comment", Note())
+    latitude = latitude_field()
+    longitude = longitude_field()
+    gps_accuracy = accuracy_field()
+
+    @classmethod
+    def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
+        return incomplete_position(values)

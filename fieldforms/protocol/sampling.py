@@ -55,6 +55,23 @@ class SamplingSettings(Group):
         unit="miles",
         help="Counted a mile at a time, as sections 1 and up.",
     )
+    fish_measures: str = setting(
+        "Taken from every fish",
+        Choice(
+            {
+                "sex_and_length": "Sex and length",
+                "length": "Length",
+                "sex": "Sex",
+                "none": "Neither",
+            }
+        ),
+        "sex_and_length",
+        help="A tablet warns before it saves a fish without them, and the fish is flagged.",
+    )
+
+    @property
+    def measures_asked(self) -> list[str]:
+        return [name for name in ("sex", "length") if name in self.fish_measures.split("_")]
 
     def contradictions(self) -> dict[str, str]:
         if self.medium_length > self.large_length:

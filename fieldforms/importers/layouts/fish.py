@@ -20,10 +20,11 @@ from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add
 from fieldforms.importers.layouts.forms import OTHER_YEARS
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.table import Row, Table, heading_key
+from fieldforms.importers.table import BadRow, Row, Table, heading_key
 from fieldforms.kinds import Clock, Day, Real, Species, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.asl import EVENT, SAMPLING_SITE, SECONDARY_MARKS, Fish
+from fieldforms.positions import POSITION_FIELDS, incomplete_position
 from fieldforms.protocol.sampling import SamplingSettings
 from fieldforms.protocol.season import SeasonSettings
 
@@ -66,6 +67,8 @@ HEADINGS = {
     "age": ("european age", "age european", "scale age", "total age"),
     "age_error": ("aec", "age error id"),
     "comment": ("comments", "notes", "remarks"),
+    "latitude": ("lat",),
+    "longitude": ("lon", "long"),
 }
 SHAPE = Shape(
     [
@@ -79,9 +82,9 @@ SHAPE = Shape(
         Column("year", ("sample year",), required=False),
     ]
 )
-READ_APART = {"date", "site", "sex", "length", "tag", "age"}
-# A file often gains these later, when the scales have been read.
-ADDED_LATER = {"age", "age_error", "comment"}
+READ_APART = {"date", "site", "sex", "length", "tag", "age", *POSITION_FIELDS}
+# A file often gains these later, when the scales have been read or the GPS downloaded.
+ADDED_LATER = {"age", "age_error", "comment", *POSITION_FIELDS}
 
 
 def read(job: Job) -> Iterator[Proposal]:
@@ -172,6 +175,7 @@ class FishReader:
         for found in (self._length(row), self._age(row), _cell(row, "tag", cells.tag) or {}):
             values |= {name: value for name, value in found.items() if values.get(name) is None}
         self._settle_marks(row, values)
+        values |= self._position(row)
         return year, row, {name: value for name, value in values.items() if value is not None}
 
     def _heading(self, column: str) -> str:
@@ -219,6 +223,21 @@ class FishReader:
         if fresh.isdigit() and salt.isdigit() and len(row.text("age") or "") <= 1:
             return {"age": f"{fresh}.{salt}"}
         return _cell(row, "age", cells.age) or {}
+
+    def _position(self, row: Row) -> Values:
+        """A position that cannot be read does not cost the file its fish."""
+        title = "Position left blank"
+        try:
+            position = {name: row.value(name, FIELDS[name].kind) for name in POSITION_FIELDS}
+        except BadRow as error:
+            self.job.report.note(title, str(error), WARNING)
+            return {}
+        # A receiver with no fix writes 0, 0.
+        if incomplete_position(position) or position["latitude"] == position["longitude"] == 0:
+            cause = "this is not a latitude with its longitude."
+            self.job.report.note(title, f"{row.place('latitude')}: {cause}", WARNING)
+            return {}
+        return position
 
     def _recapture_means_marked(self) -> bool:
         """A recovery sheet's “recapture” often means a marked fish, and not one seen twice."""

@@ -1,4 +1,4 @@
-// Checks on one fish, worded as in fieldforms/checks/lengths.py and tags.py.
+// Checks on one fish, worded as in fieldforms/checks/lengths.py, measures.py and tags.py.
 
 import { sharing } from "./serials.js";
 
@@ -74,6 +74,21 @@ function* tagFindings({ protocol }, fish, others) {
         message: `${tag} was ${marked[field]}${unit} when marked on ${marked.date}, but is ${fish[field]}${unit} here.`,
       };
   }
+}
+
+/** What the protocol asks of every fish, and this one lacks. One caught before was measured then.
+ * @param {Values} protocol @param {Values} fish */
+export function lackingMeasures(protocol, fish) {
+  const asked = (protocol.fish_measures ?? "sex_and_length").split("_");
+  if (fish.recapture) return [];
+  return ["sex", "length"].filter((name) => asked.includes(name) && fish[name] == null);
+}
+
+/** Apart from the other findings, since every fish lacks both when it is begun.
+ * @param {Values} protocol @param {Values} fish @returns {Finding[]} */
+export function notMeasured(protocol, fish) {
+  const names = lackingMeasures(protocol, fish);
+  return names.length ? [{ message: `This fish has no ${names.join(" or ")}.` }] : [];
 }
 
 /** @param {Values} values A fish or a head. @param {Values[]} others @returns {Generator<Finding>} */

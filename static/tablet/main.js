@@ -4,6 +4,7 @@ import { App } from "./app.js";
 import { watchTimers } from "./counting/timer.js";
 import { h, notice } from "./ui/dom.js";
 import { frame } from "./ui/frame.js";
+import { watchPresses } from "./ui/presses.js";
 
 /** Only the record screen can bring a voided record back. An unsaved edit still opens where it was begun.
  * @param {App} app @param {string | undefined} id */
@@ -54,6 +55,7 @@ async function start() {
     view.update?.();
   });
   setInterval(() => view.tick?.(), 1000);
+  watchPresses();
   watchTimers(app);
   app.sync.start();
   app.installation.start();

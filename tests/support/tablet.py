@@ -2,10 +2,12 @@
 
 import datetime
 import re
+from functools import cached_property
 
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_accessible
+from tests.support.hands import Hands
 
 DAY = "2025-07-14"
 # What Chromium logs when the network or the server is down.
@@ -34,6 +36,11 @@ SMALL_TARGETS = """() => [...document.querySelectorAll("a, button, input, select
   .filter(([, box]) => box.width < 47.5 || box.height < 47.5)
   .map(([html, box]) => `${box.width} x ${box.height}: ${html}`)"""
 
+KEEP_EVENT_TIMES = (
+    "window.eventTime ??= Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp'); 0"
+)
+RESTORE_EVENT_TIMES = "Object.defineProperty(Event.prototype, 'timeStamp', window.eventTime); 0"
+
 
 class Tablet:
     def __init__(self, page):
@@ -49,6 +56,10 @@ class Tablet:
         expect(tablet.page.get_by_role("navigation", name="Forms")).to_be_visible()
         tablet.wait_until_sent()
         return tablet
+
+    @cached_property
+    def hands(self):
+        return Hands(self.page)
 
     def second_tab(self):
         tab = Tablet(self.page.context.new_page())
@@ -116,7 +127,14 @@ class Tablet:
         expect(self.status).to_have_text(re.compile(r"^All sent(?!.*(offline|not syncing))"))
 
     def set_clock(self, moment):
+        """Events keep the times that `hands` gives them, which Playwright's clock would replace."""
+        self._run_now_and_on_load(KEEP_EVENT_TIMES)
         self.page.clock.set_system_time(datetime.datetime.fromisoformat(moment))
+        self._run_now_and_on_load(RESTORE_EVENT_TIMES)
+
+    def _run_now_and_on_load(self, script):
+        self.page.context.add_init_script(script)
+        self.page.evaluate(script)
 
     def assert_usable(self):
         """No serious fault by axe, no target under 48 px, and nothing off the side."""

@@ -237,13 +237,21 @@ export function gridView(app, design, params) {
         "div.period",
         h(
           "button",
-          { "aria-label": "Day before", onclick: () => open(addDays(date, -1)) },
+          {
+            "aria-label": "Day before",
+            "data-repeats": true,
+            onclick: () => open(addDays(date, -1)),
+          },
           icon("back"),
         ),
         picker,
         h(
           "button",
-          { "aria-label": "Day after", onclick: () => open(addDays(date, 1)) },
+          {
+            "aria-label": "Day after",
+            "data-repeats": true,
+            onclick: () => open(addDays(date, 1)),
+          },
           icon("next"),
         ),
         h(

@@ -91,14 +91,18 @@ function counter(group, tap) {
     const count = h("b");
     const button = h(
       `button.tap.${field}`,
-      { onclick: () => tap(field, 1) },
+      { "data-counts": true, onclick: () => tap(field, 1) },
       h("span", icon(field), h("span.whose", `${name} `), field === "up" ? "Up" : "Down"),
       " ",
       count,
     );
     const less = h(
       `button.less.${field}`,
-      { "aria-label": `One less ${name} ${field}`, onclick: () => tap(field, -1) },
+      {
+        "aria-label": `One less ${name} ${field}`,
+        "data-counts": true,
+        onclick: () => tap(field, -1),
+      },
       "−1",
     );
     return { field, count, button, less };
@@ -214,7 +218,10 @@ export function tallyView(app, design, params) {
     " ",
     action,
   );
-  const undo = h("button", { onclick: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })) });
+  const undo = h("button", {
+    "data-repeats": true,
+    onclick: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })),
+  });
   const discard = h("button", { onclick: discardTally }, "Discard");
   const save = h("button.primary", { onclick: once(saveTally) });
   const [state, late, notices, shiftBox, day] = [
@@ -426,9 +433,17 @@ export function tallyView(app, design, params) {
       "div.tally-top",
       h(
         "div.period",
-        h("button", { "aria-label": "Hour before", onclick: step(-1) }, icon("back")),
+        h(
+          "button",
+          { "aria-label": "Hour before", "data-repeats": true, onclick: step(-1) },
+          icon("back"),
+        ),
         h("div.when", h("b", hourName(hour)), h("span", h("span", dayName(date)), state)),
-        h("button", { "aria-label": "Hour after", onclick: step(1) }, icon("next")),
+        h(
+          "button",
+          { "aria-label": "Hour after", "data-repeats": true, onclick: step(1) },
+          icon("next"),
+        ),
         h(
           "a.button",
           { href: href(design.grid, { site: slot.site, date }), "aria-label": "Day grid" },

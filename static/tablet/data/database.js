@@ -2,7 +2,7 @@
 
 const NAME = "upriver";
 /** @type {StoreName[]} */
-const STORES = ["settings", "drafts", "seasons", "records", "queue", "sent"];
+const STORES = ["settings", "drafts", "seasons", "records", "queue", "sent", "photos", "images"];
 
 /**
  * One step for each version of the layout. Add steps; never change one.
@@ -19,6 +19,10 @@ const UPGRADES = [
       database.createObjectStore("sent", { keyPath: "order" }),
     ];
     for (const store of bySeason) store.createIndex("season", "season");
+  },
+  (database) => {
+    database.createObjectStore("photos", { keyPath: "id" }).createIndex("season", "season");
+    database.createObjectStore("images", { keyPath: "id" });
   },
 ];
 

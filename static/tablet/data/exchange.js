@@ -21,12 +21,14 @@ export class Unanswered extends Error {
  * @property {() => number} batchSize
  * @property {(answers: Answer[]) => void} acknowledged Called after each batch.
  * @property {() => Promise<void>} stored Called when a whole pull or push has changed the stores.
+ * @property {() => Promise<void>} [restored] Called on learning that the server has lost work.
+ * @property {(season: string) => Promise<void>} [pulled] Called after each whole pull.
  */
 
 /** @param {string} season Such as `alder/2025`. */
-function syncPath(season) {
+export function seasonPath(season) {
   const [station, year] = season.split("/");
-  return `stations/${station}/seasons/${year}/sync/`;
+  return `stations/${station}/seasons/${year}/`;
 }
 
 /** @param {Link} link @param {string} season */
@@ -37,23 +39,29 @@ export async function exchange(link, season) {
 }
 
 /** @param {Link} link @param {string} season */
-export async function pull({ database, request, stored }, season) {
+export async function pull(link, season) {
+  const { database, request, stored } = link;
   for (let more = true; more;) {
-    const { since, epoch, last_operation } = await database.read((tx) => seasonRow(tx, season));
-    const cursor = Object.entries({ since, epoch, last_operation }).filter(
+    const row = await database.read((tx) => seasonRow(tx, season));
+    const { since, epoch, last_operation, last_photo } = row;
+    // Held entries can be moved out of a final season, whose revision stands still.
+    const held = row.held?.length ? true : null;
+    const cursor = Object.entries({ since, epoch, last_operation, last_photo, held }).filter(
       ([, value]) => value != null,
     );
     const query = cursor.map((pair) => pair.join("=")).join("&");
     /** @type {Pulled} */
-    const pulled = await request(`${syncPath(season)}?${query}`);
+    const pulled = await request(`${seasonPath(season)}sync/?${query}`);
     if (!Array.isArray(pulled?.records) || !Number.isInteger(pulled.revision))
       throw new Unanswered("portal");
-    if (pulled.restored || pulled.setup || pulled.revision !== since) {
+    if (pulled.restored) await link.restored?.();
+    if (pulled.restored || pulled.setup || pulled.held || pulled.revision !== since) {
       await database.write((tx) => storePull(tx, season, pulled));
       if (!pulled.more) await stored();
     }
     more = pulled.more;
   }
+  await link.pulled?.(season);
 }
 
 /** Sends what is waiting, in the order entered, and says whether there was any.
@@ -66,7 +74,7 @@ async function push({ database, request, batchSize, acknowledged, stored }, seas
     const batch = waiting.slice(done, done + batchSize());
     const operations = batch.map((queued) => queued.operation);
     /** @type {Answer[] | undefined} */
-    const answers = (await request(syncPath(season), { operations }))?.results;
+    const answers = (await request(`${seasonPath(season)}sync/`, { operations }))?.results;
     const answersThese =
       Array.isArray(answers) &&
       answers.length === operations.length &&

@@ -4,14 +4,17 @@ const PATIENCE_MS = 45_000;
 
 /**
  * The status and JSON of a reply. Rejects with `Unanswered` if there is no reply.
- * @param {string} address @param {RequestInit} options @param {object} [body]
+ * @param {string} address @param {RequestInit & {patience?: number}} options @param {object} [body]
  * @returns {Promise<{status: number, json: any}>}
  */
-export async function send(address, options, body) {
+export async function send(address, { patience = PATIENCE_MS, signal, ...options }, body) {
   const controller = new AbortController();
-  const wait = () => setTimeout(() => controller.abort(), PATIENCE_MS);
+  const abort = () => controller.abort();
+  const wait = () => setTimeout(abort, patience);
+  signal?.addEventListener("abort", abort);
   let timer = wait();
   try {
+    signal?.throwIfAborted();
     const response = await fetch(address, {
       cache: "no-store",
       credentials: "omit",
@@ -34,6 +37,7 @@ export async function send(address, options, body) {
     throw new Unanswered(controller.signal.aborted ? "timeout" : "offline");
   } finally {
     clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
   }
 }
 
@@ -46,11 +50,13 @@ function parsed(text) {
   }
 }
 
-/** A request to the API as an enrolled tablet. @param {string} token @param {string} path @param {object} [body] */
-export async function callApi(token, path, body) {
+/** A request to the API as an enrolled tablet.
+ * @param {string} token @param {string} path @param {object} [body]
+ * @param {{signal?: AbortSignal, patience?: number}} [options] */
+export async function callApi(token, path, body, options) {
   const { status, json } = await send(
     `/api/v1/${path}`,
-    { headers: { Authorization: `Bearer ${token}` } },
+    { ...options, headers: { Authorization: `Bearer ${token}` } },
     body,
   );
   if (status === 200 && json) return json;

@@ -88,11 +88,14 @@ export async function storePull(tx, season, pulled) {
       tx.put("queue", sent);
     }
     delete row.last_operation;
+    delete row.last_photo;
     delete row.held;
+    // This makes its photos due again.
+    row.restores = (row.restores ?? 0) + 1;
   }
   if (pulled.held && row.held) {
     const [waiting, aside] = [new Set(pulled.held.waiting), new Set(pulled.held.set_aside)];
-    // One that is in neither has been applied, and arrives as a record.
+    // One that is in neither has been applied, and arrives as a record here or where it was moved.
     row.held = row.held
       .map((held) => ({ ...held, set_aside: aside.has(held.operation.operation_id) }))
       .filter((held) => held.set_aside || waiting.has(held.operation.operation_id));

@@ -1,6 +1,7 @@
 // A season's records as the crew sees them: read from memory, and written to the queue.
 
 import { seasonRow } from "./ledger.js";
+import { claimPhotos } from "./photos.js";
 import { blank, cellsFrom, changeOf, difference, edited, uuid } from "./values.js";
 
 export class Records {
@@ -117,7 +118,7 @@ export class Records {
    * @param {Values} edit
    * @param {object} options
    * @param {Entry | null} [options.seen] The record as its user saw it, so that the server can merge.
-   * @param {string} [options.draft] The key of a draft to drop in the same transaction.
+   * @param {string} [options.draft] The key of a draft to drop in the same transaction. Its photos go to the record.
    * @param {string} [options.reason]
    * @returns {Promise<string>} The record's id.
    */
@@ -149,7 +150,9 @@ export class Records {
     await this.#write(async (tx) => {
       await dropRefused(tx, refused);
       if (isNews) tx.put("queue", { season: this.season, operation });
-      if (draft) tx.delete("drafts", [this.season, draft]);
+      if (!draft) return;
+      tx.delete("drafts", [this.season, draft]);
+      await claimPhotos(tx, this.season, draft, operation.record_id);
     });
     return operation.record_id;
   }

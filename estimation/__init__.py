@@ -1,1 +1,5 @@
 """What is computed from the records."""
+
+from estimation import moved
+
+moved.install()

@@ -7,8 +7,10 @@ class EstimationConfig(AppConfig):
     name = "estimation"
 
     def ready(self) -> None:
-        from estimation.dispatch import on_season_changed
+        from estimation.engine.dispatch import on_season_changed
+        from estimation.engine.tasks import swept
         from estimation.package.command import IMPORT_PACKAGE
+        from estimation.releases.tasks import repair
         from estimation.sample_targets import sample_targets
         from fieldforms.management.other_imports import OTHER_IMPORTS
         from fieldforms.signals import season_changed
@@ -17,5 +19,6 @@ class EstimationConfig(AppConfig):
         # For its task, which a worker must know.
         import_module("estimation.exports.serving")
         season_changed.connect(on_season_changed)
+        swept.connect(repair)
         SETUP_EXTRAS["targets"] = sample_targets
         OTHER_IMPORTS["package"] = IMPORT_PACKAGE

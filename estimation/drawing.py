@@ -15,9 +15,9 @@ from typing import Any
 
 from django.conf import settings
 
-from estimation.results import Results
-from estimation.tables import Row
-from fieldforms.discovery import import_modules
+from estimation.engine.parts import modules_of
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 
 Datasets = dict[str, list[Row]]
 Spec = dict[str, Any]
@@ -83,7 +83,7 @@ class Chart:
 
 @cache
 def charts() -> dict[str, Chart]:
-    modules = import_modules("estimation.charts")
+    modules = modules_of("charts")
     return {chart.name: chart for module in modules for chart in module.CHARTS}
 
 

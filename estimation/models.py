@@ -4,7 +4,7 @@ from fieldforms.models import Season
 
 
 class Result(models.Model):
-    """The latest output of one analysis for one season. Only `estimation.engine` writes it."""
+    """The latest output of one analysis for one season. Only `estimation.tmp_recomputing` writes it."""
 
     season = models.ForeignKey(Season, models.CASCADE, related_name="results", db_index=False)
     analysis = models.CharField(max_length=60)
@@ -30,7 +30,7 @@ class Result(models.Model):
 
 
 class FitRun(models.Model):
-    """One request to fit a season's models. Only `estimation.fitting.runs` writes it."""
+    """One request to fit a season's models. Only `estimation.engine.bayesian.runs` writes it."""
 
     class State(models.TextChoices):
         QUEUED = "queued"

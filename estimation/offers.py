@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from estimation.engine.registry import Output
 from estimation.methods.daily import Candidate, Candidates, Method
-from estimation.registry import Output
 
 
 def offers(species: str, candidates: Candidates) -> list[list[Any]]:

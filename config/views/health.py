@@ -16,7 +16,7 @@ from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError
 
 from config.celery import SWEEP_SECONDS, app
-from estimation.backlog import oldest_unanswered_change
+from estimation.engine.backlog import oldest_unanswered_change
 
 LATE_SECONDS = 4 * SWEEP_SECONDS
 LOW_DISK_BYTES = 200 * 2**20

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.estimates import Unavailable
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.fish_kinds import total_age
 from fieldforms.models.cwt import valid_tags
 

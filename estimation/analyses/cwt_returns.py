@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from estimation.registry import Analysis, Context, Output
+from estimation.engine.registry import Analysis, Context, Output
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from estimation.analyses.tower import TOWER_DAYS
-from estimation.fitting.registry import fit_input
-from estimation.fitting.store import adopted
+from estimation.engine.bayesian.registry import fit_input
+from estimation.engine.bayesian.store import adopted
+from estimation.engine.registry import Analysis, Context, Headline, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.daily import (
     Candidate,
     Candidates,
@@ -20,8 +22,6 @@ from estimation.methods.run_timing.filling import decode
 from estimation.methods.run_timing.series import with_modelled_days
 from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.offers import offered
-from estimation.registry import Analysis, Context, Headline, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season, State
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings

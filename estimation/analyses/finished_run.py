@@ -4,8 +4,8 @@ It says nothing of a tower run that is still on, so that each count does not rec
 """
 
 from estimation.analyses.daily import DAILY
+from estimation.engine.registry import Analysis, Context, Output
 from estimation.loading.fish import goal_size
-from estimation.registry import Analysis, Context, Output
 from fieldforms.protocol.abundance import AbundanceSettings
 from fieldforms.protocol.surveys import SurveySettings
 

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterator
 
-from estimation.fitting.registry import ANY_FIT
-from estimation.fitting.status import statuses
-from estimation.fitting.store import adopted
+from estimation.engine.bayesian.registry import ANY_FIT
+from estimation.engine.bayesian.status import statuses
+from estimation.engine.bayesian.store import adopted
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.models import Fit
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import SPECIES, Column, Row, Table
 from fieldforms.models import Season
 
 FIT = Column("fit", "integer", "Fit", "The fit's number in the fits table.")

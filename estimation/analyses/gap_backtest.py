@@ -4,13 +4,13 @@ from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.run_timing.backtest import LENGTHS, Gap, rounds, try_gaps
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, usable
 from estimation.methods.sampling import Progress, no_progress, part_of
 from estimation.methods.scoring import Trial, score
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import SPECIES, Column, Row, Table
 from fieldforms.protocol.season import SeasonSettings
 
 NAME = "gap_backtest"
@@ -47,8 +47,8 @@ def compute(
 ) -> Output:
     """Try the given species and forms, by default all. Trials whose data are unchanged are kept."""
     # These modules load the engine, which loads this one.
+    from estimation.engine.results import Results, digest_of
     from estimation.loading.past_runs import form_of, runs_before
-    from estimation.results import Results, digest_of
 
     season, own = context.season, form_of(context.season)
     offered = FORMS | ({OWN: own} if own and own not in FORMS.values() else {})

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from estimation.analyses.tower import TOWER_DAYS
-from estimation.registry import Analysis, Context, Output
+from estimation.engine.registry import Analysis, Context, Output
 
 
 def compute(context: Context) -> Output:

@@ -2,7 +2,7 @@
 
 from django.db.models import Q
 
-from estimation.registry import Analysis, Context, Output
+from estimation.engine.registry import Analysis, Context, Output
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.sampling import SamplingSettings

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from estimation.engine.registry import Analysis, Context, Headline, Output
+from estimation.engine.tables import Row
 from estimation.loading.fish import SIZE_CLASSES, goal_size, load_catch, size_classifier
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
@@ -14,8 +16,6 @@ from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
 from estimation.recapture.study import Design, Study
 from estimation.recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
-from estimation.registry import Analysis, Context, Headline, Output
-from estimation.tables import Row
 from fieldforms.models import Season
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings

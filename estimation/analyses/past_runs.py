@@ -7,13 +7,13 @@ from functools import lru_cache
 from statistics import median
 from typing import Any
 
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.forecast.backtest import Replay, replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.forecast.projection import CONFIDENCE
 from estimation.methods.run_timing.runs import date_of
 from estimation.methods.scoring import score
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.past_series import standing

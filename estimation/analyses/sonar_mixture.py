@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from estimation.analyses.sonar import complete_shifts
+from estimation.engine.bayesian.registry import fit_input
+from estimation.engine.bayesian.store import adopted
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.fits.length_means import species_pair
 from estimation.fits.mixture import components_of
 from estimation.fits.species_timing import logits
-from estimation.fitting.registry import fit_input
-from estimation.fitting.store import adopted
 from estimation.loading.sonar import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.apportioning import Apportioned, Targets, apportion
 from estimation.methods.arrays import Booleans
@@ -18,8 +20,6 @@ from estimation.methods.expansion import expand
 from estimation.methods.sonar import across_banks
 from estimation.models import Fit
 from estimation.offers import offers
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.sonar import SonarSettings

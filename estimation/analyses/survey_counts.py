@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from estimation.engine.registry import Analysis, Context, Headline, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.survey_counts import (
     Count,
     SectionCount,
@@ -10,8 +12,6 @@ from estimation.methods.survey_counts import (
     peak_counts,
     river_index,
 )
-from estimation.registry import Analysis, Context, Headline, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.past_years import PastYear
 from fieldforms.models.surveys import BoatSection, Survey, section_total, survey_total

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import tower_candidates
 from estimation.methods.expansion import HOURS, Design, Expansion, combine_sites, expand
 from estimation.offers import offers
-from estimation.registry import Analysis, Context, Output
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings

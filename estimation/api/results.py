@@ -9,9 +9,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from estimation.registry import Analysis, result_tables
-from estimation.results import Results
-from estimation.tables import Column, Row, Table
+from estimation.engine.registry import Analysis, result_tables
+from estimation.engine.results import Results
+from estimation.engine.tables import Column, Row, Table
 from fieldforms.api.base import SeasonAPIView
 from fieldforms.api.pagination import Pages
 from fieldforms.api.schemas import Serializer

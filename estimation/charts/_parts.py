@@ -6,8 +6,8 @@ from typing import Any
 import altair as alt
 
 from estimation.drawing import instant
-from estimation.results import Results
-from estimation.tables import Row
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from fieldforms.protocol.season import SeasonSettings
 
 RIVER, GOAL, PAST = "#11697a", "#3c8a4e", "#aeb8bd"

@@ -9,9 +9,9 @@ from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.charts._parts import AMBER, GOAL, RIVER, layer, legend_rows
 from estimation.drawing import INK, Chart, Datasets, instant
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.methods.season import normal_interval
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import YEAR_SOURCES, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 

@@ -7,9 +7,9 @@ import altair as alt
 from estimation.charts._parts import AMBER, CORAL, RIVER, VIOLET, colour_by_kind, layer, legend_rows
 from estimation.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
 from estimation.drawing import Chart, Datasets
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.recapture.page import estimates
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import between, number
 
 SEXES = {"Female": CORAL, "Male": RIVER, "All fish": "#8a9aa0"}

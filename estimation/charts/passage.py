@@ -22,9 +22,9 @@ from estimation.charts._parts import (
     tips,
 )
 from estimation.drawing import INK, MUTED, Chart, Datasets, instant
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.models import Result
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import METHODS, between, number, short_date
 from fieldforms.access import season_url
 from fieldforms.models.counts import CLARITY

@@ -23,13 +23,13 @@ from estimation.charts._parts import (
     tips,
 )
 from estimation.drawing import Chart, Datasets, instant
+from estimation.engine.bayesian.store import shown
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.explaining.outlook import is_running, past_of
-from estimation.fitting.store import shown
 from estimation.methods.daily import Method
 from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import METHODS, between, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 

@@ -7,7 +7,7 @@ import altair as alt
 from estimation.analyses.sonar import BIN_MM, PAIRS
 from estimation.charts._parts import AMBER, VIOLET, layer
 from estimation.drawing import MUTED, Chart, Datasets
-from estimation.results import Results
+from estimation.engine.results import Results
 from estimation.wording import short_date
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings

@@ -8,13 +8,13 @@ import numpy as np
 
 from estimation.charts._parts import AMBER, CORAL, RIVER, layer
 from estimation.drawing import INK, Chart, Datasets, instant
+from estimation.engine.bayesian.store import shown
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.fits.length_means import group_name
 from estimation.fits.mixture import BIN_MM
 from estimation.fits.species_timing import date_of
-from estimation.fitting.store import shown
 from estimation.methods.species_timing import share
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import short_date
 from fieldforms.species import species_name
 

@@ -1,4 +1,4 @@
-from estimation.tables import SIZE_CLASS, SPECIES, Column, Table
+from estimation.engine.tables import SIZE_CLASS, SPECIES, Column, Table
 
 _SEX = Column("sex", "text", "Sex", "female, male, or all for every fish.", filter=True)
 _AGE = Column("age", "text", "Age", "European notation, or all for every fish.", filter=True)

@@ -8,10 +8,10 @@ from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
 from estimation.analyses.sonar_mixture import MIXTURE_DAYS
 from estimation.analyses.tower import SHIFTS, TOWER_DAYS, design_of
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import days, number, short_date
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage
 from fieldforms.protocol.season import SeasonSettings

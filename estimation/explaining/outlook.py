@@ -8,11 +8,11 @@ import numpy as np
 from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import CHANCES, FORECAST
 from estimation.analyses.past_runs import FORECAST_BACKTEST
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.methods.daily import OBSERVED
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import short_date
 from fieldforms.protocol.season import SeasonSettings
 

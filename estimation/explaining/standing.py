@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
-from estimation.registry import Headline
-from estimation.results import Results
+from estimation.engine.registry import Headline
+from estimation.engine.results import Results
 from estimation.wording import number
 from fieldforms.protocol.season import Goal, SeasonSettings
 

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from estimation import registry
+from estimation.engine import registry
 from estimation.exports.registry import Export, Order, Shelf
 from fieldforms.errors import Refused
 from fieldforms.kinds import is_blank, shown

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cache, cached_property
 
-from estimation.results import Results
-from estimation.tables import Column
-from fieldforms.discovery import import_modules
+from estimation.engine.parts import modules_of
+from estimation.engine.results import Results
+from estimation.engine.tables import Column
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season
@@ -114,7 +114,7 @@ def when_large(order: Order) -> bool:
 
 @cache
 def exports() -> dict[str, Export]:
-    modules = import_modules("estimation.exports.catalog")
+    modules = modules_of("exports")
     found: list[Export] = [export for module in modules for export in module.EXPORTS]
     by_name = {export.name: export for export in sorted(found, key=lambda export: export.order)}
     if len(by_name) < len(found):

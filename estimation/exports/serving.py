@@ -12,12 +12,12 @@ from django.http import Http404, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from estimation import dispatch
+from estimation.engine import dispatch
+from estimation.engine.results import digest_of
 from estimation.exports import orders
 from estimation.exports.orders import CONTENT_TYPES, File, NotReady
 from estimation.exports.registry import Order, exports
 from estimation.models import PreparedExport
-from estimation.results import digest_of
 from fieldforms.access import Access
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown

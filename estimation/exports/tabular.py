@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from estimation.engine.results import Results
+from estimation.engine.tables import Column, Row, Table
 from estimation.exports.registry import SPECIES, Export, Option, Order, Shelf, exports, when_large
 from estimation.exports.writers import WRITERS
-from estimation.results import Results
-from estimation.tables import Column, Row, Table
 from fieldforms.errors import Refused
 from fieldforms.kinds import Day, Kind, Real, YesNo, shown
 from fieldforms.protocol.season import SeasonSettings

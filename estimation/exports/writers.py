@@ -10,7 +10,7 @@ from datetime import date
 from itertools import chain, islice
 from typing import IO, Any
 
-from estimation.tables import Row, Table
+from estimation.engine.tables import Row, Table
 from fieldforms.errors import Refused
 from fieldforms.importers.spellings import unguarded
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from estimation.fitting.registry import Fitted, Model
+from estimation.engine.bayesian.registry import Fitted, Model
+from estimation.engine.results import Results
 from estimation.methods.length_means import SAMPLING, LengthPriors, Samples, fit_length_means
 from estimation.methods.sampling import Progress, Sampling, TooLittleData
-from estimation.results import Results
 from estimation.wording import number
 from fieldforms.models import Season, SiteKind
 from fieldforms.protocol.fitting import FitSettings

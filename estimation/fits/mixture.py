@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from estimation.engine.bayesian.registry import Fitted, Model
+from estimation.engine.bayesian.store import adopted
+from estimation.engine.results import Results
 from estimation.fits import length_means, species_timing
-from estimation.fitting.registry import Fitted, Model
-from estimation.fitting.store import adopted
 from estimation.loading.sonar import load_sonar
 from estimation.methods.arrays import Floats
 from estimation.methods.length_means import LengthPriors
@@ -21,7 +22,6 @@ from estimation.methods.mixture import (
     fit_mixture,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
-from estimation.results import Results
 from estimation.wording import number
 from fieldforms.models import Season
 from fieldforms.species import species_name

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from estimation.fitting.registry import Fitted, Model
+from estimation.engine.bayesian.registry import Fitted, Model
+from estimation.engine.results import Results
 from estimation.loading.past_runs import SWITCHES, form_of, own_run, runs_before
 from estimation.methods.run_timing.filling import decode, encode
 from estimation.methods.run_timing.fitting import SAMPLING, fit_runs, reported, since, usual_days
@@ -20,7 +21,6 @@ from estimation.methods.run_timing.runs import (
     day_number,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData
-from estimation.results import Results
 from estimation.wording import short_date
 from fieldforms.protocol.run_timing import RunTimingSettings
 from fieldforms.services.partners import partner_of

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from estimation.engine.bayesian.registry import Fitted, Model
+from estimation.engine.results import Results
 from estimation.fits.length_means import has_sonar, species_pair
-from estimation.fitting.registry import Fitted, Model
 from estimation.methods.arrays import Floats
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
 from estimation.methods.species_timing import SAMPLING, Counts, fit_species_timing
-from estimation.results import Results
 from estimation.wording import number, short_date
 from fieldforms.models import Station
 from fieldforms.protocol.fitting import FitSettings

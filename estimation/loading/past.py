@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from estimation import engine, registry
+from estimation.engine import recomputing, registry
+from estimation.engine.results import Results
 from estimation.methods.daily import Method
-from estimation.results import Results
 from fieldforms.models import Season, Station
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.services.past_series import rivers_of, standing
@@ -44,8 +44,8 @@ def kept(station: Station, name: str, *, refresh: bool) -> Kept:
     found = {}
     for results in Results.of_seasons(seasons):
         for analysis in registry.fast_ancestry([name]) if refresh else ():
-            if engine.is_due(results, analysis):
-                engine.run(results, analysis)
+            if recomputing.is_due(results, analysis):
+                recomputing.run(results, analysis)
         found[results.season.year] = results.output(name).details
     return found
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from estimation.engine.registry import Context
 from estimation.methods.estimates import Estimate
-from estimation.registry import Context
 
 # An analysis that calls `station_years` names these in `reads` and in `across`.
 SOURCES = ("survey_counts", "finished_run")

@@ -18,7 +18,7 @@ def _declare(parser: ArgumentParser) -> None:
 
 def _run(options: Mapping[str, Any], say: Callable[[str], None]) -> None:
     # Every process imports this module at start-up, and few need these.
-    from estimation import engine
+    from estimation.engine import recomputing
     from estimation.package.reading import Package
     from estimation.package.restoring import restore
     from fieldforms.importers.files import read_path
@@ -32,7 +32,7 @@ def _run(options: Mapping[str, Any], say: Callable[[str], None]) -> None:
     if options["dry_run"]:
         say("Dry run: nothing was stored.")
         return
-    results = engine.recompute(done.season.pk, retry_failures=True)
+    results = recomputing.recompute(done.season.pk, retry_failures=True)
     if unlike := package.results_unlike(results.season):
         say(
             f"Imported, but these tables now differ from the package's: {', '.join(unlike)}. "

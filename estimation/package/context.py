@@ -6,11 +6,11 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from estimation import registry
-from estimation.fitting import store
+from estimation.engine import registry
+from estimation.engine.bayesian import store
+from estimation.engine.results import digest_of
 from estimation.models import Fit, FitRun, Result
 from estimation.package.logs import stored_value
-from estimation.results import digest_of
 from fieldforms.models import Season, Station
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.models.stations import Stage

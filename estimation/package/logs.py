@@ -10,8 +10,8 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from estimation.engine.tables import Column, Row, Table
 from estimation.exports.tabular import Coded
-from estimation.tables import Column, Row, Table
 from fieldforms.models import Conflict, Flag, ProtocolChange, Season, Site, Version
 
 

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import zip_longest
 from typing import Any
 
+from estimation.engine.registry import result_tables
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.exports.writers import csv_cell, csv_text
 from estimation.package.logs import read_json
-from estimation.registry import result_tables
-from estimation.results import Results
-from estimation.tables import Row
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload, open_zip
 from fieldforms.kinds import shown

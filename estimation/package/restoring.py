@@ -16,6 +16,7 @@ from django.contrib.auth.models import User
 from django.db import DataError, IntegrityError, transaction
 from django.utils import timezone
 
+from estimation.engine.tables import Row
 from estimation.exports.catalog.records import BY_FORM
 from estimation.exports.orders import path_in_package
 from estimation.exports.registry import Order
@@ -24,7 +25,6 @@ from estimation.models import Result
 from estimation.package import context, logs
 from estimation.package.reading import Package
 from estimation.releases.lifecycle import RELEASE, stored_file
-from estimation.tables import Row
 from fieldforms.definitions import FORMS, Form, Values
 from fieldforms.errors import Refused
 from fieldforms.kinds import AtSite, Text, shown

@@ -12,7 +12,8 @@ from typing import IO, Any
 
 from django.conf import settings
 
-from estimation import registry
+from estimation.engine import registry
+from estimation.engine.tables import Column, Row, Table
 from estimation.exports.orders import NotReady, path_in_package
 from estimation.exports.registry import Order, Shelf
 from estimation.exports.tabular import Coded, tables_of
@@ -21,7 +22,6 @@ from estimation.package import context
 from estimation.package.logs import json_text, plain
 from estimation.package.reading import CHECKSUMS, DESCRIPTOR, FORMAT, FORMAT_VERSION
 from estimation.releases.wording import summary
-from estimation.tables import Column, Row, Table
 from fieldforms.models import Season
 from fieldforms.models.releases import Release
 

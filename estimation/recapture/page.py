@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from estimation.engine.registry import Output
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.recapture import wording
 from estimation.recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
-from estimation.registry import Output
-from estimation.results import Results
-from estimation.tables import Row
 from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 

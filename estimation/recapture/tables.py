@@ -1,4 +1,4 @@
-from estimation.tables import SIZE_CLASS, SPECIES, Column, Table
+from estimation.engine.tables import SIZE_CLASS, SPECIES, Column, Table
 
 _COUNTS = (
     Column("marked", "integer", "Marked", "Marked and released alive.", "fish"),

@@ -7,9 +7,9 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from estimation.fitting.status import statuses
+from estimation.engine.bayesian.status import statuses
+from estimation.engine.results import Results
 from estimation.models import Fit
-from estimation.results import Results
 from estimation.wording import short_date
 from fieldforms.access import season_url
 from fieldforms.models import Season, Token

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from estimation.analyses.abundance import SEASON
+from estimation.engine.results import Results
 from estimation.package.reading import package_of
-from estimation.results import Results
 from fieldforms.definitions import FORMS
 from fieldforms.display import Display
 from fieldforms.models import ProtocolChange, Season, State, Version

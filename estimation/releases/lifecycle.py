@@ -5,11 +5,11 @@ import logging
 
 from django.utils import timezone
 
-from estimation import engine
+from estimation.engine import recomputing
+from estimation.engine.bayesian import runs
 from estimation.exports import orders
 from estimation.exports.orders import NotReady
 from estimation.exports.registry import Order, exports
-from estimation.fitting import runs
 from estimation.package.reading import package_of
 from estimation.releases.checklist import checklist
 from estimation.releases.differences import differences
@@ -99,7 +99,7 @@ def build(release_id: int) -> None:
 
 def _freeze(release: Release) -> None:
     season = release.season
-    engine.recompute(season.pk, retry_failures=True)
+    recomputing.recompute(season.pk, retry_failures=True)
     with locked(season):
         if season.revision != release.revision:
             raise NotReady("The season has been reopened.")

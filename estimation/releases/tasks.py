@@ -25,6 +25,6 @@ def start(release_id: int) -> None:
         logger.warning("The broker is unreachable (%s); the release will be built later.", error)
 
 
-def repair() -> None:
+def repair(**signal: object) -> None:
     for release_id in Release.objects.filter(built_at=None, error="").values_list("pk", flat=True):
         build_release.apply_async((release_id,), queue="slow")

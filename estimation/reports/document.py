@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 from estimation.drawing import Spec
-from estimation.tables import Row
+from estimation.engine.tables import Row
 from fieldforms.models import Season
 
 OPEN_NOTE = (

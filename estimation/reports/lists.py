@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.reports import cells
 from estimation.reports.document import Document, Field, Grid, Heading, Paragraph
-from estimation.tables import DATE, SPECIES, Column, Row, Table
 from estimation.wording import BLANK, long_date, plural
 from fieldforms.fish_kinds import LENGTH_TYPE, SEX, serial_key
 from fieldforms.models import Season

@@ -15,7 +15,7 @@ from pathlib import Path
 from django.conf import settings
 
 from estimation.drawing import Spec, bundle_version
-from estimation.results import digest_of
+from estimation.engine.results import digest_of
 from fieldforms.errors import Refused
 
 PAINTER = Path(__file__).with_name("painter.py")

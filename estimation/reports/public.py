@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.analyses.daily import DAILY
+from estimation.engine.results import Results
 from estimation.methods.daily import OBSERVED
-from estimation.results import Results
 from fieldforms.models import Season
 from fieldforms.models.stations import PRELIMINARY
 from fieldforms.protocol.season import SeasonSettings

@@ -4,10 +4,10 @@ from collections import Counter
 from uuid import UUID
 
 from estimation.analyses.objectives import OBJECTIVES
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.reports import cells
 from estimation.reports.document import Bullets, Document, Field, Grid, sentences
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import listed, long_date, number, percent, plural
 from fieldforms.definitions import FORMS, Form, Values
 from fieldforms.models import Season, State, Version

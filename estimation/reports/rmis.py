@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from estimation.engine.tables import Column, Row, Table
 from estimation.reports.lists import Head
-from estimation.tables import Column, Row, Table
 from fieldforms.access import season_url
 from fieldforms.fish_kinds import RMIS_LENGTH_TYPES, RMIS_SPECIES, serial_key
 from fieldforms.models import Season

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from estimation.analyses.abundance import SEASON
+from estimation.engine.parts import modules_of
+from estimation.engine.results import Results
 from estimation.reports import cells, headlines, quality
 from estimation.reports.document import Bullets, Document, Grid, Heading, Paragraph
 from estimation.reports.subject import Subject, subjects
-from estimation.results import Results
 from estimation.wording import long_date
-from fieldforms.discovery import import_modules
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.groups import Group, effective_protocol
@@ -37,7 +37,7 @@ class Section:
 
 @cache
 def sections() -> list[Section]:
-    modules = import_modules("estimation.reports.sections")
+    modules = modules_of("sections")
     return sorted((s for module in modules for s in module.SECTIONS), key=lambda s: s.order)
 
 

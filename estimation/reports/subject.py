@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.drawing import FILE_FONT, MUTED, charts
+from estimation.engine.results import Results
+from estimation.engine.tables import Row, Table
 from estimation.reports.document import Figure
-from estimation.results import Results
-from estimation.tables import Row, Table
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season

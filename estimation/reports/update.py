@@ -3,6 +3,8 @@
 from estimation.analyses.daily import DAILY
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.explaining.standing import has_gone_quiet
 from estimation.reports import cells, headlines, quality
 from estimation.reports.document import (
@@ -19,8 +21,6 @@ from estimation.reports.season import sections
 from estimation.reports.sections import fieldwork
 from estimation.reports.sections.passage import METHOD_NAMES
 from estimation.reports.subject import Subject, subjects
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.views import passage
 from estimation.wording import long_date, short_date
 

@@ -2,7 +2,8 @@ import datetime
 
 from django import template
 
-from estimation import drawing, pages, registry, wording
+from estimation import drawing, pages, wording
+from estimation.engine import registry
 from estimation.explaining import standing
 
 register = template.Library()

@@ -8,15 +8,15 @@ from django.shortcuts import redirect
 from django.urls import path
 from kombu.exceptions import OperationalError
 
-from estimation import tasks
 from estimation.analyses import gap_backtest
 from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import FORECAST_BACKTEST
+from estimation.engine import tasks
+from estimation.engine.results import Results
 from estimation.loading.past_runs import form_of
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
 from estimation.pages import chosen_species, species_page
-from estimation.results import Results
 from estimation.views.forecast import is_counted
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab

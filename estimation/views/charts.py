@@ -6,8 +6,8 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import path
 
 from estimation.drawing import charts, gzipped_bundle, render
+from estimation.engine.results import Results
 from estimation.pages import chosen_species
-from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.roles import Need
 

@@ -9,9 +9,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
+from estimation.engine.results import Results
 from estimation.explaining.arithmetic import explain_day, periods_by_shift
 from estimation.pages import chosen_species, render_live, species_context
-from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.kinds import Day
 from fieldforms.models.counts import DayOverride

@@ -9,10 +9,10 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
+from estimation.engine.results import Results
 from estimation.exports import serving
 from estimation.exports.orders import NotReady, seasons_in
 from estimation.exports.registry import Export, Shelf, exports
-from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
 from fieldforms.models import Season, State

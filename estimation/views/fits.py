@@ -10,14 +10,14 @@ from django.views.decorators.http import require_POST
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.fits import FITS
-from estimation.fitting import inputs, runs, store, tasks
-from estimation.fitting.registry import ANY_FIT, Job, models
-from estimation.fitting.status import Status, statuses
+from estimation.engine.bayesian import inputs, runs, store, tasks
+from estimation.engine.bayesian.registry import ANY_FIT, Job, models
+from estimation.engine.bayesian.status import Status, statuses
+from estimation.engine.results import Results
 from estimation.methods.daily import Method
 from estimation.methods.sampling import MAX_DIVERGENT_SHARE, MAX_R_HAT, MIN_ESS
 from estimation.models import Fit, FitInputs, FitRun
 from estimation.pages import Panel, add_panel, render_live
-from estimation.results import Results
 from estimation.views.forecast import is_counted
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused

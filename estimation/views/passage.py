@@ -3,11 +3,11 @@
 from typing import Any
 
 from estimation.analyses.daily import DAILY, PASSAGE
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.explaining.cautions import cautions
 from estimation.methods.daily import Method
 from estimation.pages import Panel, add_panel
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import METHODS
 from fieldforms.protocol.tower import TowerSettings
 

@@ -7,11 +7,11 @@ from django.urls import path
 
 from estimation.analyses.fallback import CONDITIONS
 from estimation.analyses.objectives import OBJECTIVES
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
 from estimation.pages import Panel, add_panel, species_page
-from estimation.results import Results
 from estimation.sample_targets import corrected_for, sample_targets
-from estimation.tables import Row
 from estimation.wording import exact_percent, number
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab

@@ -11,9 +11,9 @@ from django.urls import path, reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from estimation.engine.results import Results
 from estimation.models import Result
 from estimation.reports.public import PublicDay, fish_counts, public_days
-from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.models import Season
 from fieldforms.models.publishing import PublicChoice

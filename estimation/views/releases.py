@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from estimation.engine.bayesian import inputs
 from estimation.exports.registry import exports
-from estimation.fitting import inputs
 from estimation.releases import lifecycle, tasks
 from estimation.releases.checklist import checklist
 from estimation.releases.differences import differences

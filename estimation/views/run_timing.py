@@ -3,9 +3,9 @@
 from typing import Any
 
 from estimation.analyses.daily import PASSAGE
-from estimation.fitting.status import statuses
+from estimation.engine.bayesian.status import statuses
+from estimation.engine.results import Results
 from estimation.pages import Panel, add_panel
-from estimation.results import Results
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 
 

@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from estimation.engine.results import Results
 from estimation.explaining.sonar import summarise
 from estimation.pages import has_records, render_live
-from estimation.results import Results
 from fieldforms.access import Access, season_page
 from fieldforms.models.sonar import SonarExclusion
 from fieldforms.navigation import Section, Tab, add_tab

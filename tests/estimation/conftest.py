@@ -1,6 +1,7 @@
 import pytest
 
-from estimation import engine
+from estimation.engine import recomputing
+from estimation.engine.registry import find_table
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.changes import COMMAND_LINE, Change, Status
 from fieldforms.services.protocols import change_protocol
@@ -38,9 +39,9 @@ def computed(season):
     """`computed("daily")` recomputes, and gives that table's stored Chinook rows."""
 
     def rows(table):
-        engine.recompute(season.pk)
-        results = engine.load(season.pk)
+        recomputing.recompute(season.pk)
+        results = recomputing.load(season.pk)
         assert not results.failures
-        return results.rows(engine.registry.find_table(table)[1], species="chinook")
+        return results.rows(find_table(table)[1], species="chinook")
 
     return rows

@@ -6,9 +6,9 @@ from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from estimation import engine
 from estimation.analyses.daily import DAILY
 from estimation.demo import override, sonar, tower
+from estimation.engine import recomputing
 from estimation.management.commands import demo
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
@@ -19,7 +19,7 @@ from fieldforms.services.writing import save_record
 def run_demo(monkeypatch, *moment, modules=(tower,)):
     """Build the tower river at a UTC moment, and give the logins that were printed."""
     monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(*moment, tzinfo=datetime.UTC))
-    monkeypatch.setattr(demo, "import_modules", lambda package: modules)
+    monkeypatch.setattr(demo, "modules_of", lambda kind: modules)
     monkeypatch.setattr(tower, "YEARS", tower.YEARS[:2])
     out = io.StringIO()
     call_command("demo", stdout=out)
@@ -29,7 +29,7 @@ def run_demo(monkeypatch, *moment, modules=(tower,)):
 def test_the_demo_is_mid_season_across_new_year_and_keeps_entries(db, monkeypatch):
     first = run_demo(monkeypatch, 2030, 12, 31, 21)
     season = Season.objects.get(year=2030)
-    results = engine.load(season.pk)
+    results = recomputing.load(season.pk)
     days = results.rows(DAILY, species="chinook")
     assert {"tower", "tower_one_shift", "moving_average"} <= {day["method"] for day in days}
     assert (days[-1]["date"], days[-1]["provisional"]) == ("2030-12-31", True)
@@ -49,7 +49,7 @@ def test_the_demo_is_mid_season_across_new_year_and_keeps_entries(db, monkeypatc
 def test_the_demo_shows_a_day_that_a_biologist_gave_to_the_sonar(db, monkeypatch):
     monkeypatch.setattr(tower, "YEARS", tower.YEARS[:1])
     run_demo(monkeypatch, 2030, 7, 20, 21, modules=(tower, sonar, override))
-    days = engine.load(Season.objects.get().pk).rows(DAILY, species="chinook")
+    days = recomputing.load(Season.objects.get().pk).rows(DAILY, species="chinook")
     (day,) = (day for day in days if day["override_reason"])
     assert day["method"] == "sonar_threshold"
     assert day["estimate"] == day["threshold_estimate"] != day["tower_estimate"] > 0

@@ -6,7 +6,7 @@ import io
 import pytest
 from django.core.management import call_command
 
-from estimation import engine, tasks
+from estimation.engine import recomputing, tasks
 from fieldforms.models import Season
 
 
@@ -19,7 +19,7 @@ def test_every_day_equals_the_agencys(db, shared_data, monkeypatch, river, days)
     call_command("import", "tower", "--create", *season, "--clarity", sheet("Clarity"), *counts)
     tasks.recompute.apply([Season.objects.get().pk], throw=True)
     # From here on, the numbers can only be those that the task stored.
-    monkeypatch.delattr(engine, "run")
+    monkeypatch.delattr(recomputing, "run")
 
     for species in ("Chinook", "Chum"):
         out = io.StringIO()

@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 from django.core.management import call_command
 
-from estimation import engine, tasks
+from estimation.engine import recomputing, tasks
 from estimation.loading import past, past_frames
 from estimation.loading.sonar import load_sonar
 from fieldforms.models import Season
@@ -38,7 +38,7 @@ def test_threshold_estimates_equal_the_agencys_on_all_20_days(folder, monkeypatc
     season = Season.objects.get()
     assert len(load_sonar(season).fish) == 1033
     tasks.recompute.apply([season.pk], throw=True)
-    monkeypatch.delattr(engine, "run")
+    monkeypatch.delattr(recomputing, "run")
 
     for species, method in (("Chinook", "sonar_threshold"), ("Chum", "none")):
         out = io.StringIO()

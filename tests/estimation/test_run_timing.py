@@ -9,8 +9,8 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils.html import strip_tags
 
-from estimation import engine, tasks
 from estimation.analyses import gap_backtest
+from estimation.engine import recomputing, tasks
 from estimation.methods.run_timing import backtest, fitting
 from estimation.methods.run_timing.runs import date_of, day_number
 from estimation.models import Fit
@@ -178,8 +178,8 @@ def test_the_backtest_button_refits_without_the_hidden_days_and_shows_the_scores
     monkeypatch.setattr(gap_backtest, "FORMS", {"pooled": gap_backtest.FORMS["pooled"]})
     queued = []
     monkeypatch.setattr(tasks.run_slow, "apply_async", lambda args, queue: queued.append(args))
-    monkeypatch.setattr(tasks.recompute, "delay", engine.recompute)
-    engine.recompute(season.pk)
+    monkeypatch.setattr(tasks.recompute, "delay", recomputing.recompute)
+    recomputing.recompute(season.pk)
     client.force_login(manager)
     assert client.post(f"{HOME}backtests/start/").status_code == 403
     client.force_login(biologist)
@@ -197,7 +197,7 @@ def test_the_backtest_button_refits_without_the_hidden_days_and_shows_the_scores
     assert len(fitted) == 2
 
     store_history(station, simulated_runs([2010]))
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert "The history has changed" in words(client.get(f"{HOME}backtests/"))
 
 

@@ -10,7 +10,8 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 from lxml import html
 
-from estimation import drawing, engine
+from estimation import drawing
+from estimation.engine import recomputing
 from estimation.exports.registry import exports
 from estimation.models import Fit, FitRun
 from fieldforms import kinds
@@ -113,8 +114,8 @@ class MarkedSeason:
         self.recompute()
 
     def recompute(self):
-        engine.recompute(self.season.pk)
-        assert not engine.load(self.season.pk).failures
+        recomputing.recompute(self.season.pk)
+        assert not recomputing.load(self.season.pk).failures
         self.season.refresh_from_db()
 
     def _configure(self):

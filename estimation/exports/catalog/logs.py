@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from estimation.engine.results import Results
+from estimation.engine.tables import Column, Row, Table
 from estimation.exports.registry import Export, Order, Shelf
 from estimation.exports.tabular import Source, table_export
 from estimation.package import logs
-from estimation.results import Results
-from estimation.tables import Column, Row, Table
 from fieldforms.protocol.groups import all_groups, effective_protocol
 
 SETTINGS = Table(

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from estimation.engine.registry import result_tables
+from estimation.engine.results import Results
+from estimation.engine.tables import Column, Kind, Row, Table
 from estimation.exports.registry import SPECIES, Export, Option, Order, Shelf
 from estimation.exports.tabular import Coded, Source, chosen_species, table_export
-from estimation.registry import result_tables
-from estimation.results import Results
-from estimation.tables import Column, Kind, Row, Table
 from fieldforms import kinds
 from fieldforms.definitions import FORMS, Derived, Field, Form
 from fieldforms.errors import Refused

@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from estimation.engine.results import Results
+from estimation.engine.tables import Row, Table
 from estimation.exports.registry import SPECIES, Export, Option, Order
 from estimation.exports.tabular import Source, table_export
 from estimation.exports.writers import write_csv
@@ -13,8 +15,6 @@ from estimation.reports.html import as_html
 from estimation.reports.season import season_report
 from estimation.reports.subject import subjects
 from estimation.reports.update import daily_update
-from estimation.results import Results
-from estimation.tables import Row, Table
 from fieldforms.errors import Refused
 from fieldforms.kinds import YesNo
 from fieldforms.models import Season

@@ -1,9 +1,9 @@
 """Every analysis's tables."""
 
+from estimation.engine.registry import Analysis, result_tables
+from estimation.engine.tables import Table
 from estimation.exports.registry import Export, Shelf
 from estimation.exports.tabular import Source, table_export
-from estimation.registry import Analysis, result_tables
-from estimation.tables import Table
 
 FIRST = {"season": 0, "daily": 1}
 

@@ -5,17 +5,17 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation import engine
 from estimation.analyses import gap_backtest
 from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import record_by_day, record_of
+from estimation.engine import recomputing
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
 from estimation.loading.past_runs import runs_before
 from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
-from estimation.results import Results
-from estimation.tables import Row
 from estimation.wording import short_date
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
@@ -51,7 +51,7 @@ class Command(UpriverCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         season = _season(options)
         dates = [_date(text) for text in options["date"] or ()]
-        results = engine.recompute(season.pk, retry_failures=True)
+        results = recomputing.recompute(season.pk, retry_failures=True)
         history = runs_before(season.station, season.year)
         runs = {code: usable(history.get(code, {})) for code in _species(season, options)}
         runs = {code: found for code, found in runs.items() if len(found) > LEAST_PAST_YEARS}
@@ -77,7 +77,7 @@ class Command(UpriverCommand):
                 self.say(f"Hiding days and refitting: {told[0] * 5}%")
 
         chosen = partial(gap_backtest.compute, species=species, forms=forms, progress=progress)
-        if not engine.run(results, replace(gap_backtest.ANALYSIS, compute=chosen)):
+        if not recomputing.run(results, replace(gap_backtest.ANALYSIS, compute=chosen)):
             raise CommandError(f"The backtest failed: {results.failures[gap_backtest.NAME]}")
         for code in species:
             rows = results.rows(GAP_BACKTEST, species=code, years="all")

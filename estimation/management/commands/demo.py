@@ -5,9 +5,9 @@ from django.contrib.auth.models import User
 from django.core.management.base import CommandError
 from django.db import transaction
 
-from estimation import engine
 from estimation.demo import DEVICE, ROLES, Demo
-from fieldforms.discovery import import_modules
+from estimation.engine import recomputing
+from estimation.engine.parts import modules_of
 from fieldforms.management.base import UpriverCommand
 from fieldforms.models import Season, Source, Version
 from fieldforms.services.accounts import create_account, generate_password, set_password
@@ -26,7 +26,7 @@ class Command(UpriverCommand):
                 )
             self.say("Simulating the demo's seasons…")
         passwords = {name: generate_password() for name in ROLES}
-        modules = import_modules("estimation.demo")
+        modules = modules_of("demo")
         with transaction.atomic():
             demo = Demo({name: _account(name, secret) for name, secret in passwords.items()})
             for module in sorted(modules, key=lambda module: getattr(module, "ORDER", 50)):
@@ -34,7 +34,7 @@ class Command(UpriverCommand):
                 with suppress(SeasonClosed), transaction.atomic():
                     module.build(demo)
         for season in Season.objects.filter(station__memberships__user=demo.accounts["crew"]):
-            engine.recompute(season.pk)
+            recomputing.recompute(season.pk)
         self.stdout.write("The demo's data are simulated. Sign in as:")
         for name, password in passwords.items():
             self.stdout.write(f"  {name:<10} {password}")

@@ -7,10 +7,10 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation import engine, registry
+from estimation.engine import recomputing, registry
+from estimation.engine.bayesian.inputs import stale_fits
 from estimation.exports import orders
 from estimation.exports.registry import Order, exports, find_export
-from estimation.fitting.inputs import stale_fits
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.management.base import UpriverCommand
@@ -72,7 +72,7 @@ class Command(UpriverCommand):
         for season in order.seasons if names != () else ():
             if stale := "; ".join(stale_fits(season)):
                 self.say(f"Stale fits, which are still used: {stale}. `upriver fit` renews them.")
-            results = engine.recompute(season.pk, retry_failures=True)
+            results = recomputing.recompute(season.pk, retry_failures=True)
             for analysis in (registry.analyses()[name] for name in names or ()):
                 if analysis.queue == "slow" and results.is_stale(analysis):
                     self.say(f"The {analysis.name} analysis has not run on the latest records.")

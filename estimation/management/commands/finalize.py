@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation import engine
-from estimation.fitting import inputs
+from estimation.engine import recomputing
+from estimation.engine.bayesian import inputs
 from estimation.releases import lifecycle
 from estimation.releases.checklist import checklist
 from estimation.releases.wording import describe
@@ -46,7 +46,7 @@ class Command(UpriverCommand):
 
     def _show_checklist(self, season: Season) -> bool:
         inputs.stale_fits(season)
-        engine.recompute(season.pk, retry_failures=True)
+        recomputing.recompute(season.pk, retry_failures=True)
         items = checklist(season)
         self.say("\n".join(map(str, items)))
         return not any(item.count for item in items)

@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation import engine
-from estimation.fitting import runner, runs
-from estimation.fitting.runner import Outcome
+from estimation.engine import recomputing
+from estimation.engine.bayesian import runner, runs
+from estimation.engine.bayesian.runner import Outcome
 from estimation.models import Fit, FitRun
 from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
 from fieldforms.models import Season
@@ -32,7 +32,7 @@ class Command(UpriverCommand):
             )
         except runs.Superseded:
             raise CommandError("This run was taken for dead, and has stopped. Try again.") from None
-        if failures := engine.recompute(season.pk, retry_failures=True).failures:
+        if failures := recomputing.recompute(season.pk, retry_failures=True).failures:
             causes = "; ".join(f"{name}: {error}" for name, error in failures.items())
             raise CommandError(f"The estimates could not be brought up to date ({causes}).")
         _judge(season, outcomes)

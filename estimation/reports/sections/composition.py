@@ -1,11 +1,11 @@
 """Age, sex and length, and the eggs that the females carried."""
 
 from estimation.composition import tables
+from estimation.engine.tables import Row
 from estimation.reports import cells
 from estimation.reports.document import Document, Field, Grid, sentences
 from estimation.reports.season import Section
 from estimation.reports.subject import Subject
-from estimation.tables import Row
 from estimation.wording import number, with_se
 from fieldforms.fish_kinds import LENGTH_TYPE
 from fieldforms.models import Season

@@ -1,7 +1,7 @@
 """The Bayesian models that were fitted, and how well their samplers converged."""
 
-from estimation.fitting import store
-from estimation.fitting.status import Status, statuses
+from estimation.engine.bayesian import store
+from estimation.engine.bayesian.status import Status, statuses
 from estimation.models import Fit
 from estimation.reports import cells
 from estimation.reports.document import Document, Grid, sentences

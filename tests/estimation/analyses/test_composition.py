@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from django.core.management import call_command
 
-from estimation import engine
 from estimation.composition.tables import AGE_SEX, LENGTH_AT_AGE
+from estimation.engine import recomputing
 from fieldforms.models import Season
 from tests.support.fish import import_fish
 
@@ -70,7 +70,7 @@ def test_every_year_at_eagle_agrees_with_a_direct_tabulation(db, shared_data):
     table["sex"] = table["sexID"].map({1: "male", 2: "female"})
     assert Season.objects.count() == table["sampleYear"].nunique()
     for year, fish in table.groupby("sampleYear"):
-        results = engine.recompute(Season.objects.get(year=year).pk)
+        results = recomputing.recompute(Season.objects.get(year=year).pk)
         aged = fish[fish["totalAge"].str.fullmatch(r"\d\.\d", na=False)].dropna(subset="sex")
         expected = Counter(zip(aged["sex"], aged["totalAge"], strict=True))
         rows = by_group(results.rows(AGE_SEX))

@@ -3,7 +3,7 @@ import datetime
 import pytest
 from django.utils import timezone
 
-from estimation import engine
+from estimation.engine import recomputing
 from fieldforms.services.stations import create_site
 
 DAY = [1, 3] * 12
@@ -78,5 +78,5 @@ def test_the_day_is_provisional_until_midnight_at_the_station(
     monkeypatch.setattr(timezone, "now", lambda: before_midnight)
     assert computed("daily")[0]["provisional"]
     monkeypatch.setattr(timezone, "now", lambda: before_midnight + datetime.timedelta(minutes=2))
-    assert engine.load(season.pk).stale
+    assert recomputing.load(season.pk).stale
     assert not computed("daily")[0]["provisional"]

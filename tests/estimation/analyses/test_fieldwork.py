@@ -2,8 +2,8 @@
 
 import pytest
 
-from estimation import engine, registry, tasks
 from estimation.drawing import charts, render
+from estimation.engine import recomputing, registry, tasks
 from fieldforms.access import season_url
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
@@ -39,7 +39,7 @@ def page(client, season, biologist):
     client.force_login(biologist)
 
     def text(name):
-        assert not engine.recompute(season.pk).failures
+        assert not recomputing.recompute(season.pk).failures
         response = client.get(season_url(name, season))
         assert response.status_code == 200
         return " ".join(response.content.decode().split())
@@ -102,10 +102,10 @@ def test_another_seasons_change_makes_the_expansion_stale_and_is_taken_up(
     assert computed("survey-series")[-1]["estimate"] == pytest.approx(100 * 72 / 24)
 
     survey(earlier, east=22)
-    assert engine.load(season.pk).is_stale(registry.analyses()["surveys"])
+    assert recomputing.load(season.pk).is_stale(registry.analyses()["surveys"])
     monkeypatch.setattr(tasks.recompute_other, "delay", tasks.recompute_other)
     tasks.recompute(earlier.pk)
-    results = engine.load(season.pk)
+    results = recomputing.load(season.pk)
     assert not results.stale
     assert results.headlines()["chinook"].estimate == pytest.approx(100 * 72 / 36)
 
@@ -137,10 +137,10 @@ def test_the_seasons_total_carries_what_to_beware_of(season, configure, count_da
 
 def test_a_season_with_nothing_to_add_disturbs_no_other(season, earlier):
     survey(season, east=60, west=40)
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     save(earlier, "fish", date="2024-08-01")
-    engine.recompute(earlier.pk)
-    assert not engine.load(season.pk).stale
+    recomputing.recompute(earlier.pk)
+    assert not recomputing.load(season.pk).stale
 
 
 def test_a_boat_survey_is_a_minimum_against_the_goal(season, configure, page):
@@ -244,4 +244,4 @@ def test_pages_and_charts_with_next_to_no_data_explain_themselves(season, page):
     assert "no end time" in texts["set-net"]
     assert not any(" nan" in text.lower() for text in texts.values())
     for name in CHARTS:
-        assert b"<svg" in render(charts()[name].spec(engine.load(season.pk), "chinook"), "svg")
+        assert b"<svg" in render(charts()[name].spec(recomputing.load(season.pk), "chinook"), "svg")

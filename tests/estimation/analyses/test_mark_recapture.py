@@ -4,7 +4,7 @@ import io
 import pytest
 from django.core.management import call_command
 
-from estimation import engine
+from estimation.engine import recomputing
 from tests.support.fish import chena_1991, import_both, simulated_run
 
 
@@ -43,7 +43,9 @@ def test_chena_1991_runs_from_imported_fish_to_the_export(season, tmp_path, conf
     assert chosen(rows) == [("chapman", "all")]
     assert keyed(rows)["chapman", "all"]["reason"] == "The two agree"
     assert keyed(rows)["darroch", "all"]["recommended"]
-    assert engine.load(season.pk).headlines()["chinook"].estimate == pytest.approx(3025.2, abs=0.05)
+    assert recomputing.load(season.pk).headlines()["chinook"].estimate == pytest.approx(
+        3025.2, abs=0.05
+    )
     (females,) = [r for r in computed("age-sex") if (r["sex"], r["age"]) == ("female", "1.4")]
     assert (females["fish"], females["sample"], females["brood_year"]) == (67, 339, 2019)
     assert (females["abundance"], females["abundance_se"]) == pytest.approx((598, 86), abs=0.5)

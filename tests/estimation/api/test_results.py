@@ -1,6 +1,6 @@
 import pytest
 
-from estimation import engine
+from estimation.engine import recomputing
 
 RESULTS = "/api/v1/stations/alder/seasons/2025/results/"
 
@@ -9,7 +9,7 @@ RESULTS = "/api/v1/stations/alder/seasons/2025/results/"
 def three_days(season, count_day):
     for day in (1, 2, 3):
         count_day(f"2025-07-0{day}", [day] * 24)
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
 
 
 def test_rows_are_filtered_and_paginated(three_days, api, manager):

@@ -7,8 +7,8 @@ import pytest
 from django.core.management import CommandError, call_command
 from openpyxl import load_workbook
 
-from estimation import dispatch, engine
 from estimation.analyses import tower
+from estimation.engine import dispatch, recomputing
 from estimation.exports import registry, serving
 from estimation.exports.writers import csv_cell, csv_text
 from fieldforms.models import Token
@@ -76,7 +76,7 @@ def test_mistakes_are_named(season, arguments, code, message):
 
 
 def test_an_export_fails_rather_than_give_stale_numbers(season, count_day, monkeypatch):
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     count_day("2025-07-01", [1] * 24)
     monkeypatch.setattr(tower, "expand", lambda *_: 1 / 0)
     with pytest.raises(CommandError, match="could not be brought up to date"):
@@ -89,7 +89,7 @@ def test_a_page_gives_only_current_files(client, biologist, season, overridden, 
     client.force_login(biologist)
     address = "/stations/alder/2025/exports/daily.csv"
     assert "being brought up to date" in client.get(address, follow=True).text
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert client.get(address).getvalue().decode("utf-8-sig") == export("daily")
 
 
@@ -147,7 +147,7 @@ def test_the_apostrophe_can_always_be_taken_off(text):
 
 
 def test_every_table_downloads_with_a_read_only_token(api, biologist, crew, season, overridden):
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     client, address = api(biologist, Token.Purpose.READ), "/api/v1/stations/alder/seasons/2025/"
     listed = client.get(f"{address}exports/").json()
     assert {"daily", "tower-counts", "fish"} <= {each["name"] for each in listed}

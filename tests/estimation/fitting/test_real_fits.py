@@ -7,11 +7,11 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import call_command
 
-from estimation import engine
 from estimation.analyses.daily import DAILY
 from estimation.analyses.fits import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
 from estimation.analyses.sonar_mixture import MIXTURE_DAYS
-from estimation.fitting import inputs
+from estimation.engine import recomputing
+from estimation.engine.bayesian import inputs
 from estimation.models import Fit
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
@@ -50,7 +50,7 @@ def test_the_sonar_models_of_chena_2025(db, shared_data, client):
     run("import", "lengths", files / "AllCarcassData_upto2025.csv")
     season = run("fit", *SEASON)
 
-    results = engine.load(season.pk)
+    results = recomputing.load(season.pk)
     assert not results.stale
     check_parameters(results)
     check_days(results, folder / "agency-results" / "ChenaSalcha_ChenaChinook_2025.csv")
@@ -84,7 +84,7 @@ def check_days(results, published):
 
     # The agency expands each period's posterior median.
     season = run("set", *SEASON, "mixture_period_count=median")
-    rows = engine.recompute(season.pk).rows(MIXTURE_DAYS, species="chinook")
+    rows = recomputing.recompute(season.pk).rows(MIXTURE_DAYS, species="chinook")
     ours = {row["date"]: row for row in rows if row["variance"] is not None}
     theirs = {row[""]: row for row in csv.DictReader(published.read_text().splitlines())}
     assert len(ours) == 20
@@ -101,7 +101,7 @@ def check_leaving_out_this_year(client, season):
     client.post(f"{HOME}models/years/", {"year": ["2025"], "reason": "Doubtful"})
     run("fit", *SEASON)
     assert Fit.objects.filter(model="length_means").count() == 1
-    results = engine.load(season.pk)
+    results = recomputing.load(season.pk)
     (timing,) = results.rows(SPECIES_TIMING, year=2025)
     # With none of its own counts, the year is as uncertain as years are different.
     assert timing["excluded"]
@@ -125,7 +125,7 @@ def check_a_newly_counted_day(client, season):
             season=season, actor=COMMAND_LINE, form=TowerCount.form, values=values, **change
         )
     inputs.check(season)
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     (day,) = results.rows(DAILY, species="chinook", date="2025-07-30")
     assert (day["method"], day["estimate"]) == ("tower", 72)
     stale = {row["model"]: row["stale"] for row in results.rows(FITS, in_use=True)}

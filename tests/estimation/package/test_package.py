@@ -13,12 +13,12 @@ from django.urls import reverse
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from estimation import engine
 from estimation.demo import surveys
+from estimation.engine import recomputing
+from estimation.engine.registry import result_tables
 from estimation.management.commands import demo
 from estimation.models import Fit, FitRun
 from estimation.package import context
-from estimation.registry import result_tables
 from fieldforms.importers import files
 from fieldforms.models import Season, Station, Version
 from fieldforms.models.past_series import SeriesKind
@@ -42,7 +42,7 @@ def export(name, path, code="alder", year=2025):
 
 
 def tables(season):
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     assert not results.failures
     return {name: results.rows(table) for name, (_, table) in result_tables().items()}
 
@@ -131,7 +131,7 @@ def test_a_released_mark_recapture_season_comes_back_from_the_page(
 def test_a_survey_season_brings_the_other_years_that_it_rests_on(
     db, tmp_path, monkeypatch, client, administrator
 ):
-    monkeypatch.setattr(demo, "import_modules", lambda package: [surveys])
+    monkeypatch.setattr(demo, "modules_of", lambda kind: [surveys])
     with elsewhere():
         run("demo")
         latest, earlier, *_ = Season.objects.all()

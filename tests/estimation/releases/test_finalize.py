@@ -7,8 +7,8 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from estimation import engine
 from estimation.analyses import tower
+from estimation.engine import recomputing
 from estimation.models import Fit, FitInputs, FitRun, Result
 from estimation.releases import lifecycle, tasks
 from estimation.releases.checklist import checklist
@@ -128,11 +128,11 @@ def test_results_do_not_drift_until_the_season_is_reopened(final, season, statio
     stations.create_site(station=station, code="mouth", kind="net")
     history = {Key("alder", "chinook", 2020): {"2020-07-01": [5, "visual"]}}
     store_series(kind=SeriesKind.DAILY, series=history, source="test")
-    assert not engine.recompute(season.pk).stale
-    engine.run(engine.load(season.pk), tower.ANALYSIS)
+    assert not recomputing.recompute(season.pk).stale
+    recomputing.run(recomputing.load(season.pk), tower.ANALYSIS)
     assert list(Result.objects.filter(season=season).order_by("pk").values()) == before
     run("reopen", "--reason", "New history")
-    assert engine.load(season.pk).stale
+    assert recomputing.load(season.pk).stale
 
 
 def test_an_old_release_is_the_same_bytes_and_the_next_says_what_changed(

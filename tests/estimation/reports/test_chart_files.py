@@ -2,14 +2,14 @@ from xml.etree import ElementTree
 
 import pytest
 
-from estimation import engine
 from estimation.drawing import charts
+from estimation.engine import recomputing
 
 
 @pytest.mark.parametrize("kind", ["svg", "png"])
 def test_every_chart_downloads(client, season, manager, count_day, kind):
     count_day("2025-07-01", [1] * 24)
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     client.force_login(manager)
     for name in charts():
         response = client.get(f"/stations/alder/2025/charts/{name}.{kind}")

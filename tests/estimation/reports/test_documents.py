@@ -8,8 +8,8 @@ import docx
 import pytest
 from django.core.management import CommandError, call_command
 
-from estimation import engine
 from estimation.drawing import charts
+from estimation.engine import recomputing
 from estimation.reports import cells, pictures
 from estimation.reports.document import Document, Grid
 from estimation.reports.season import season_report
@@ -66,7 +66,7 @@ def test_html_and_word_say_the_same_and_keep_markup_as_text(station, counted, ex
 
 
 def test_tables_and_figures_are_numbered_in_order_and_cited(season, counted):
-    report = season_report(engine.recompute(season.pk))
+    report = season_report(recomputing.recompute(season.pk))
     for kind in ("table", "figure"):
         numbers = [block.number for block in report.blocks if block.kind == kind]
         assert numbers == list(range(1, len(numbers) + 1))
@@ -78,7 +78,7 @@ def test_a_record_that_was_voided_and_brought_back_is_not_called_edited(season, 
     enter("tower_count", record_id=first.id, clarity=3)
     for voided in (True, False):
         enter("tower_count", record_id=second.id, voided=voided)
-    assert "Tower count | 3 | 1 | 0" in text_of(season_report(engine.recompute(season.pk)))
+    assert "Tower count | 3 | 1 | 0" in text_of(season_report(recomputing.recompute(season.pk)))
 
 
 def test_long_phrases_do_not_squeeze_a_word_tables_numbers():
@@ -90,7 +90,7 @@ def test_long_phrases_do_not_squeeze_a_word_tables_numbers():
 
 
 def test_an_empty_season_has_both_documents(season):
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     assert "There is no estimate of escapement." in text_of(season_report(results))
     assert "No entry has been made." in text_of(daily_update(results))
 
@@ -101,7 +101,7 @@ def test_a_season_of_fish_reports_its_experiment_and_composition(season, enter):
         enter("fish", date="2025-07-01", event="marking", tag=f"T{n}", **fish)
         tag = f"T{n}" if n < 8 else None
         enter("fish", date="2025-08-01", event="recovery", tag=tag, age="1.3", **fish)
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     report = text_of(season_report(results))
     # Chapman: 13 × 13 / 9 − 1.
     assert "All | Chapman | 12 | 12 | 8 | 18 |" in report
@@ -114,7 +114,7 @@ def test_a_season_of_fish_reports_its_experiment_and_composition(season, enter):
 def test_a_surveyed_river_gets_its_peaks_in_the_update(season, station, enter):
     stations.create_site(station=station, code="fork", name="North Fork", kind=SiteKind.TRIBUTARY)
     enter("survey", site="fork", date="2025-08-05", species="chinook", live=40)
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     for write in (daily_update, season_report):
         assert "North Fork | 1 | 40 | Aug 5" in text_of(write(results))
 
@@ -122,7 +122,7 @@ def test_a_surveyed_river_gets_its_peaks_in_the_update(season, station, enter):
 def test_a_manager_opens_and_downloads_the_update_but_not_the_report(
     client, api, season, manager, counted
 ):
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     client.force_login(manager)
     page = client.get("/stations/alder/2025/update/").text
     assert "216 Chinook" in page
@@ -137,7 +137,7 @@ def test_the_update_keeps_its_numbers_if_its_figure_fails(
     client, season, manager, count_day, monkeypatch, tmp_path
 ):
     count_day("2025-07-09", [3] * 24)
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     monkeypatch.setattr(pictures, "PAINTER", tmp_path / "missing.py")
     with pytest.raises(Refused, match="could not be drawn"):
         pictures.pictures([charts()["daily"].spec(results, "chinook")], "svg")
@@ -186,7 +186,7 @@ def test_a_season_that_has_barely_begun_is_worded_without_holes(season, station,
         stations.create_site(station=station, code=code, kind=SiteKind(kind))
     for form, values in records:
         enter(form, **values)
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     for write in (season_report, daily_update):
         document = write(results)
         assert not re.search(r"\b(None|nan)\b", text_of(document))

@@ -6,11 +6,11 @@ import pytest
 from django.utils import timezone
 from django.utils.html import strip_tags
 
-from estimation import engine
 from estimation.drawing import charts
+from estimation.engine import recomputing
+from estimation.engine.registry import Headline
 from estimation.explaining.standing import Standing
 from estimation.models import Result
-from estimation.registry import Headline
 from fieldforms.models import Season
 from fieldforms.protocol.season import Goal
 
@@ -30,7 +30,7 @@ def run(season, count_day, configure):
     count_day("2025-07-02", [7] * 24, clarity=5)
     count_day("2025-07-03", [2, 6] * 8)
     count_day("2025-07-08", [1] * 8, comment="<b>log</b>")
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
 
 
 def test_an_empty_dashboard_offers_each_role_its_next_step(client, season, biologist, manager):
@@ -54,7 +54,7 @@ def test_the_dashboard_warns_of_a_run_cut_short_and_of_an_interval_too_narrow(
     client, manager, season, count_day, configure
 ):
     def said():
-        engine.recompute(season.pk)
+        recomputing.recompute(season.pk)
         return words(client.get("/stations/alder/2025/"))
 
     client.force_login(manager)
@@ -84,7 +84,7 @@ def test_todays_number_is_said_to_be_expanded_only_if_it_is(
     client.force_login(manager)
 
     def page():
-        engine.recompute(season.pk)
+        recomputing.recompute(season.pk)
         return words(client.get(HOME))
 
     count_day("2025-07-02", [1] * 8)

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from estimation import engine
+from estimation.engine import recomputing
 from estimation.recapture.forms import StrataForm
 from fieldforms.models import ProtocolChange
 from fieldforms.protocol.abundance import RecaptureSettings
@@ -19,7 +19,7 @@ def shown(client, season, biologist):
     """The words of the dashboard and the three pages, once the estimates are up to date."""
 
     def read():
-        assert not engine.recompute(season.pk).failures
+        assert not recomputing.recompute(season.pk).failures
         client.force_login(biologist)
         pages = [
             client.get(HOME + page) for page in ("", "mark-recapture/", "composition/", "eggs/")

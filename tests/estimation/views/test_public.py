@@ -4,7 +4,7 @@ import json
 import pytest
 from django.test import Client
 
-from estimation import engine
+from estimation.engine import recomputing
 
 PAGE, FEED = "/public/alder/", "/public/alder/counts.json"
 SWITCH = "/stations/alder/2025/public-page/"
@@ -22,7 +22,7 @@ def counted(season, count_day, configure):
     configure(max_gap_days=0, goals={"chinook": [2850, 5700]})
     count_day("2025-07-01", [1] * 24, comment="Bear on the bank")
     count_day("2025-07-03", [2] * 24)
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
 
 
 def test_a_station_is_private_until_switched_on_and_again_when_off(client, counted, switch):
@@ -80,7 +80,7 @@ def test_the_day_in_progress_is_not_published(client, season, count_day, switch,
     monkeypatch.setattr(type(season.station), "now", lambda _: noon)
     count_day("2025-07-01", [1] * 24)
     count_day("2025-07-02", [1] * 12)
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     switch(public="on")
     dates = [row[1][:8] for row in client.get(FEED, {"species": "chinook"}).json()["DATA"]]
     assert dates == ["July, 01"]

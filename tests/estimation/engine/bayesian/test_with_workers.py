@@ -5,8 +5,8 @@ import pytest
 from django.core.management import call_command
 from playwright.sync_api import expect
 
-from estimation import engine
 from estimation.analyses.daily import DAILY
+from estimation.engine import recomputing
 from estimation.models import FitRun
 from fieldforms.services.revisions import locked
 from tests.support.browser import assert_accessible
@@ -50,7 +50,9 @@ def test_a_running_fit_shows_progress_delays_no_estimate_and_frees_its_memory(
     expect(page.get_by_role("button", name="Fit the models")).to_be_disabled()
 
     count_day("2025-07-01", [2] * 24)
-    rows = wait_for(lambda: engine.load(season.pk).rows(DAILY, species="chinook"), "the estimate")
+    rows = wait_for(
+        lambda: recomputing.load(season.pk).rows(DAILY, species="chinook"), "the estimate"
+    )
     assert rows[0]["estimate"] == 144
     assert FitRun.objects.get().state == "running"
 

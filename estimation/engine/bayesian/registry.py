@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+from estimation.engine.parts import modules_of
+from estimation.engine.results import Results
 from estimation.methods.sampling import Diagnostics, Progress, Sampling
-from estimation.results import Results
-from fieldforms.discovery import import_modules
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.season import SeasonSettings
@@ -86,7 +86,7 @@ def fit_input(model: str) -> str:
 
 @cache
 def models() -> dict[str, Model[Any]]:
-    found = [module.MODEL for module in import_modules("estimation.fits")]
+    found = [module.MODEL for module in modules_of("models")]
     return {model.name: model for model in sorted(found, key=lambda m: (m.order, m.name))}
 
 

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from django.db.models import CharField
 
-from estimation import registry
+from estimation.engine import registry
+from estimation.engine.registry import Analysis, Headline, Output
+from estimation.engine.tables import Row, Table
 from estimation.models import Result
-from estimation.registry import Analysis, Headline, Output
-from estimation.tables import Row, Table
 from fieldforms.models import Season
 from fieldforms.sql import Given, Query, columns_of
 

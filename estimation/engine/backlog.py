@@ -4,8 +4,8 @@ import datetime
 
 from django.db.models import Count, F, Q
 
-from estimation import registry
-from estimation.results import Results
+from estimation.engine import registry
+from estimation.engine.results import Results
 from fieldforms.models import Season, Version
 from fieldforms.models.stations import FROZEN
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from estimation.engine.registry import Analysis, Output
+from estimation.engine.results import Results, read_output
 from estimation.models import Result
-from estimation.registry import Analysis, Output
-from estimation.results import Results, read_output
 from fieldforms.models import Season
 from fieldforms.models.stations import FROZEN
 from fieldforms.sql import execute, for_database, placeholders

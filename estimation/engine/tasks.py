@@ -4,16 +4,18 @@ import logging
 from typing import Any
 
 from celery import shared_task
+from django.dispatch import Signal
 
-from estimation import engine, registry, sweeping
-from estimation.fitting import tasks as fitting
-from estimation.releases import tasks as releases
-from estimation.results import Results
+from estimation.engine import recomputing, registry, sweeping
+from estimation.engine.bayesian import tasks as fitting
+from estimation.engine.results import Results
 from fieldforms.models import Season
 
 logger = logging.getLogger(__name__)
 
 SEASONS_AT_A_TIME = 60
+# Sent by each sweep, for other work whose messages may have been lost.
+swept = Signal()
 # The epoch and revision up to which this worker has recomputed each season.
 _done: dict[int, tuple[str, int]] = {}
 
@@ -25,15 +27,15 @@ def recompute(season_id: int, epoch: str = "", revision: int = 0) -> None:
     if epoch == done_epoch and revision <= done_revision:
         return
     try:
-        results = engine.load(season_id)
+        results = recomputing.load(season_id)
     except Season.DoesNotExist:
         # A message can outlive its season, when a database is restored or replaced.
         return
     shared = results.shared()
-    engine.update(results)
+    recomputing.update(results)
     _send_slow_work(results)
     fitting.watch(results)
-    for other in engine.others_due(results, shared):
+    for other in recomputing.others_due(results, shared):
         recompute_other.delay(other.season.pk)
     _done[season_id] = (str(results.season.epoch), results.season.revision)
 
@@ -51,15 +53,15 @@ def recompute_each(changes: list[tuple[Any, ...]]) -> None:
 @shared_task(name="estimation.recompute_other")
 def recompute_other(season_id: int) -> None:
     """A season that reads one that changed. It tells no others, so messages cannot circle."""
-    _send_slow_work(engine.recompute(season_id))
+    _send_slow_work(recomputing.recompute(season_id))
 
 
 @shared_task(name="estimation.run_slow")
 def run_slow(season_id: int, name: str, force: bool = False) -> None:
     """Run one slow analysis if it is due, then the fast ones that read it."""
     analysis = registry.analyses()[name]
-    results = engine.load(season_id)
-    if (force or engine.is_due(results, analysis)) and engine.run(results, analysis):
+    results = recomputing.load(season_id)
+    if (force or recomputing.is_due(results, analysis)) and recomputing.run(results, analysis):
         recompute.delay(season_id)
 
 
@@ -68,7 +70,7 @@ def sweep() -> None:
     """Find stale results in the database, whatever became of their messages."""
     sweep_seasons(sweeping.unsettled())
     fitting.repair_runs()
-    releases.repair()
+    swept.send(sender=None)
 
 
 @shared_task(name="estimation.sweep_seasons")
@@ -77,7 +79,7 @@ def sweep_seasons(stamps: list[tuple[int, str]]) -> None:
     stamp_of = dict(stamps[:SEASONS_AT_A_TIME])
     seasons = Season.objects.filter(pk__in=stamp_of).select_related("station")
     for results in Results.of_seasons(seasons.order_by("-changed_at")):
-        if engine.due(results, "fast"):
+        if recomputing.due(results, "fast"):
             recompute.delay(results.season.pk)
         elif not _send_slow_work(results):
             sweeping.note_current(results, stamp_of[results.season.pk])
@@ -92,7 +94,7 @@ def send_slow(season_id: int, name: str, *, force: bool = False) -> None:
 
 
 def _send_slow_work(results: Results) -> bool:
-    due = engine.due(results, "slow")
+    due = recomputing.due(results, "slow")
     for analysis in due:
         send_slow(results.season.pk, analysis.name)
     return bool(due)

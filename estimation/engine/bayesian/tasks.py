@@ -6,11 +6,11 @@ import os
 
 from celery import shared_task
 
-from estimation.fitting import inputs, process, runs
-from estimation.fitting.registry import ANY_FIT, jobs
-from estimation.fitting.store import fits_of
+from estimation.engine.bayesian import inputs, process, runs
+from estimation.engine.bayesian.registry import ANY_FIT, jobs
+from estimation.engine.bayesian.store import fits_of
+from estimation.engine.results import Results
 from estimation.models import FitInputs, FitRun
-from estimation.results import Results
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 

@@ -5,7 +5,7 @@ import datetime
 import pytest
 from django.core.management import call_command
 
-from estimation import engine
+from estimation.engine import recomputing
 from estimation.fits import length_means, species_timing
 from estimation.methods.sampling import TooLittleData
 from fieldforms.errors import Refused
@@ -31,7 +31,7 @@ def counts(season, tmp_path):
 
 
 def timing(season):
-    return species_timing.prepare(engine.recompute(season.pk), "")
+    return species_timing.prepare(recomputing.recompute(season.pk), "")
 
 
 def test_only_a_station_with_sonar_is_told_that_history_is_lacking(season, counts):
@@ -41,7 +41,7 @@ def test_only_a_station_with_sonar_is_told_that_history_is_lacking(season, count
     with pytest.raises(TooLittleData, match=r"needs 4 years .* and has 2\."):
         timing(season)
     with pytest.raises(TooLittleData, match="Chinook males have 0"):
-        length_means.prepare(engine.load(season.pk), "")
+        length_means.prepare(recomputing.load(season.pk), "")
 
 
 def test_a_partner_limits_timing_to_shared_years_and_can_have_years_left_out(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from estimation.analyses.daily import DAILY
-from estimation.fitting.registry import Fitted, Model, models
+from estimation.engine.bayesian.registry import Fitted, Model, models
 from estimation.methods.sampling import Diagnostics, Sampling, TooLittleData
 
 GOOD, BAD = Diagnostics(1.001, 900, 0, 2000), Diagnostics(1.2, 30, 0, 2000, "total", "total")

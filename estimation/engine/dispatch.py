@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from uuid import UUID
 
-from estimation.tasks import recompute, recompute_each
+from estimation.engine.tasks import recompute, recompute_each
 
 logger = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from functools import cache
 from graphlib import TopologicalSorter
 from typing import Any, Literal
 
-from estimation.tables import Row, Table
-from fieldforms.discovery import import_modules
+from estimation.engine.parts import modules_of
+from estimation.engine.tables import Row, Table
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season
@@ -88,7 +88,7 @@ class Analysis:
 @cache
 def analyses() -> dict[str, Analysis]:
     """Every analysis by name, each after those that it reads."""
-    return in_order([module.ANALYSIS for module in import_modules("estimation.analyses")])
+    return in_order([module.ANALYSIS for module in modules_of("analyses")])
 
 
 def in_order(found: Sequence[Analysis]) -> dict[str, Analysis]:

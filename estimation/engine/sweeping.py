@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
-from estimation.fitting.registry import ANY_FIT
-from estimation.results import Results, digest_of
+from estimation.engine.bayesian.registry import ANY_FIT
+from estimation.engine.results import Results, digest_of
 from fieldforms.models import Season
 
 # While a station is being written to, its other years wait for a later sweep.

@@ -10,14 +10,14 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from estimation import engine
-from estimation.fitting import inputs, runs
-from estimation.fitting.inputs import Prepared
-from estimation.fitting.registry import ANY_FIT, Job, fit_input, jobs
-from estimation.fitting.store import SAMPLED, fits_of
+from estimation.engine import recomputing
+from estimation.engine.bayesian import inputs, runs
+from estimation.engine.bayesian.inputs import Prepared
+from estimation.engine.bayesian.registry import ANY_FIT, Job, fit_input, jobs
+from estimation.engine.bayesian.store import SAMPLED, fits_of
+from estimation.engine.results import Results, digest_of
 from estimation.methods.sampling import TooLittleData
 from estimation.models import Fit, FitRun
-from estimation.results import Results, digest_of
 from fieldforms.models import Season
 from fieldforms.protocol.groups import effective_protocol
 from fieldforms.services.revisions import mark_changed
@@ -55,7 +55,7 @@ def execute(
                 outcomes.append(outcome)
                 tell(outcome)
             # Later models read what this one changed.
-            results = engine.recompute(run.season_id)
+            results = recomputing.recompute(run.season_id)
         inputs.check(results.season)
     return outcomes
 

@@ -5,10 +5,10 @@ import logging
 
 from django.utils import timezone
 
-from estimation import registry, storage
+from estimation.engine import registry, storage
+from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.results import Results, Shared, content_of, digest_of
 from estimation.models import Result
-from estimation.registry import Analysis, Context, Output
-from estimation.results import Results, Shared, content_of, digest_of
 from fieldforms.models import Season
 from fieldforms.services.season_rows import WITH_STATION, season_with_station
 from fieldforms.sql import Given, Query

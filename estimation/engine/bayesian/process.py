@@ -7,14 +7,14 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 
 
 def run_apart(run_id: int) -> None:
     """Returns when the process has ended, well or badly."""
     search_path = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", "estimation.fitting.process", str(run_id)],
+        [sys.executable, "-P", "-m", "estimation.engine.bayesian.process", str(run_id)],
         stdin=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
     ) as process:
@@ -22,7 +22,7 @@ def run_apart(run_id: int) -> None:
 
 
 def run_here(run_id: int) -> None:
-    from estimation.fitting import runner, runs
+    from estimation.engine.bayesian import runner, runs
     from estimation.models import FitRun
     from fieldforms.errors import Refused
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from estimation.fitting.registry import Job, jobs, key_of
-from estimation.fitting.store import ENDING, SAMPLED
+from estimation.engine.bayesian.registry import Job, jobs, key_of
+from estimation.engine.bayesian.store import ENDING, SAMPLED
 from estimation.models import Fit, FitInputs
 from fieldforms.models import Season
 

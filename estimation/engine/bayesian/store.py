@@ -4,7 +4,7 @@ from django.db import transaction
 from django.db.models import CharField, Q, QuerySet
 from django.utils import timezone
 
-from estimation.fitting.registry import ANY_FIT, fit_input
+from estimation.engine.bayesian.registry import ANY_FIT, fit_input
 from estimation.models import Fit
 from fieldforms.errors import Refused
 from fieldforms.kinds import Note

@@ -7,10 +7,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from estimation import engine, tasks
-from estimation.fitting import inputs, runs
-from estimation.fitting import tasks as fitting
-from estimation.fitting.store import adopted
+from estimation.engine import recomputing, tasks
+from estimation.engine.bayesian import inputs, runs
+from estimation.engine.bayesian import tasks as fitting
+from estimation.engine.bayesian.store import adopted
 from estimation.models import Fit, FitRun
 from fieldforms.errors import Refused
 from fieldforms.models import Source
@@ -51,7 +51,7 @@ def test_a_fit_is_stored_with_all_that_is_needed_to_repeat_it(counted, season, c
     assert (stored.settings, stored.revision) == ({"max_gap_days": 3}, season.revision)
     assert (stored.r_hat, stored.ess, stored.divergences) == (1.001, 900, 0)
     assert stored.run.state == "finished"
-    assert not engine.load(season.pk).stale
+    assert not recomputing.load(season.pk).stale
 
 
 def test_unchanged_data_are_fitted_again_only_on_request(counted, toy):

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 from django.utils import timezone
 
-from estimation import dispatch, engine, registry, tasks
+from estimation.engine import dispatch, recomputing, registry, tasks
+from estimation.engine.registry import Analysis, Output
 from estimation.models import Result
-from estimation.registry import Analysis, Output
 from fieldforms.services.revisions import mark_changed
 from fieldforms.services.stations import create_season
 
@@ -57,7 +57,7 @@ def revision(context):
 
 
 def value(season, name):
-    return engine.load(season.pk).output(name).details.get("value")
+    return recomputing.load(season.pk).output(name).details.get("value")
 
 
 def test_an_analysis_runs_after_those_that_it_reads_or_that_feed_it(season, install):
@@ -65,7 +65,7 @@ def test_an_analysis_runs_after_those_that_it_reads_or_that_feed_it(season, inst
         return sum(output.details["value"] for output in context.earlier.values())
 
     install(a=(total, {"reads": ("y",)}), y=(lambda _: 1, {}), z=(lambda _: 2, {"feeds": ("a",)}))
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert value(season, "a") == 3
 
 
@@ -75,10 +75,10 @@ def test_only_analyses_whose_inputs_changed_run_again(season, install, runs):
         b=(revision, {"reads": ("a",)}),
         c=(revision, {"inputs": ("y",)}),
     )
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     runs.clear()
     mark_changed(season, "x")
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert runs == ["a"]
     assert set(Result.objects.values_list("revision", flat=True)) == {season.revision}
 
@@ -94,10 +94,10 @@ def test_a_burst_of_messages_is_one_recompute(season, install, runs):
 
 def test_an_older_result_never_replaces_a_newer(season, install):
     install(a=(revision, {"inputs": ("x",)}))
-    slow_worker = engine.load(season.pk)
+    slow_worker = recomputing.load(season.pk)
     mark_changed(season, "x")
-    engine.recompute(season.pk)
-    engine.run(slow_worker, registry.analyses()["a"])
+    recomputing.recompute(season.pk)
+    recomputing.run(slow_worker, registry.analyses()["a"])
     assert value(season, "a") == season.revision == slow_worker.season.revision + 1
 
 
@@ -108,26 +108,26 @@ def test_a_failure_keeps_the_last_output_and_blocks_no_other(season, install, ru
         b=(revision, {"inputs": ("x",)}),
         c=(revision, {"reads": ("a",)}),
     )
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     mark_changed(season, "x")
-    results = engine.recompute(season.pk)
+    results = recomputing.recompute(season.pk)
     assert (value(season, "a"), value(season, "b")) == (1, start + 1)
     assert "ZeroDivisionError" in results.failures["a"]
     assert [results.is_stale(each) for each in registry.analyses().values()] == [True, False, True]
 
     runs.clear()
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert runs == []
     Result.objects.update(failed_at=timezone.now() - datetime.timedelta(hours=1))
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     assert runs == ["a"]
     mark_changed(season, "x")
-    assert not engine.recompute(season.pk).failures
+    assert not recomputing.recompute(season.pk).failures
 
 
 def test_the_sweep_finds_what_lost_messages_left_stale(season, install, sent):
     install(a=(revision, {"inputs": ("x",)}))
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     tasks.sweep()
     assert sent == []
     mark_changed(season, "x")
@@ -143,7 +143,7 @@ def test_slow_work_goes_to_its_own_queue_and_then_feeds_the_fast(season, install
     )
     tasks.recompute(season.pk)
     assert (runs, sent) == (["daily"], [("slow", season.pk, "model")])
-    assert not engine.load(season.pk).stale
+    assert not recomputing.load(season.pk).stale
     tasks.run_slow(season.pk, "model")
     assert sent[-1] == ("fast", season.pk)
     tasks.recompute(season.pk)

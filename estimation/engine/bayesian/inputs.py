@@ -11,12 +11,12 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from estimation import engine
-from estimation.fitting.registry import ANY_FIT, Job, jobs
-from estimation.fitting.status import stale_titles
+from estimation.engine import recomputing
+from estimation.engine.bayesian.registry import ANY_FIT, Job, jobs
+from estimation.engine.bayesian.status import stale_titles
+from estimation.engine.results import Results, digest_of
 from estimation.methods.sampling import TooLittleData
 from estimation.models import FitInputs
-from estimation.results import Results, digest_of
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.services.revisions import mark_changed
@@ -84,9 +84,9 @@ def current_results(season: Season) -> Results:
     """The season's results, after those of every season that the models read are recomputed."""
     others = _sources(season).exclude(pk=season.pk).filter(revision__gt=0)
     for results in Results.of_seasons(others.select_related("station")):
-        if engine.due(results, "fast"):
-            engine.recompute(results.season.pk)
-    return engine.recompute(season.pk)
+        if recomputing.due(results, "fast"):
+            recomputing.recompute(results.season.pk)
+    return recomputing.recompute(season.pk)
 
 
 def is_checked(season: Season) -> bool:

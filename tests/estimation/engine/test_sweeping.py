@@ -2,8 +2,8 @@ import datetime
 
 import pytest
 
-from estimation import engine, sweeping, tasks
-from estimation.results import Results
+from estimation.engine import recomputing, sweeping, tasks
+from estimation.engine.results import Results
 from fieldforms.definitions import FORMS
 from fieldforms.services.changes import COMMAND_LINE
 from fieldforms.services.stations import create_season
@@ -53,7 +53,9 @@ def test_a_count_this_year_leaves_earlier_years_current(station):
     earlier, present = (create_season(station=station, year=year) for year in (2021, 2022))
     for season in (earlier, present, earlier):
         count(season, season.revision)
-        engine.recompute(season.pk)
+        recomputing.recompute(season.pk)
     count(present, 9)
-    engine.recompute(present.pk)
-    assert not engine.load(earlier.pk).inputs_changed(engine.registry.analyses()["past_runs"])
+    recomputing.recompute(present.pk)
+    assert not recomputing.load(earlier.pk).inputs_changed(
+        recomputing.registry.analyses()["past_runs"]
+    )

@@ -1,0 +1,1 @@
+"""What an analysis or a fit is, and how they are run, stored and read."""

@@ -1,1 +1,0 @@
-"""Runs the models in `estimation.fits`, and keeps their fits."""

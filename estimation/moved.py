@@ -1,0 +1,100 @@
+"""Keeps the module paths and names of earlier releases importable, from two tables.
+
+New code imports from where things are. `tests/released/` holds these tables to the releases.
+"""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+# A released module, and the modules that hold its contents.
+MODULES: dict[str, list[str]] = {
+    "estimation.backlog": ["estimation.engine.backlog"],
+    "estimation.dispatch": ["estimation.engine.dispatch"],
+    "estimation.engine": ["estimation.engine.recomputing"],
+    "estimation.fitting.inputs": ["estimation.engine.bayesian.inputs"],
+    "estimation.fitting.process": ["estimation.engine.bayesian.process"],
+    "estimation.fitting.registry": ["estimation.engine.bayesian.registry"],
+    "estimation.fitting.runner": ["estimation.engine.bayesian.runner"],
+    "estimation.fitting.runs": ["estimation.engine.bayesian.runs"],
+    "estimation.fitting.status": ["estimation.engine.bayesian.status"],
+    "estimation.fitting.store": ["estimation.engine.bayesian.store"],
+    "estimation.fitting.tasks": ["estimation.engine.bayesian.tasks"],
+    "estimation.registry": ["estimation.engine.registry"],
+    "estimation.results": ["estimation.engine.results"],
+    "estimation.storage": ["estimation.engine.storage"],
+    "estimation.sweeping": ["estimation.engine.sweeping"],
+    "estimation.tables": ["estimation.engine.tables"],
+    "estimation.tasks": ["estimation.engine.tasks"],
+}
+# A released name that was changed, and the name that it has.
+NAMES: dict[str, str] = {}
+
+_ROOT = Path(__file__).resolve().parent.parent
+_RELEASED = {*MODULES, *(name.rpartition(".")[0] for name in NAMES)}
+_PACKAGES = {name.rsplit(".", up)[0] for name in MODULES for up in range(1, name.count("."))}
+
+
+def _look_up(module: str, name: str) -> Any:
+    if renamed := NAMES.get(f"{module}.{name}"):
+        home, _, name = renamed.rpartition(".")
+        return getattr(import_module(home), name)
+    if name == "__all__":
+        return _public_names(module)
+    # Python asks a package for a name before it tries to import a module of that name.
+    submodule = _ROOT.joinpath(*module.split("."), name)
+    if not (name.startswith("__") or submodule.is_dir() or submodule.with_suffix(".py").exists()):
+        for home in MODULES.get(module, ()):
+            if name in vars(import_module(home)):
+                return getattr(import_module(home), name)
+    raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+
+def _public_names(module: str) -> list[str]:
+    homes = [module, *MODULES.get(module, ())]
+    names = {name for home in homes for name in vars(import_module(home))}
+    names.update(old.rpartition(".")[2] for old in NAMES if old.rpartition(".")[0] == module)
+    return sorted(name for name in names if not name.startswith("_"))
+
+
+class _Gone(Loader):
+    """Loads a module whose file is gone."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = partial(_look_up, module.__name__)
+
+
+class _Reduced(SourceFileLoader):
+    """Loads a module that is still there, but without some of its names."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        vars(module)["__getattr__"] = partial(_look_up, module.__name__)
+
+
+class Finder(MetaPathFinder):
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in _RELEASED and name not in _PACKAGES:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.origin:
+            if name in _RELEASED:
+                spec.loader = _Reduced(name, spec.origin)
+            return spec
+        spec = ModuleSpec(name, _Gone())
+        if name in _PACKAGES:
+            # An add-on may lie in a folder of that name.
+            spec.submodule_search_locations = [str(_ROOT.joinpath(*name.split(".")))]
+        return spec
+
+
+def install() -> None:
+    sys.meta_path.insert(0, Finder())

@@ -2,11 +2,17 @@ from importlib import import_module
 
 from django.apps import AppConfig
 
+from estimation.engine.parts import FOLDERS
+from estimation.topics import TOPICS
+
 
 class EstimationConfig(AppConfig):
     name = "estimation"
 
     def ready(self) -> None:
+        FOLDERS.append("estimation.web")
+        FOLDERS.extend(f"estimation.topics.{name}" for name in TOPICS)
+
         from estimation.engine.dispatch import on_season_changed
         from estimation.engine.tasks import swept
         from estimation.package.command import IMPORT_PACKAGE

@@ -15,9 +15,14 @@ from typing import Any
 
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
+    "estimation.api.results": ["estimation.web.api"],
     "estimation.backlog": ["estimation.engine.backlog"],
+    "estimation.charts._parts": ["estimation.web.chart_parts"],
+    "estimation.demo": ["estimation.topics.simulation"],
     "estimation.dispatch": ["estimation.engine.dispatch"],
+    "estimation.drawing": ["estimation.web.drawing"],
     "estimation.engine": ["estimation.engine.recomputing"],
+    "estimation.explaining.standing": ["estimation.web.standing"],
     "estimation.fitting.inputs": ["estimation.engine.bayesian.inputs"],
     "estimation.fitting.process": ["estimation.engine.bayesian.process"],
     "estimation.fitting.registry": ["estimation.engine.bayesian.registry"],
@@ -26,12 +31,21 @@ MODULES: dict[str, list[str]] = {
     "estimation.fitting.status": ["estimation.engine.bayesian.status"],
     "estimation.fitting.store": ["estimation.engine.bayesian.store"],
     "estimation.fitting.tasks": ["estimation.engine.bayesian.tasks"],
+    "estimation.pages": ["estimation.web.pages"],
     "estimation.registry": ["estimation.engine.registry"],
+    "estimation.reports.cells": ["estimation.web.documents.cells"],
+    "estimation.reports.document": ["estimation.web.documents.blocks"],
+    "estimation.reports.season": ["estimation.web.documents.sections"],
+    "estimation.reports.subject": ["estimation.web.documents.subject"],
     "estimation.results": ["estimation.engine.results"],
     "estimation.storage": ["estimation.engine.storage"],
     "estimation.sweeping": ["estimation.engine.sweeping"],
     "estimation.tables": ["estimation.engine.tables"],
     "estimation.tasks": ["estimation.engine.tasks"],
+    "estimation.templatetags.results": ["estimation.web.tags"],
+    "estimation.views.charts": ["estimation.web.chart_routes"],
+    "estimation.views.dashboard": ["estimation.web.dashboard"],
+    "estimation.wording": ["estimation.web.wording"],
 }
 # A released name that was changed, and the name that it has.
 NAMES: dict[str, str] = {}

@@ -50,7 +50,7 @@ def _serve(*, port: int, demo: bool, lan: bool) -> None:
 
 def _prepare(*, demo: bool) -> None:
     from config.database import ensure_migrated
-    from estimation.drawing import gzipped_bundle
+    from estimation.web.drawing import gzipped_bundle
 
     # The charts' script takes seconds to make, once, which the first dashboard would wait for.
     with ThreadPoolExecutor() as meanwhile:

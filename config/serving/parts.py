@@ -16,7 +16,7 @@ from django.db import connections
 from config.celery import app
 from config.serving.child import run_worker
 from config.serving.supervisor import TICK_SECONDS, Timers
-from estimation.drawing import gzipped_bundle
+from estimation.web.drawing import gzipped_bundle
 from fieldforms.services.accounts import first_run_link
 
 

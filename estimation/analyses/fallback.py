@@ -10,7 +10,7 @@ from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.loading.station_years import SOURCES, station_years
 from estimation.methods.daily import OBSERVED
 from estimation.methods.fallback import peak_window, projected_run
-from estimation.wording import days, number, short_date
+from estimation.web.wording import days, number, short_date
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.objectives import FallbackSettings
 from fieldforms.protocol.season import SeasonSettings

@@ -8,7 +8,7 @@ from estimation.loading.fish import goal_size
 from estimation.loading.station_years import SOURCES, Year, station_years
 from estimation.methods.estimates import Estimate, Unavailable
 from estimation.methods.season import normal_interval
-from estimation.wording import exact_percent
+from estimation.web.wording import exact_percent
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.surveys import SurveySettings
 

@@ -7,12 +7,12 @@ import altair as alt
 from estimation.analyses.cwt import BROODS
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.surveys import FACTOR, SERIES
-from estimation.charts._parts import AMBER, GOAL, RIVER, layer, legend_rows
-from estimation.drawing import INK, Chart, Datasets, instant
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.season import normal_interval
-from estimation.wording import YEAR_SOURCES, number, short_date
+from estimation.web.chart_parts import AMBER, GOAL, RIVER, layer, legend_rows
+from estimation.web.drawing import INK, Chart, Datasets, instant
+from estimation.web.wording import YEAR_SOURCES, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
 PALE = "#7cc3cc"

@@ -4,13 +4,21 @@ from typing import Any
 
 import altair as alt
 
-from estimation.charts._parts import AMBER, CORAL, RIVER, VIOLET, colour_by_kind, layer, legend_rows
 from estimation.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
-from estimation.drawing import Chart, Datasets
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.recapture.page import estimates
-from estimation.wording import between, number
+from estimation.web.chart_parts import (
+    AMBER,
+    CORAL,
+    RIVER,
+    VIOLET,
+    colour_by_kind,
+    layer,
+    legend_rows,
+)
+from estimation.web.drawing import Chart, Datasets
+from estimation.web.wording import between, number
 
 SEXES = {"Female": CORAL, "Male": RIVER, "All fish": "#8a9aa0"}
 SAMPLES = {"Marked": RIVER, "Examined": AMBER, "Recaptured": VIOLET}

@@ -7,7 +7,10 @@ import altair as alt
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.tower import MISSED, NOT_ENTERED, UNRATED
-from estimation.charts._parts import (
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
+from estimation.models import Result
+from estimation.web.chart_parts import (
     PAST,
     RIVER,
     colour_by_kind,
@@ -21,11 +24,8 @@ from estimation.charts._parts import (
     legend_rows,
     tips,
 )
-from estimation.drawing import INK, MUTED, Chart, Datasets, instant
-from estimation.engine.results import Results
-from estimation.engine.tables import Row
-from estimation.models import Result
-from estimation.wording import METHODS, between, number, short_date
+from estimation.web.drawing import INK, MUTED, Chart, Datasets, instant
+from estimation.web.wording import METHODS, between, number, short_date
 from fieldforms.access import season_url
 from fieldforms.models.counts import CLARITY
 

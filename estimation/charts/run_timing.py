@@ -7,7 +7,14 @@ import numpy as np
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import FORECAST
-from estimation.charts._parts import (
+from estimation.engine.bayesian.store import shown
+from estimation.engine.results import Results
+from estimation.engine.tables import Row
+from estimation.explaining.outlook import is_running, past_of
+from estimation.methods.daily import Method
+from estimation.methods.run_timing.filling import decode, draw_days
+from estimation.methods.run_timing.runs import date_of
+from estimation.web.chart_parts import (
     CORAL,
     PAST,
     RIVER,
@@ -22,15 +29,8 @@ from estimation.charts._parts import (
     legend_rows,
     tips,
 )
-from estimation.drawing import Chart, Datasets, instant
-from estimation.engine.bayesian.store import shown
-from estimation.engine.results import Results
-from estimation.engine.tables import Row
-from estimation.explaining.outlook import is_running, past_of
-from estimation.methods.daily import Method
-from estimation.methods.run_timing.filling import decode, draw_days
-from estimation.methods.run_timing.runs import date_of
-from estimation.wording import METHODS, between, number, short_date
+from estimation.web.drawing import Chart, Datasets, instant
+from estimation.web.wording import METHODS, between, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
 MODELLED, PROJECTED = METHODS[Method.RUN_TIMING][1], CORAL

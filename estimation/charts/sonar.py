@@ -5,10 +5,10 @@ from typing import Any
 import altair as alt
 
 from estimation.analyses.sonar import BIN_MM, PAIRS
-from estimation.charts._parts import AMBER, VIOLET, layer
-from estimation.drawing import MUTED, Chart, Datasets
 from estimation.engine.results import Results
-from estimation.wording import short_date
+from estimation.web.chart_parts import AMBER, VIOLET, layer
+from estimation.web.drawing import MUTED, Chart, Datasets
+from estimation.web.wording import short_date
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.species import species_name

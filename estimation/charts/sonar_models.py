@@ -6,8 +6,6 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from estimation.charts._parts import AMBER, CORAL, RIVER, layer
-from estimation.drawing import INK, Chart, Datasets, instant
 from estimation.engine.bayesian.store import shown
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
@@ -15,7 +13,9 @@ from estimation.fits.length_means import group_name
 from estimation.fits.mixture import BIN_MM
 from estimation.fits.species_timing import date_of
 from estimation.methods.species_timing import share
-from estimation.wording import short_date
+from estimation.web.chart_parts import AMBER, CORAL, RIVER, layer
+from estimation.web.drawing import INK, Chart, Datasets, instant
+from estimation.web.wording import short_date
 from fieldforms.species import species_name
 
 FIRST, SECOND, PAST, LEFT_OUT = RIVER, CORAL, "#c3ccd0", AMBER

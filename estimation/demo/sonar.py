@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from django.db.models import Max
 
-from estimation.demo import Demo, tower
+from estimation.demo import tower
 from estimation.demo._fish import adult
+from estimation.topics.simulation import Demo
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.sonar import SonarCount, SonarRecording, Target, write_targets
 from fieldforms.protocol.season import SeasonSettings

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.demo import Demo
 from estimation.demo._fish import adult, last_summer, scale_sample
+from estimation.topics.simulation import Demo
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish
 from fieldforms.models.past_years import PastYear

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from django.db.models import Max
 
-from estimation.demo import DEVICE, Demo
+from estimation.topics.simulation import DEVICE, Demo
 from fieldforms.models import Season, SiteKind, Station, Version
 from fieldforms.models.counts import TowerCount, TowerShift
 from fieldforms.protocol.season import SeasonSettings

@@ -12,7 +12,7 @@ from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
-from estimation.wording import days, number, short_date
+from estimation.web.wording import days, number, short_date
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings

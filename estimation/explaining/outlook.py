@@ -13,7 +13,7 @@ from estimation.engine.tables import Row
 from estimation.methods.daily import OBSERVED
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
-from estimation.wording import short_date
+from estimation.web.wording import short_date
 from fieldforms.protocol.season import SeasonSettings
 
 QUARTERS = {"A quarter": 0.25, "Half": 0.5, "Three quarters": 0.75}

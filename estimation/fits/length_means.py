@@ -10,7 +10,7 @@ from estimation.engine.bayesian.registry import Fitted, Model
 from estimation.engine.results import Results
 from estimation.methods.length_means import SAMPLING, LengthPriors, Samples, fit_length_means
 from estimation.methods.sampling import Progress, Sampling, TooLittleData
-from estimation.wording import number
+from estimation.web.wording import number
 from fieldforms.models import Season, SiteKind
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.season import SeasonSettings

@@ -22,7 +22,7 @@ from estimation.methods.mixture import (
     fit_mixture,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
-from estimation.wording import number
+from estimation.web.wording import number
 from fieldforms.models import Season
 from fieldforms.species import species_name
 

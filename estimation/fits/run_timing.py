@@ -21,7 +21,7 @@ from estimation.methods.run_timing.runs import (
     day_number,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData
-from estimation.wording import short_date
+from estimation.web.wording import short_date
 from fieldforms.protocol.run_timing import RunTimingSettings
 from fieldforms.services.partners import partner_of
 

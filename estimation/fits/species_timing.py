@@ -13,7 +13,7 @@ from estimation.fits.length_means import has_sonar, species_pair
 from estimation.methods.arrays import Floats
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
 from estimation.methods.species_timing import SAMPLING, Counts, fit_species_timing
-from estimation.wording import number, short_date
+from estimation.web.wording import number, short_date
 from fieldforms.models import Station
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.services.partners import partner_of

@@ -10,7 +10,7 @@ from django.utils import timezone
 from estimation.engine.bayesian.status import statuses
 from estimation.engine.results import Results
 from estimation.models import Fit
-from estimation.wording import short_date
+from estimation.web.wording import short_date
 from fieldforms.access import season_url
 from fieldforms.models import Season, Token
 from fieldforms.models.asl import Fish

@@ -1,10 +1,10 @@
 """The sentences that open both the season report and the daily update."""
 
 from estimation.analyses.abundance import SEASON
-from estimation.explaining.standing import standings
-from estimation.reports.document import sentences
-from estimation.reports.subject import Subject
-from estimation.wording import between, number
+from estimation.web.documents.blocks import sentences
+from estimation.web.documents.subject import Subject
+from estimation.web.standing import standings
+from estimation.web.wording import between, number
 
 
 def escapement(subject: Subject, *, brief: bool = False) -> str:

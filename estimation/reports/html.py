@@ -5,8 +5,8 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from estimation.reports.document import Document, Figure
 from estimation.reports.pictures import pictures
+from estimation.web.documents.blocks import Document, Figure
 
 
 def html_context(document: Document) -> dict[str, Any]:

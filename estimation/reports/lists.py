@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
-from estimation.reports import cells
-from estimation.reports.document import Document, Field, Grid, Heading, Paragraph
-from estimation.wording import BLANK, long_date, plural
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Field, Grid, Heading, Paragraph
+from estimation.web.wording import BLANK, long_date, plural
 from fieldforms.fish_kinds import LENGTH_TYPE, SEX, serial_key
 from fieldforms.models import Season
 from fieldforms.models.asl import Fish

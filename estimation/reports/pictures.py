@@ -14,8 +14,8 @@ from pathlib import Path
 
 from django.conf import settings
 
-from estimation.drawing import Spec, bundle_version
 from estimation.engine.results import digest_of
+from estimation.web.drawing import Spec, bundle_version
 from fieldforms.errors import Refused
 
 PAINTER = Path(__file__).with_name("painter.py")

@@ -6,9 +6,9 @@ from uuid import UUID
 from estimation.analyses.objectives import OBJECTIVES
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.reports import cells
-from estimation.reports.document import Bullets, Document, Field, Grid, sentences
-from estimation.wording import listed, long_date, number, percent, plural
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Bullets, Document, Field, Grid, sentences
+from estimation.web.wording import listed, long_date, number, percent, plural
 from fieldforms.definitions import FORMS, Form, Values
 from fieldforms.models import Season, State, Version
 from fieldforms.services import review

@@ -1,44 +1,18 @@
 """The season report: a summary, methods, each species' results, data quality and settings."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-
 from estimation.analyses.abundance import SEASON
-from estimation.engine.parts import modules_of
 from estimation.engine.results import Results
-from estimation.reports import cells, headlines, quality
-from estimation.reports.document import Bullets, Document, Grid, Heading, Paragraph
-from estimation.reports.subject import Subject, subjects
-from estimation.wording import long_date
+from estimation.reports import headlines, quality
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Bullets, Document, Grid, Heading, Paragraph
+from estimation.web.documents.sections import sections
+from estimation.web.documents.subject import Subject, subjects
+from estimation.web.wording import long_date
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.groups import Group, effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import species_name
-
-
-@dataclass(frozen=True)
-class Section:
-    """A part of the results. A module in `sections/` lists its `SECTIONS`."""
-
-    title: str
-    order: int
-    # Whether the species has anything for it.
-    applies: Callable[[Subject], object]
-    write: Callable[[Document, Subject], None]
-    methods: Callable[[Season], str]
-    settings: tuple[type[Group], ...] = ()
-    # A sentence or two for the summary.
-    summary: Callable[[Subject], str] = lambda subject: ""
-    # Whether the daily update carries those sentences too.
-    in_update: bool = False
-
-
-@cache
-def sections() -> list[Section]:
-    modules = modules_of("sections")
-    return sorted((s for module in modules for s in module.SECTIONS), key=lambda s: s.order)
 
 
 def season_report(results: Results, species: str | None = None) -> Document:

@@ -5,9 +5,12 @@ from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.explaining.standing import has_gone_quiet
-from estimation.reports import cells, headlines, quality
-from estimation.reports.document import (
+from estimation.reports import headlines, quality
+from estimation.reports.sections import fieldwork
+from estimation.reports.sections.passage import METHOD_NAMES
+from estimation.views import passage
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import (
     Bullets,
     Document,
     Field,
@@ -17,12 +20,10 @@ from estimation.reports.document import (
     Paragraph,
     sentences,
 )
-from estimation.reports.season import sections
-from estimation.reports.sections import fieldwork
-from estimation.reports.sections.passage import METHOD_NAMES
-from estimation.reports.subject import Subject, subjects
-from estimation.views import passage
-from estimation.wording import long_date, short_date
+from estimation.web.documents.sections import sections
+from estimation.web.documents.subject import Subject, subjects
+from estimation.web.standing import has_gone_quiet
+from estimation.web.wording import long_date, short_date
 
 # These keep it to a page.
 DAYS, SPECIES_IN_TABLE, CAUTIONS, TRIBUTARIES, FIGURE_HEIGHT = 7, 3, 3, 10, 190

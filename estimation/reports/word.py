@@ -11,8 +11,8 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from estimation.reports.document import Bullets, Document, Figure, Grid, Heading, Paragraph
 from estimation.reports.pictures import pictures
+from estimation.web.documents.blocks import Bullets, Document, Figure, Grid, Heading, Paragraph
 
 FONT = "Calibri"
 INK, RIVER = RGBColor(0x1D, 0x2B, 0x32), RGBColor(0x11, 0x69, 0x7A)

@@ -16,8 +16,8 @@ from estimation.engine.results import Results
 from estimation.loading.past_runs import form_of
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
-from estimation.pages import chosen_species, species_page
 from estimation.views.forecast import is_counted
+from estimation.web.pages import chosen_species, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.run_timing import GAP_MODELS

@@ -9,7 +9,7 @@ from django.urls import path
 from estimation.analyses.cwt import BROODS, HEADS, RETURNS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.pages import has_records, species_page
+from estimation.web.pages import has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.objectives import ObjectiveSettings

@@ -11,7 +11,7 @@ from django.urls import path
 
 from estimation.engine.results import Results
 from estimation.explaining.arithmetic import explain_day, periods_by_shift
-from estimation.pages import chosen_species, render_live, species_context
+from estimation.web.pages import chosen_species, render_live, species_context
 from fieldforms.access import Access, season_page
 from fieldforms.kinds import Day
 from fieldforms.models.counts import DayOverride

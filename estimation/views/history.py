@@ -9,7 +9,7 @@ from django.urls import path
 
 from estimation.engine.tables import Row
 from estimation.loading import past
-from estimation.pages import chosen_species, has_records
+from estimation.web.pages import chosen_species, has_records
 from fieldforms.access import Access, season_page
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.navigation import Section, Tab, add_tab

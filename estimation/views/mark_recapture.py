@@ -9,9 +9,9 @@ from django.urls import path
 
 from estimation.analyses.mark_recapture import has_experiment
 from estimation.engine.results import Results
-from estimation.pages import Panel, add_panel, chosen_species, render_live
 from estimation.recapture.forms import ChoiceForm, StrataForm
 from estimation.recapture.page import page, summary
+from estimation.web.pages import Panel, add_panel, chosen_species, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.abundance import RecaptureSettings

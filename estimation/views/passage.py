@@ -7,8 +7,8 @@ from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.explaining.cautions import cautions
 from estimation.methods.daily import Method
-from estimation.pages import Panel, add_panel
-from estimation.wording import METHODS
+from estimation.web.pages import Panel, add_panel
+from estimation.web.wording import METHODS
 from fieldforms.protocol.tower import TowerSettings
 
 

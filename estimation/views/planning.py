@@ -10,9 +10,9 @@ from estimation.analyses.objectives import OBJECTIVES
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
-from estimation.pages import Panel, add_panel, species_page
 from estimation.sample_targets import corrected_for, sample_targets
-from estimation.wording import exact_percent, number
+from estimation.web.pages import Panel, add_panel, species_page
+from estimation.web.wording import exact_percent, number
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.objectives import ObjectiveSettings

@@ -5,10 +5,10 @@ from django.shortcuts import render
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.pages import has_records
 from estimation.reports import lists, rmis
 from estimation.reports.html import html_context
 from estimation.reports.update import daily_update
+from estimation.web.pages import has_records
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import serial_key

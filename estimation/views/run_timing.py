@@ -5,7 +5,7 @@ from typing import Any
 from estimation.analyses.daily import PASSAGE
 from estimation.engine.bayesian.status import statuses
 from estimation.engine.results import Results
-from estimation.pages import Panel, add_panel
+from estimation.web.pages import Panel, add_panel
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 
 

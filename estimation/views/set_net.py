@@ -7,7 +7,7 @@ from django.urls import path
 
 from estimation.analyses.set_net import NET_DAYS
 from estimation.engine.results import Results
-from estimation.pages import Panel, add_panel, has_records, species_page
+from estimation.web.pages import Panel, add_panel, has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.objectives import ObjectiveSettings

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from estimation.engine.results import Results
 from estimation.explaining.sonar import summarise
-from estimation.pages import has_records, render_live
+from estimation.web.pages import has_records, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.models.sonar import SonarExclusion
 from fieldforms.navigation import Section, Tab, add_tab

@@ -8,8 +8,8 @@ from django.urls import path
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.engine.results import Results
-from estimation.pages import Panel, add_panel, has_records, species_page
-from estimation.wording import YEAR_SOURCES, spans
+from estimation.web.pages import Panel, add_panel, has_records, species_page
+from estimation.web.wording import YEAR_SOURCES, spans
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need

@@ -10,10 +10,10 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 from lxml import html
 
-from estimation import drawing
 from estimation.engine import recomputing
 from estimation.exports.registry import exports
 from estimation.models import Fit, FitRun
+from estimation.web import drawing
 from fieldforms import kinds
 from fieldforms.definitions import FORMS
 from fieldforms.importers.drafts import confirm_draft, start_draft

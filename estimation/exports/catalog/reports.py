@@ -10,11 +10,11 @@ from estimation.exports.registry import SPECIES, Export, Option, Order
 from estimation.exports.tabular import Source, table_export
 from estimation.exports.writers import write_csv
 from estimation.reports import lists, public, rmis
-from estimation.reports.document import Document
 from estimation.reports.html import as_html
 from estimation.reports.season import season_report
-from estimation.reports.subject import subjects
 from estimation.reports.update import daily_update
+from estimation.web.documents.blocks import Document
+from estimation.web.documents.subject import subjects
 from fieldforms.errors import Refused
 from fieldforms.kinds import YesNo
 from fieldforms.models import Season

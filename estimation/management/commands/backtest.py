@@ -16,7 +16,7 @@ from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
-from estimation.wording import short_date
+from estimation.web.wording import short_date
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.management.base import UpriverCommand

@@ -5,9 +5,9 @@ from django.contrib.auth.models import User
 from django.core.management.base import CommandError
 from django.db import transaction
 
-from estimation.demo import DEVICE, ROLES, Demo
 from estimation.engine import recomputing
 from estimation.engine.parts import modules_of
+from estimation.topics.simulation import DEVICE, ROLES, Demo
 from fieldforms.management.base import UpriverCommand
 from fieldforms.models import Season, Source, Version
 from fieldforms.services.accounts import create_account, generate_password, set_password

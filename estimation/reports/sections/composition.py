@@ -2,11 +2,11 @@
 
 from estimation.composition import tables
 from estimation.engine.tables import Row
-from estimation.reports import cells
-from estimation.reports.document import Document, Field, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
-from estimation.wording import number, with_se
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Field, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import number, with_se
 from fieldforms.fish_kinds import LENGTH_TYPE
 from fieldforms.models import Season
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings

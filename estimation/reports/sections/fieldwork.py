@@ -4,12 +4,12 @@ from estimation.analyses.cwt import BROODS, HEADS, RETURNS
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import SERIES
-from estimation.reports import cells
-from estimation.reports.document import Document, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
 from estimation.views import cwt, surveys
-from estimation.wording import YEAR_SOURCES, listed, long_date, number, plural, with_se
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import YEAR_SOURCES, listed, long_date, number, plural, with_se
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.surveys import SurveySettings
 

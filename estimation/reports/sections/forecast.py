@@ -1,11 +1,11 @@
 """The projected total while a run is on, and how the season compared with past years."""
 
 from estimation.explaining.outlook import outlook
-from estimation.reports import cells
-from estimation.reports.document import Document, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
-from estimation.wording import listed, long_date, number, plural
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import listed, long_date, number, plural
 
 METHODS = (
     "On each finished day the season's total was projected from the passage so far and the timing "

@@ -3,11 +3,11 @@
 from estimation.engine.bayesian import store
 from estimation.engine.bayesian.status import Status, statuses
 from estimation.models import Fit
-from estimation.reports import cells
-from estimation.reports.document import Document, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
-from estimation.wording import long_date, plural
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import long_date, plural
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 

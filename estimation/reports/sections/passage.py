@@ -4,12 +4,12 @@ from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.analyses.sonar import PAIRS
 from estimation.engine.tables import Row
 from estimation.explaining.outlook import is_running
-from estimation.reports import cells
-from estimation.reports.document import Bullets, Document, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
 from estimation.views import passage
-from estimation.wording import METHODS, long_date, number, plural, with_se
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Bullets, Document, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import METHODS, long_date, number, plural, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings

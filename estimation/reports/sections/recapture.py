@@ -3,11 +3,11 @@
 from typing import Any
 
 from estimation.recapture import page
-from estimation.reports import cells
-from estimation.reports.document import Bullets, Document, Field, Grid, sentences
-from estimation.reports.season import Section
-from estimation.reports.subject import Subject
-from estimation.wording import number, with_se
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Bullets, Document, Field, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import number, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import RecaptureSettings
 

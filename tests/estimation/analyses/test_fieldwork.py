@@ -2,8 +2,8 @@
 
 import pytest
 
-from estimation.drawing import charts, render
 from estimation.engine import recomputing, registry, tasks
+from estimation.web.drawing import charts, render
 from fieldforms.access import season_url
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused

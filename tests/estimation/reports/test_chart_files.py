@@ -2,8 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from estimation.drawing import charts
 from estimation.engine import recomputing
+from estimation.web.drawing import charts
 
 
 @pytest.mark.parametrize("kind", ["svg", "png"])

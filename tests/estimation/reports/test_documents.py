@@ -8,13 +8,14 @@ import docx
 import pytest
 from django.core.management import CommandError, call_command
 
-from estimation.drawing import charts
 from estimation.engine import recomputing
-from estimation.reports import cells, pictures
-from estimation.reports.document import Document, Grid
+from estimation.reports import pictures
 from estimation.reports.season import season_report
 from estimation.reports.update import daily_update
 from estimation.reports.word import as_word
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Grid
+from estimation.web.drawing import charts
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
 from fieldforms.services import stations

@@ -5,9 +5,9 @@ from typing import Any
 
 import altair as alt
 
-from estimation.drawing import instant
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.web.drawing import instant
 from fieldforms.protocol.season import SeasonSettings
 
 RIVER, GOAL, PAST = "#11697a", "#3c8a4e", "#aeb8bd"

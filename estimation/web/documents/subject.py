@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.drawing import FILE_FONT, MUTED, charts
 from estimation.engine.results import Results
 from estimation.engine.tables import Row, Table
-from estimation.reports.document import Figure
+from estimation.web.documents.blocks import Figure
+from estimation.web.drawing import FILE_FONT, MUTED, charts
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season

@@ -2,9 +2,8 @@ import datetime
 
 from django import template
 
-from estimation import drawing, pages, wording
 from estimation.engine import registry
-from estimation.explaining import standing
+from estimation.web import drawing, pages, standing, wording
 
 register = template.Library()
 register.filter("number", wording.number)

@@ -6,11 +6,11 @@ import pytest
 from django.utils import timezone
 from django.utils.html import strip_tags
 
-from estimation.drawing import charts
 from estimation.engine import recomputing
 from estimation.engine.registry import Headline
-from estimation.explaining.standing import Standing
 from estimation.models import Result
+from estimation.web.drawing import charts
+from estimation.web.standing import Standing
 from fieldforms.models import Season
 from fieldforms.protocol.season import Goal
 

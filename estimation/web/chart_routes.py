@@ -5,9 +5,9 @@ import gzip
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import path
 
-from estimation.drawing import charts, gzipped_bundle, render
 from estimation.engine.results import Results
-from estimation.pages import chosen_species
+from estimation.web.drawing import charts, gzipped_bundle, render
+from estimation.web.pages import chosen_species
 from fieldforms.access import Access, season_page
 from fieldforms.roles import Need
 

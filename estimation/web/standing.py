@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from estimation.engine.registry import Headline
 from estimation.engine.results import Results
-from estimation.wording import number
+from estimation.web.wording import number
 from fieldforms.protocol.season import Goal, SeasonSettings
 
 # While a run is on, this long without an entry is worth a warning.

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from estimation import wording
-from estimation.reports.document import Field
-from estimation.wording import BLANK, number, percent, short_date
+from estimation.web import wording
+from estimation.web.documents.blocks import Field
+from estimation.web.wording import BLANK, number, percent, short_date
 
 
 def count(label: str, name: str, places: int = 0) -> Field:

@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.explaining.standing import standings
-from estimation.pages import chosen_species, panels_for, render_live, species_context
+from estimation.web.pages import chosen_species, panels_for, render_live, species_context
+from estimation.web.standing import standings
 from fieldforms.access import Access, season_page, signed_in_user, stations_of
 from fieldforms.models import Season
 from fieldforms.navigation import Section, Tab, add_tab

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from estimation.drawing import Spec
 from estimation.engine.tables import Row
+from estimation.web.drawing import Spec
 from fieldforms.models import Season
 
 OPEN_NOTE = (

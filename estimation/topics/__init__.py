@@ -1,0 +1,3 @@
+"""A folder for each thing that a biologist would name. Its `PARTS` says what it holds."""
+
+TOPICS: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""What a topic writes its section of a report with."""

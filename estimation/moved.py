@@ -15,10 +15,14 @@ from typing import Any
 
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
+    "estimation.analyses.tower": ["estimation.topics.tower.analysis"],
     "estimation.api.results": ["estimation.web.api"],
     "estimation.backlog": ["estimation.engine.backlog"],
     "estimation.charts._parts": ["estimation.web.chart_parts"],
+    "estimation.charts.fieldwork": ["estimation.web.point_charts"],
+    "estimation.charts.passage": ["estimation.topics.tower.charts"],
     "estimation.demo": ["estimation.topics.simulation"],
+    "estimation.demo.tower": ["estimation.topics.tower.demo"],
     "estimation.dispatch": ["estimation.engine.dispatch"],
     "estimation.drawing": ["estimation.web.drawing"],
     "estimation.engine": ["estimation.engine.recomputing"],

@@ -4,7 +4,6 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
-from estimation.analyses.tower import TOWER_DAYS
 from estimation.engine.bayesian.registry import fit_input
 from estimation.engine.bayesian.store import adopted
 from estimation.engine.registry import Analysis, Context, Headline, Output
@@ -22,6 +21,7 @@ from estimation.methods.run_timing.filling import decode
 from estimation.methods.run_timing.series import with_modelled_days
 from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.offers import offered
+from estimation.topics.tower.analysis import TOWER_DAYS
 from fieldforms.models import Season, State
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings

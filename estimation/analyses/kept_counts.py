@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from estimation.analyses.tower import TOWER_DAYS
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.topics.tower.analysis import TOWER_DAYS
 
 
 def compute(context: Context) -> Output:

@@ -6,7 +6,6 @@ from typing import Any
 import altair as alt
 
 from estimation.analyses.daily import DAILY
-from estimation.analyses.tower import MISSED, NOT_ENTERED, UNRATED
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.models import Result
@@ -27,23 +26,11 @@ from estimation.web.chart_parts import (
 from estimation.web.drawing import INK, MUTED, Chart, Datasets, instant
 from estimation.web.wording import METHODS, between, number, short_date
 from fieldforms.access import season_url
-from fieldforms.models.counts import CLARITY
 
 PAST_YEARS = 5
-# Clear water is blue and muddy water brown.
-_WATER = (RIVER, "#56a8b7", "#b5dde2", "#d9b277", "#8f6230")
-STATES = {
-    **{
-        rating: (f"{rating} {label}", _WATER[rating - 1])
-        for rating, (label, _) in enumerate(CLARITY.steps, 1)
-    },
-    UNRATED: ("Clarity not given", "#8f9fd1"),
-    MISSED: ("Could not count", "#4a4a4a"),
-    NOT_ENTERED: ("Not entered", "#eef0f1"),
-}
 
 
-def _day(results: Results, species: str, day: str) -> Row:
+def day_link(results: Results, species: str, day: str) -> Row:
     link = season_url("day", results.season, day=day)
     return {"day": short_date(day), "link": f"{link}?species={species}"}
 
@@ -172,7 +159,7 @@ def daily_data(results: Results, species: str) -> Datasets:
         if missing and row["provisional"]:
             continue
         days.append(
-            _day(results, species, row["date"])
+            day_link(results, species, row["date"])
             | {
                 "start": instant(row["date"], -0.41),
                 "end": instant(row["date"], 0.41),
@@ -193,11 +180,11 @@ def daily_data(results: Results, species: str) -> Datasets:
         for row in rows
         if row["se"]
     ]
-    frame = frame_rows(_entered_dates(results, rows))
+    frame = frame_rows(entered_dates(results, rows))
     return {"frame": frame, "days": days, "errors": errors, "legend": legend_rows(days)}
 
 
-def _entered_dates(results: Results, rows: list[Row]) -> list[str]:
+def entered_dates(results: Results, rows: list[Row]) -> list[str]:
     """The season's days, and any next to them on which the crew could not count."""
     entered = results.output("tower").details.get("states", {})
     dates = [row["date"] for row in rows] or sorted(entered)[-1:]
@@ -208,56 +195,7 @@ def _entered_dates(results: Results, rows: list[Row]) -> list[str]:
     return sorted(dates)
 
 
-def effort_chart() -> Any:
-    hours = alt.Y(
-        "from:Q",
-        title=None,
-        scale=alt.Scale(domain=[24, 0], nice=False),
-        axis=alt.Axis(
-            values=[0, 4, 8, 12, 16, 20, 24],
-            grid=False,
-            labelExpr="format(datum.value, '02d') + ':00'",
-        ),
-    )
-    return alt.layer(
-        layer("frame").mark_point(opacity=0, aria=False).encode(date_axis("at")),
-        layer("hours")
-        .mark_rect(cursor="pointer", aria=False)
-        .encode(
-            date_axis("start"),
-            hours,
-            colour_by_kind(STATES.values()),
-            x2="end:T",
-            y2="to:Q",
-            href="link:N",
-            tooltip=tips("day", "hour", "water", "count"),
-        ),
-    ).properties(height=220)
-
-
-def effort_data(results: Results, species: str) -> Datasets:
-    details = results.output("tower").details
-    dates = _entered_dates(results, results.rows(DAILY, species=species))
-    counts = details.get("counts", {}).get(species, {})
-    cells: dict[int, list[Row]] = {state: [] for state in STATES}
-    for day in dates:
-        column = _day(results, species, day)
-        column |= {"start": instant(day, -0.46), "end": instant(day, 0.46)}
-        for hour, state in enumerate(details.get("states", {}).get(day, [NOT_ENTERED] * 24)):
-            label, _ = STATES[state]
-            fish = counts[day][hour] if day in counts else None
-            cells[state].append(
-                column
-                | {"from": hour + 0.05, "to": hour + 0.95, "kind": label}
-                | {"hour": f"{hour:02}:00", "water": label}
-                | {"count": "no count" if fish is None else number(fish)}
-            )
-    hours = [cell for group in cells.values() for cell in group]
-    return {"frame": frame_rows(dates), "hours": hours, "legend": legend_rows(hours)}
-
-
 CHARTS = [
     Chart("cumulative", cumulative_chart, cumulative_data),
     Chart("daily", daily_chart, daily_data),
-    Chart("effort", effort_chart, effort_data),
 ]

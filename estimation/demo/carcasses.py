@@ -4,9 +4,9 @@ import datetime
 
 import numpy as np
 
-from estimation.demo import tower
 from estimation.demo._fish import adult, scale_sample
 from estimation.topics.simulation import Demo
+from estimation.topics.tower import demo as tower
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.season import SeasonSettings

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from estimation.demo import tower
 from estimation.demo.sonar import sex_and_length
 from estimation.topics.simulation import DEVICE, Demo
+from estimation.topics.tower import demo as tower
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.past_series import Key, river_key, standing, store_series

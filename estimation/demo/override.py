@@ -2,8 +2,8 @@
 
 import datetime
 
-from estimation.demo import tower
 from estimation.topics.simulation import Demo
+from estimation.topics.tower import demo as tower
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Change

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from django.db.models import Max
 
-from estimation.demo import tower
 from estimation.demo._fish import adult
 from estimation.topics.simulation import Demo
+from estimation.topics.tower import demo as tower
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.sonar import SonarCount, SonarRecording, Target, write_targets
 from fieldforms.protocol.season import SeasonSettings

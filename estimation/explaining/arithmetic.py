@@ -7,11 +7,11 @@ from typing import Any
 from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
 from estimation.analyses.sonar_mixture import MIXTURE_DAYS
-from estimation.analyses.tower import SHIFTS, TOWER_DAYS, design_of
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
+from estimation.topics.tower.analysis import SHIFTS, TOWER_DAYS, design_of
 from estimation.web.wording import days, number, short_date
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage
 from fieldforms.protocol.season import SeasonSettings

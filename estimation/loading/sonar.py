@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from estimation.analyses.tower import design_of
 from estimation.methods.arrays import Booleans, Floats
 from estimation.methods.expansion import HOURS, Design
 from estimation.methods.sonar import block_sums
+from estimation.topics.tower.analysis import design_of
 from fieldforms.models import Season, Site
 from fieldforms.models.sonar import (
     OVERRUN,

@@ -1,3 +1,6 @@
 """A folder for each thing that a biologist would name. Its `PARTS` says what it holds."""
 
-TOPICS: tuple[str, ...] = ()
+TOPICS: tuple[str, ...] = (
+    "tower",
+    # -
+)

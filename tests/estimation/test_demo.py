@@ -7,9 +7,10 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from estimation.analyses.daily import DAILY
-from estimation.demo import override, sonar, tower
+from estimation.demo import override, sonar
 from estimation.engine import recomputing
 from estimation.management.commands import demo
+from estimation.topics.tower import demo as tower
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.changes import COMMAND_LINE

@@ -7,10 +7,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from openpyxl import load_workbook
 
-from estimation.analyses import tower
 from estimation.engine import dispatch, recomputing
 from estimation.exports import registry, serving
 from estimation.exports.writers import csv_cell, csv_text
+from estimation.topics.tower import analysis as tower
 from fieldforms.models import Token
 from fieldforms.services.changes import COMMAND_LINE
 from fieldforms.services.stations import create_season

@@ -7,11 +7,11 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from estimation.analyses import tower
 from estimation.engine import recomputing
 from estimation.models import Fit, FitInputs, FitRun, Result
 from estimation.releases import lifecycle, tasks
 from estimation.releases.checklist import checklist
+from estimation.topics.tower import analysis as tower
 from fieldforms.errors import Refused
 from fieldforms.models import Token, Version
 from fieldforms.models.counts import TowerCount

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from estimation.demo.sonar import sex_and_length
 from estimation.topics.simulation import DEVICE, Demo
+from estimation.topics.sonar.demo import sex_and_length
 from estimation.topics.tower import demo as tower
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.analyses.daily import DAILY, PASSAGE
-from estimation.analyses.sonar import LARGE, SMALL, SONAR_DAYS
-from estimation.analyses.sonar_mixture import MIXTURE_DAYS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
+from estimation.topics.sonar.analysis import LARGE, SMALL, SONAR_DAYS
+from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from estimation.topics.tower.analysis import SHIFTS, TOWER_DAYS, design_of
 from estimation.web.wording import days, number, short_date
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage

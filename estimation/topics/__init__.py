@@ -3,4 +3,5 @@
 TOPICS: tuple[str, ...] = (
     "tower",
     # -
+    "sonar",
 )

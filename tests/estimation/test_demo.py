@@ -7,9 +7,10 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from estimation.analyses.daily import DAILY
-from estimation.demo import override, sonar
+from estimation.demo import override
 from estimation.engine import recomputing
 from estimation.management.commands import demo
+from estimation.topics.sonar import demo as sonar
 from estimation.topics.tower import demo as tower
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount

@@ -1,7 +1,6 @@
 """Daily passage, from the tower and the sonar."""
 
 from estimation.analyses.daily import DAILY, PASSAGE
-from estimation.analyses.sonar import PAIRS
 from estimation.engine.tables import Row
 from estimation.explaining.outlook import is_running
 from estimation.views import passage
@@ -9,9 +8,8 @@ from estimation.web.documents import cells
 from estimation.web.documents.blocks import Bullets, Document, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
-from estimation.web.wording import METHODS, long_date, number, plural, with_se
+from estimation.web.wording import METHODS, long_date, number, with_se
 from fieldforms.models import Season
-from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings
 
 METHOD_NAMES = {method: label for method, (label, _) in METHODS.items()}
@@ -115,50 +113,6 @@ def write_passage(document: Document, subject: Subject) -> None:
     )
 
 
-def sonar_methods(season: Season) -> str:
-    sonar = SonarSettings.of(season)
-    return sentences(
-        [
-            "Sonar targets were expanded to the day in the same way as tower counts. Without a "
-            f"fitted mixture model, targets of {sonar.sonar_threshold} mm or more were taken to be "
-            "the larger species.",
-            "" if sonar.use_sonar else "The season was set not to use sonar in its total.",
-        ]
-    )
-
-
-def write_sonar(document: Document, subject: Subject) -> None:
-    days = [
-        row
-        for row in subject.rows(DAILY)
-        if row["threshold_estimate"] is not None or row["sonar_estimate"] is not None
-    ]
-    used = sum(row["method"].startswith("sonar") for row in days)
-    fitted = any(row["sonar_estimate"] is not None for row in days)
-    pairs = subject.results.rows(PAIRS, ruled_out=False)
-    document.say(
-        f"Sonar gave an estimate for {plural(len(days), 'day')}, and the total uses it for {used}."
-        + f" Tower and sonar ran together on {plural(len(pairs), 'day')}." * bool(pairs),
-        Grid(
-            f"Tower and sonar estimates of daily {subject.name} passage, {subject.where}.",
-            (
-                cells.day(),
-                cells.text("Used", "method", METHOD_NAMES),
-                cells.count("Tower", "tower_estimate"),
-                cells.count("Sonar, by length", "threshold_estimate"),
-                *[cells.count("Sonar, mixture", "sonar_estimate")] * fitted,
-            ),
-            days,
-        ),
-        subject.figure("sonar-lengths", f"Lengths of sonar targets, {subject.where}."),
-        subject.figure(
-            "sonar-and-tower",
-            f"Daily sonar and tower counts over the periods that both saw, {subject.where}. "
-            "They agree on the dashed line.",
-        ),
-    )
-
-
 SECTIONS = [
     Section(
         "Daily passage",
@@ -168,13 +122,5 @@ SECTIONS = [
         tower_methods,
         (TowerSettings,),
         timing,
-    ),
-    Section(
-        "Sonar",
-        20,
-        lambda s: s.is_first and s.results.output("sonar").details.get("lengths"),
-        write_sonar,
-        sonar_methods,
-        (SonarSettings,),
     ),
 ]

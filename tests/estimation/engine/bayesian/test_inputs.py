@@ -6,8 +6,9 @@ import pytest
 from django.core.management import call_command
 
 from estimation.engine import recomputing
-from estimation.fits import length_means, species_timing
 from estimation.methods.sampling import TooLittleData
+from estimation.topics.sonar.species import length_means
+from estimation.topics.sonar.species import timing as species_timing
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind
 from fieldforms.services import stations

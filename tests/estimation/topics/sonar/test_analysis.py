@@ -3,7 +3,7 @@ import datetime
 import pytest
 from django.utils import timezone
 
-from estimation.loading.sonar import load_sonar
+from estimation.topics.sonar.loading import load_sonar
 from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused
 from fieldforms.models import SiteKind

@@ -8,12 +8,12 @@ import numpy as np
 
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, Column, Row, Table
-from estimation.loading.sonar import SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import HOURS, Expansion, expand
 from estimation.methods.sonar import across_banks
 from estimation.offers import offers
+from estimation.topics.sonar.loading import SONAR_INPUTS, SonarData, load_sonar
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings

@@ -4,8 +4,8 @@ from typing import Any
 
 import altair as alt
 
-from estimation.analyses.sonar import BIN_MM, PAIRS
 from estimation.engine.results import Results
+from estimation.topics.sonar.analysis import BIN_MM, PAIRS
 from estimation.web.chart_parts import AMBER, VIOLET, layer
 from estimation.web.drawing import MUTED, Chart, Datasets
 from estimation.web.wording import short_date

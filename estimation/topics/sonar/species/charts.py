@@ -9,10 +9,10 @@ import numpy as np
 from estimation.engine.bayesian.store import shown
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.fits.length_means import group_name
-from estimation.fits.mixture import BIN_MM
-from estimation.fits.species_timing import date_of
 from estimation.methods.species_timing import share
+from estimation.topics.sonar.species.length_means import group_name
+from estimation.topics.sonar.species.mixture import BIN_MM
+from estimation.topics.sonar.species.timing import date_of
 from estimation.web.chart_parts import AMBER, CORAL, RIVER, layer
 from estimation.web.drawing import INK, Chart, Datasets, instant
 from estimation.web.wording import short_date

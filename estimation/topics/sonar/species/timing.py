@@ -9,10 +9,10 @@ import numpy as np
 
 from estimation.engine.bayesian.registry import Fitted, Model
 from estimation.engine.results import Results
-from estimation.fits.length_means import has_sonar, species_pair
 from estimation.methods.arrays import Floats
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
 from estimation.methods.species_timing import SAMPLING, Counts, fit_species_timing
+from estimation.topics.sonar.species.length_means import has_sonar, species_pair
 from estimation.web.wording import number, short_date
 from fieldforms.models import Station
 from fieldforms.protocol.fitting import FitSettings
@@ -48,7 +48,7 @@ def logits(curve: Mapping[str, Any], dates: list[datetime.date]) -> Floats:
 
 
 def _seen(station: Station, pair: tuple[str, ...], last_year: int) -> Seen:
-    from estimation.loading.past_frames import species_counts
+    from estimation.topics.sonar.species.past_frames import species_counts
 
     counts: dict[tuple[int, int], dict[str, float]] = {}
     for year, date, species, count in species_counts(station).to_numpy().tolist():

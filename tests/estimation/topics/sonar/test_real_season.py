@@ -8,8 +8,9 @@ import pytest
 from django.core.management import call_command
 
 from estimation.engine import recomputing, tasks
-from estimation.loading import past, past_frames
-from estimation.loading.sonar import load_sonar
+from estimation.loading import past
+from estimation.topics.sonar.loading import load_sonar
+from estimation.topics.sonar.species import past_frames
 from fieldforms.models import Season
 from fieldforms.models.imports import Import
 from fieldforms.models.past_series import SeriesKind

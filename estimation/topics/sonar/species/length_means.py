@@ -43,7 +43,7 @@ def group_name(species: str, sex: str) -> str:
 
 
 def prepare(results: Results, _: str) -> Inputs | None:
-    from estimation.loading.past_frames import length_samples
+    from estimation.topics.sonar.species.past_frames import length_samples
 
     season = results.season
     groups = [(species, sex) for species in species_pair(season) for sex in SEXES]

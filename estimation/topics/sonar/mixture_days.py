@@ -4,15 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from estimation.analyses.sonar import complete_shifts
 from estimation.engine.bayesian.registry import fit_input
 from estimation.engine.bayesian.store import adopted
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
-from estimation.fits.length_means import species_pair
-from estimation.fits.mixture import components_of
-from estimation.fits.species_timing import logits
-from estimation.loading.sonar import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.methods.apportioning import Apportioned, Targets, apportion
 from estimation.methods.arrays import Booleans
 from estimation.methods.daily import Candidate, Method
@@ -20,6 +15,11 @@ from estimation.methods.expansion import expand
 from estimation.methods.sonar import across_banks
 from estimation.models import Fit
 from estimation.offers import offers
+from estimation.topics.sonar.analysis import complete_shifts
+from estimation.topics.sonar.loading import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
+from estimation.topics.sonar.species.length_means import species_pair
+from estimation.topics.sonar.species.mixture import components_of
+from estimation.topics.sonar.species.timing import logits
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.sonar import SonarSettings

@@ -11,7 +11,7 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from estimation.engine.results import Results
-from estimation.explaining.sonar import summarise
+from estimation.topics.sonar.findings import summarise
 from estimation.web.pages import has_records, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.models.sonar import SonarExclusion
@@ -45,7 +45,7 @@ def sonar(request: HttpRequest, access: Access) -> HttpResponse:
         spans = SonarExclusion.counting(access.season).order_by("first_day")
         return summarise(results) | {"results": results, "form": form, "spans": spans}
 
-    return render_live(request, "estimation/sonar.html", [results], context)
+    return render_live(request, "estimation/topics/sonar/page.html", [results], context)
 
 
 @season_page(Need.MANAGE)

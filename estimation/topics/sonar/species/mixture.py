@@ -9,8 +9,6 @@ import numpy as np
 from estimation.engine.bayesian.registry import Fitted, Model
 from estimation.engine.bayesian.store import adopted
 from estimation.engine.results import Results
-from estimation.fits import length_means, species_timing
-from estimation.loading.sonar import load_sonar
 from estimation.methods.arrays import Floats
 from estimation.methods.length_means import LengthPriors
 from estimation.methods.mixture import (
@@ -22,6 +20,9 @@ from estimation.methods.mixture import (
     fit_mixture,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
+from estimation.topics.sonar.loading import load_sonar
+from estimation.topics.sonar.species import length_means
+from estimation.topics.sonar.species import timing as species_timing
 from estimation.web.wording import number
 from fieldforms.models import Season
 from fieldforms.species import species_name
@@ -68,7 +69,7 @@ def prepare(results: Results, _: str) -> Inputs | None:
 
 
 def _calibration(season: Season) -> Calibration:
-    from estimation.loading.past_frames import tethered_pairs
+    from estimation.topics.sonar.species.past_frames import tethered_pairs
 
     pairs = tethered_pairs(season.station)
     if pairs.empty:

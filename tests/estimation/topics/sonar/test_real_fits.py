@@ -9,10 +9,10 @@ from django.core.management import call_command
 
 from estimation.analyses.daily import DAILY
 from estimation.analyses.fits import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
-from estimation.analyses.sonar_mixture import MIXTURE_DAYS
 from estimation.engine import recomputing
 from estimation.engine.bayesian import inputs
 from estimation.models import Fit
+from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.changes import COMMAND_LINE

@@ -1,0 +1,70 @@
+"""The sonar's days, beside the tower's."""
+
+from estimation.analyses.daily import DAILY
+from estimation.reports.sections.passage import (
+    METHOD_NAMES,
+)
+from estimation.topics.sonar.analysis import PAIRS
+from estimation.web.documents import cells
+from estimation.web.documents.blocks import Document, Grid, sentences
+from estimation.web.documents.sections import Section
+from estimation.web.documents.subject import Subject
+from estimation.web.wording import plural
+from fieldforms.models import Season
+from fieldforms.protocol.sonar import SonarSettings
+
+
+def sonar_methods(season: Season) -> str:
+    sonar = SonarSettings.of(season)
+    return sentences(
+        [
+            "Sonar targets were expanded to the day in the same way as tower counts. Without a "
+            f"fitted mixture model, targets of {sonar.sonar_threshold} mm or more were taken to be "
+            "the larger species.",
+            "" if sonar.use_sonar else "The season was set not to use sonar in its total.",
+        ]
+    )
+
+
+def write_sonar(document: Document, subject: Subject) -> None:
+    days = [
+        row
+        for row in subject.rows(DAILY)
+        if row["threshold_estimate"] is not None or row["sonar_estimate"] is not None
+    ]
+    used = sum(row["method"].startswith("sonar") for row in days)
+    fitted = any(row["sonar_estimate"] is not None for row in days)
+    pairs = subject.results.rows(PAIRS, ruled_out=False)
+    document.say(
+        f"Sonar gave an estimate for {plural(len(days), 'day')}, and the total uses it for {used}."
+        + f" Tower and sonar ran together on {plural(len(pairs), 'day')}." * bool(pairs),
+        Grid(
+            f"Tower and sonar estimates of daily {subject.name} passage, {subject.where}.",
+            (
+                cells.day(),
+                cells.text("Used", "method", METHOD_NAMES),
+                cells.count("Tower", "tower_estimate"),
+                cells.count("Sonar, by length", "threshold_estimate"),
+                *[cells.count("Sonar, mixture", "sonar_estimate")] * fitted,
+            ),
+            days,
+        ),
+        subject.figure("sonar-lengths", f"Lengths of sonar targets, {subject.where}."),
+        subject.figure(
+            "sonar-and-tower",
+            f"Daily sonar and tower counts over the periods that both saw, {subject.where}. "
+            "They agree on the dashed line.",
+        ),
+    )
+
+
+SECTIONS = [
+    Section(
+        "Sonar",
+        20,
+        lambda s: s.is_first and s.results.output("sonar").details.get("lengths"),
+        write_sonar,
+        sonar_methods,
+        (SonarSettings,),
+    )
+]

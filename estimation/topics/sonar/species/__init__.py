@@ -1,0 +1,1 @@
+"""The three Bayesian models that tell sonar targets apart by species."""

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from estimation.analyses.daily import DAILY
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.daily import OBSERVED
 from estimation.methods.forecast.past import Past
 from estimation.methods.forecast.projection import project, still_to_come
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, day_number
+from estimation.topics.passage.analysis import DAILY
 from fieldforms.protocol.season import Goal, SeasonSettings
 
 FORECAST = Table(

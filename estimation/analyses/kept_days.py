@@ -5,10 +5,10 @@ It chooses among the offers itself, so that models which feed `daily` can read i
 
 import datetime
 
-from estimation.analyses.daily import choose_days, rulings_of
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.methods.daily import OBSERVED
-from estimation.offers import offered
+from estimation.topics.passage.analysis import choose_days, rulings_of
+from estimation.topics.passage.offers import offered
 from fieldforms.protocol.season import SeasonSettings
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from estimation.analyses import daily
 from estimation.analyses.cwt import BROODS
 from estimation.analyses.surveys import FACTOR
 from estimation.engine.registry import Analysis, Context, Output
@@ -10,6 +9,7 @@ from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.loading.sample_progress import fish_toward_objectives
 from estimation.methods.sample_sizes import thompson_precision
 from estimation.sample_targets import corrected_for, sample_targets
+from estimation.topics.passage import analysis as daily
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.surveys import SurveySettings

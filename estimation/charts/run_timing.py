@@ -5,7 +5,6 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from estimation.analyses.daily import DAILY
 from estimation.analyses.forecast import FORECAST
 from estimation.engine.bayesian.store import shown
 from estimation.engine.results import Results
@@ -14,6 +13,7 @@ from estimation.explaining.outlook import is_running, past_of
 from estimation.methods.daily import Method
 from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
+from estimation.topics.passage.analysis import DAILY
 from estimation.web.chart_parts import (
     CORAL,
     PAST,

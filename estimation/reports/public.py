@@ -4,9 +4,9 @@ import datetime
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.analyses.daily import DAILY
 from estimation.engine.results import Results
 from estimation.methods.daily import OBSERVED
+from estimation.topics.passage.analysis import DAILY
 from fieldforms.models import Season
 from fieldforms.models.stations import PRELIMINARY
 from fieldforms.protocol.season import SeasonSettings

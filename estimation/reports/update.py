@@ -1,14 +1,14 @@
 """The daily update: one page on where the run stands, for any kind of station."""
 
-from estimation.analyses.daily import DAILY
 from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.reports import headlines, quality
 from estimation.reports.sections import fieldwork
-from estimation.reports.sections.passage import METHOD_NAMES
-from estimation.views import passage
+from estimation.topics.passage import panels
+from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.report import METHOD_NAMES
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import (
     Bullets,
@@ -105,7 +105,7 @@ def _cautions(subject: Subject) -> list[str]:
         "The estimates are behind the latest entries." * results.stale,
         quality.unsettled(season),
     ]
-    counted = passage.summary(results, subject.species) or {}
+    counted = panels.summary(results, subject.species) or {}
     cautions = counted.get("cautions", [])
     more = [f"The dashboard has {len(cautions) - CAUTIONS} more."] * (len(cautions) > CAUTIONS)
     return [sentences(state), *cautions[:CAUTIONS], *more]

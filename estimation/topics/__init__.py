@@ -4,4 +4,5 @@ TOPICS: tuple[str, ...] = (
     "tower",
     # -
     "sonar",
+    "passage",
 )

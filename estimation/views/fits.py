@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
-from estimation.analyses.daily import DAILY
 from estimation.analyses.fits import FITS
 from estimation.engine.bayesian import inputs, runs, store, tasks
 from estimation.engine.bayesian.registry import ANY_FIT, Job, models
@@ -17,6 +16,7 @@ from estimation.engine.results import Results
 from estimation.methods.daily import Method
 from estimation.methods.sampling import MAX_DIVERGENT_SHARE, MAX_R_HAT, MIN_ESS
 from estimation.models import Fit, FitInputs, FitRun
+from estimation.topics.passage.analysis import DAILY
 from estimation.views.forecast import is_counted
 from estimation.web.pages import Panel, add_panel, render_live
 from fieldforms.access import Access, season_page

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from estimation.analyses.daily import PASSAGE
 from estimation.engine.bayesian.status import statuses
 from estimation.engine.results import Results
+from estimation.topics.passage.analysis import PASSAGE
 from estimation.web.pages import Panel, add_panel
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 

@@ -6,10 +6,10 @@ from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from estimation.analyses.daily import DAILY
-from estimation.demo import override
 from estimation.engine import recomputing
 from estimation.management.commands import demo
+from estimation.topics.passage import demo as override
+from estimation.topics.passage.analysis import DAILY
 from estimation.topics.sonar import demo as sonar
 from estimation.topics.tower import demo as tower
 from fieldforms.models import Season

@@ -12,7 +12,7 @@ from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import HOURS, Expansion, expand
 from estimation.methods.sonar import across_banks
-from estimation.offers import offers
+from estimation.topics.passage.offers import offers
 from estimation.topics.sonar.loading import SONAR_INPUTS, SonarData, load_sonar
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings

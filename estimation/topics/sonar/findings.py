@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from estimation.analyses.daily import DAILY
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
+from estimation.topics.passage.analysis import DAILY
 from estimation.topics.sonar.analysis import BY_HAND, LARGE, PAIRS, SMALL, SONAR_DAYS
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings

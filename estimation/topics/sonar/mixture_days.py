@@ -14,7 +14,7 @@ from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import expand
 from estimation.methods.sonar import across_banks
 from estimation.models import Fit
-from estimation.offers import offers
+from estimation.topics.passage.offers import offers
 from estimation.topics.sonar.analysis import complete_shifts
 from estimation.topics.sonar.loading import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.topics.sonar.species.length_means import species_pair

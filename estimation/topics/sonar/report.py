@@ -1,9 +1,7 @@
 """The sonar's days, beside the tower's."""
 
-from estimation.analyses.daily import DAILY
-from estimation.reports.sections.passage import (
-    METHOD_NAMES,
-)
+from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.report import METHOD_NAMES
 from estimation.topics.sonar.analysis import PAIRS
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences

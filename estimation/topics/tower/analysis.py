@@ -13,7 +13,7 @@ from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import tower_candidates
 from estimation.methods.expansion import HOURS, Design, Expansion, combine_sites, expand
-from estimation.offers import offers
+from estimation.topics.passage.offers import offers
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings

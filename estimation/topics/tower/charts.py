@@ -4,10 +4,10 @@ from typing import Any
 
 import altair as alt
 
-from estimation.analyses.daily import DAILY
-from estimation.charts.passage import day_link, entered_dates
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.charts import day_link, entered_dates
 from estimation.topics.tower.analysis import MISSED, NOT_ENTERED, UNRATED
 from estimation.web.chart_parts import (
     RIVER,

@@ -5,9 +5,9 @@ import pytest
 from django.core.management import call_command
 from playwright.sync_api import expect
 
-from estimation.analyses.daily import DAILY
 from estimation.engine import recomputing
 from estimation.models import FitRun
+from estimation.topics.passage.analysis import DAILY
 from fieldforms.services.revisions import locked
 from tests.support.browser import assert_accessible
 from tests.support.installation import is_alive, wait_for

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.explaining.cautions import cautions
 from estimation.methods.daily import Method
+from estimation.topics.passage.analysis import DAILY, PASSAGE
+from estimation.topics.passage.cautions import cautions
 from estimation.web.pages import Panel, add_panel
 from estimation.web.wording import METHODS
 from fieldforms.protocol.tower import TowerSettings
@@ -53,6 +53,6 @@ def table(results: Results, species: str) -> dict[str, Any] | None:
     return {"rows": rows[::-1]} if rows else None
 
 
-add_panel(Panel("estimation/panels/summary.html", summary, order=10))
-add_panel(Panel("estimation/panels/charts.html", charts, order=30))
-add_panel(Panel("estimation/panels/days.html", table, order=90))
+add_panel(Panel("estimation/topics/passage/summary.html", summary, order=10))
+add_panel(Panel("estimation/topics/passage/charts.html", charts, order=30))
+add_panel(Panel("estimation/topics/passage/days.html", table, order=90))

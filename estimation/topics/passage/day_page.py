@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.explaining.arithmetic import explain_day, periods_by_shift
+from estimation.topics.passage.arithmetic import explain_day, periods_by_shift
 from estimation.web.pages import chosen_species, render_live, species_context
 from fieldforms.access import Access, season_page
 from fieldforms.kinds import Day
@@ -61,7 +61,7 @@ def day(request: HttpRequest, access: Access, day: str) -> HttpResponse:
             "form": form,
         }
 
-    return render_live(request, "estimation/day.html", [results], context)
+    return render_live(request, "estimation/topics/passage/day.html", [results], context)
 
 
 def _parse(day: str) -> datetime.date:

@@ -1,9 +1,9 @@
 """Daily passage, from the tower and the sonar."""
 
-from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.engine.tables import Row
 from estimation.explaining.outlook import is_running
-from estimation.views import passage
+from estimation.topics.passage import panels
+from estimation.topics.passage.analysis import DAILY, PASSAGE
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Bullets, Document, Grid, sentences
 from estimation.web.documents.sections import Section
@@ -92,7 +92,7 @@ def write_passage(document: Document, subject: Subject) -> None:
             "Any grey lines are earlier seasons.",
         ),
     )
-    document.add(Bullets((passage.summary(subject.results, subject.species) or {})["cautions"]))
+    document.add(Bullets((panels.summary(subject.results, subject.species) or {})["cautions"]))
     chosen = [
         f"{long_date(r['date'])}: {r['override_reason']}" for r in days if r["override_reason"]
     ]

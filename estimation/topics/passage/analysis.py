@@ -20,7 +20,7 @@ from estimation.methods.daily import (
 from estimation.methods.run_timing.filling import decode
 from estimation.methods.run_timing.series import with_modelled_days
 from estimation.methods.season import quiet_days, running_interval, season_span
-from estimation.offers import offered
+from estimation.topics.passage.offers import offered
 from estimation.topics.tower.analysis import TOWER_DAYS
 from fieldforms.models import Season, State
 from fieldforms.models.counts import DayOverride

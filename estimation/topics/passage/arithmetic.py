@@ -4,11 +4,11 @@ import datetime
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.analyses.daily import DAILY, PASSAGE
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.expansion import Design
+from estimation.topics.passage.analysis import DAILY, PASSAGE
 from estimation.topics.sonar.analysis import LARGE, SMALL, SONAR_DAYS
 from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from estimation.topics.tower.analysis import SHIFTS, TOWER_DAYS, design_of

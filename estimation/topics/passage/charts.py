@@ -5,10 +5,10 @@ from typing import Any
 
 import altair as alt
 
-from estimation.analyses.daily import DAILY
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.models import Result
+from estimation.topics.passage.analysis import DAILY
 from estimation.web.chart_parts import (
     PAST,
     RIVER,

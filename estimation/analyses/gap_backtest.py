@@ -48,7 +48,7 @@ def compute(
     """Try the given species and forms, by default all. Trials whose data are unchanged are kept."""
     # These modules load the engine, which loads this one.
     from estimation.engine.results import Results, digest_of
-    from estimation.loading.past_runs import form_of, runs_before
+    from estimation.topics.history.runs import form_of, runs_before
 
     season, own = context.season, form_of(context.season)
     offered = FORMS | ({OWN: own} if own and own not in FORMS.values() else {})

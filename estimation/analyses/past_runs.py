@@ -51,7 +51,7 @@ def record_by_day(replays: list[Replay], year: int) -> list[Row]:
 
 def compute(context: Context) -> Output:
     # That module loads the engine, which loads this one.
-    from estimation.loading.past_runs import runs_before
+    from estimation.topics.history.runs import runs_before
 
     season, rows, details = context.season, [], {}
     if not context.others and not standing(SeriesKind.DAILY, [season.station.code]):

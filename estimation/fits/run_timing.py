@@ -9,7 +9,6 @@ import numpy as np
 
 from estimation.engine.bayesian.registry import Fitted, Model
 from estimation.engine.results import Results
-from estimation.loading.past_runs import SWITCHES, form_of, own_run, runs_before
 from estimation.methods.run_timing.filling import decode, encode
 from estimation.methods.run_timing.fitting import SAMPLING, fit_runs, reported, since, usual_days
 from estimation.methods.run_timing.forms import Form
@@ -21,6 +20,7 @@ from estimation.methods.run_timing.runs import (
     day_number,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData
+from estimation.topics.history.runs import SWITCHES, form_of, own_run, runs_before
 from estimation.web.wording import short_date
 from fieldforms.protocol.run_timing import RunTimingSettings
 from fieldforms.services.partners import partner_of

@@ -5,4 +5,5 @@ TOPICS: tuple[str, ...] = (
     # -
     "sonar",
     "passage",
+    "history",
 )

@@ -13,9 +13,9 @@ from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import FORECAST_BACKTEST
 from estimation.engine import tasks
 from estimation.engine.results import Results
-from estimation.loading.past_runs import form_of
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
+from estimation.topics.history.runs import form_of
 from estimation.views.forecast import is_counted
 from estimation.web.pages import chosen_species, species_page
 from fieldforms.access import Access, season_page

@@ -11,11 +11,11 @@ from estimation.analyses.past_runs import record_by_day, record_of
 from estimation.engine import recomputing
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.loading.past_runs import runs_before
 from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
+from estimation.topics.history.runs import runs_before
 from estimation.web.wording import short_date
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown

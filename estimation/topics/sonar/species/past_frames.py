@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.loading import past
+from estimation.topics.history import past
 from fieldforms.models import Season, Station
 
 _TYPES = {"year": "int64", "date": "datetime64[ns]"}

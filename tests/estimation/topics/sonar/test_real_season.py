@@ -8,7 +8,7 @@ import pytest
 from django.core.management import call_command
 
 from estimation.engine import recomputing, tasks
-from estimation.loading import past
+from estimation.topics.history import past
 from estimation.topics.sonar.loading import load_sonar
 from estimation.topics.sonar.species import past_frames
 from fieldforms.models import Season

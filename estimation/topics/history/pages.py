@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.urls import path
 
 from estimation.engine.tables import Row
-from estimation.loading import past
+from estimation.topics.history import past
 from estimation.web.pages import chosen_species, has_records
 from fieldforms.access import Access, season_page
 from fieldforms.models.past_series import PastSeries, SeriesKind
@@ -37,7 +37,7 @@ def history(request: HttpRequest, access: Access) -> HttpResponse:
         "pairs": len(tethered.values["pairs"]) if tethered else 0,
         "rivers": rivers_of(season),
     }
-    return render(request, "estimation/history.html", context)
+    return render(request, "estimation/topics/history/page.html", context)
 
 
 def _years(parts: dict[str, list[past.Part]]) -> list[Row]:

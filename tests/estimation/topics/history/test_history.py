@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from estimation.loading import past
+from estimation.topics.history import past
 from estimation.topics.sonar.species import past_frames
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import

@@ -4,9 +4,9 @@ import datetime
 from dataclasses import replace
 
 from estimation.engine.registry import Output
-from estimation.loading import past
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import Run, day_number, runs_of
+from estimation.topics.history import past
 from fieldforms.models import Season, Station
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 

@@ -1,0 +1,7 @@
+"""A station's past: imported years joined with what its own seasons keep for later ones."""
+
+from estimation.engine.parts import Parts
+
+PARTS = Parts(
+    analyses=("kept_days", "kept_counts", "kept_lengths"), pages=("pages",), demo=("demo",)
+)

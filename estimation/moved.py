@@ -16,6 +16,7 @@ from typing import Any
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
     "estimation.analyses.daily": ["estimation.topics.passage.analysis"],
+    "estimation.analyses.gap_backtest": ["estimation.topics.run_timing.backtest"],
     "estimation.analyses.kept_counts": ["estimation.topics.history.kept_counts"],
     "estimation.analyses.kept_days": ["estimation.topics.history.kept_days"],
     "estimation.analyses.kept_lengths": ["estimation.topics.history.kept_lengths"],
@@ -30,6 +31,7 @@ MODULES: dict[str, list[str]] = {
         "estimation.topics.passage.charts",
         "estimation.topics.tower.charts",
     ],
+    "estimation.charts.run_timing": ["estimation.topics.run_timing.charts"],
     "estimation.charts.sonar": ["estimation.topics.sonar.charts"],
     "estimation.charts.sonar_models": ["estimation.topics.sonar.species.charts"],
     "estimation.demo": ["estimation.topics.simulation"],
@@ -46,6 +48,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.explaining.standing": ["estimation.web.standing"],
     "estimation.fits.length_means": ["estimation.topics.sonar.species.length_means"],
     "estimation.fits.mixture": ["estimation.topics.sonar.species.mixture"],
+    "estimation.fits.run_timing": ["estimation.topics.run_timing.model"],
     "estimation.fits.species_timing": ["estimation.topics.sonar.species.timing"],
     "estimation.fitting.inputs": ["estimation.engine.bayesian.inputs"],
     "estimation.fitting.process": ["estimation.engine.bayesian.process"],
@@ -59,6 +62,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.loading.past_frames": ["estimation.topics.sonar.species.past_frames"],
     "estimation.loading.past_runs": ["estimation.topics.history.runs"],
     "estimation.loading.sonar": ["estimation.topics.sonar.loading"],
+    "estimation.methods.run_timing.fitting": ["estimation.methods.run_timing.posterior"],
     "estimation.offers": ["estimation.topics.passage.offers"],
     "estimation.pages": ["estimation.web.pages"],
     "estimation.registry": ["estimation.engine.registry"],
@@ -81,6 +85,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.views.day": ["estimation.topics.passage.day_page"],
     "estimation.views.history": ["estimation.topics.history.pages"],
     "estimation.views.passage": ["estimation.topics.passage.panels"],
+    "estimation.views.run_timing": ["estimation.topics.run_timing.panels"],
     "estimation.views.sonar": ["estimation.topics.sonar.pages"],
     "estimation.wording": ["estimation.web.wording"],
 }

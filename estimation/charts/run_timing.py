@@ -1,4 +1,4 @@
-"""The run-timing fit against its data, and the forecast against past years."""
+"""The forecast against past years, and how it has moved."""
 
 from typing import Any
 
@@ -6,12 +6,9 @@ import altair as alt
 import numpy as np
 
 from estimation.analyses.forecast import FORECAST
-from estimation.engine.bayesian.store import shown
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.explaining.outlook import is_running, past_of
-from estimation.methods.daily import Method
-from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
 from estimation.topics.passage.analysis import DAILY
 from estimation.web.chart_parts import (
@@ -30,66 +27,12 @@ from estimation.web.chart_parts import (
     tips,
 )
 from estimation.web.drawing import Chart, Datasets, instant
-from estimation.web.wording import METHODS, between, number, short_date
+from estimation.web.wording import between, number, short_date
 from fieldforms.protocol.season import SeasonSettings
 
-MODELLED, PROJECTED = METHODS[Method.RUN_TIMING][1], CORAL
-FIT_KINDS = {"Observed": RIVER, "Curve": "#4a4a4a", "Unobserved": MODELLED}
+PROJECTED = CORAL
 BAND_KINDS = {"This year": RIVER, "Past years": PAST, "Projected total": PROJECTED}
 PATH_KINDS = {"Total so far": RIVER, "Projected total": PROJECTED}
-
-
-def fit_chart() -> Any:
-    colour, at = colour_by_kind(FIT_KINDS.items()), date_axis("at")
-    return alt.layer(
-        frame_layer(),
-        layer("unobserved")
-        .mark_rule(strokeWidth=2, opacity=0.5)
-        .encode(at, fish_axis("lower"), colour, y2="upper:Q"),
-        layer("curve").mark_line(strokeWidth=1.8).encode(at, fish_axis("fish"), colour),
-        layer("unobserved")
-        .mark_point(size=28, opacity=1, fill="white")
-        .encode(at, fish_axis("fish"), colour, tooltip=tips("day", "median", "interval")),
-        layer("observed")
-        .mark_circle(size=42, opacity=1)
-        .encode(at, fish_axis("fish"), colour, tooltip=tips("day", "estimate")),
-    ).properties(height=260)
-
-
-def fit_data(results: Results, species: str) -> Datasets:
-    fit = shown(results.season, Method.RUN_TIMING.value, species)
-    if fit is None:
-        return {name: [] for name in ("frame", "curve", "observed", "unobserved", "legend")}
-    curve, observed = decode(fit.output), dict(fit.output["observed"])
-    first, last = fit.output["days"]
-    days = range(first, last + 1)
-    others = [day for day in days if day not in observed]
-    quantiles = np.quantile(draw_days(curve, observed, others), [0.5, 0.025, 0.975], axis=1)
-
-    def point(day: int, fish: float, kind: str) -> Row:
-        date = date_of(day, fit.output["year"])
-        return {"at": instant(date), "day": short_date(date), "fish": fish, "kind": kind}
-
-    trend = zip(days, curve.trend(days).tolist(), strict=True)
-    found = {
-        "observed": [
-            point(d, n, "Observed") | {"estimate": number(n)} for d, n in observed.items()
-        ],
-        "curve": [point(day, fish, "Curve") for day, fish in trend],
-        "unobserved": [
-            point(day, median, "Unobserved")
-            | {
-                "lower": low,
-                "upper": high,
-                "median": number(median),
-                "interval": between(low, high),
-            }
-            for day, (median, low, high) in zip(others, quantiles.T.tolist(), strict=True)
-        ],
-    }
-    ends = [str(date_of(day, fit.output["year"])) for day in (first, last)]
-    legend = legend_rows([row for rows in found.values() for row in rows])
-    return found | {"frame": frame_rows(ends), "legend": legend}
 
 
 def band_chart() -> Any:
@@ -176,7 +119,6 @@ def path_data(results: Results, species: str) -> Datasets:
 
 
 CHARTS = [
-    Chart("run-timing", fit_chart, fit_data),
     Chart("past-years", band_chart, band_data),
     Chart("forecast", path_chart, path_data),
 ]

@@ -6,4 +6,5 @@ TOPICS: tuple[str, ...] = (
     "sonar",
     "passage",
     "history",
+    "run_timing",
 )

@@ -8,14 +8,14 @@ from django.shortcuts import redirect
 from django.urls import path
 from kombu.exceptions import OperationalError
 
-from estimation.analyses import gap_backtest
-from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import FORECAST_BACKTEST
 from estimation.engine import tasks
 from estimation.engine.results import Results
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
 from estimation.topics.history.runs import form_of
+from estimation.topics.run_timing import backtest
+from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
 from estimation.views.forecast import is_counted
 from estimation.web.pages import chosen_species, species_page
 from fieldforms.access import Access, season_page
@@ -26,13 +26,11 @@ from fieldforms.roles import Need
 
 def findings(results: Results, species: str) -> dict[str, Any]:
     past = results.output("past_runs").details.get(species, {})
-    form, stored = form_of(results.season), results.stored.get(gap_backtest.NAME)
+    form, stored = form_of(results.season), results.stored.get(backtest.NAME)
     in_use = next((name for name in FORMS if FORMS[name] == form), OWN if form else None)
     rows = results.rows(GAP_BACKTEST, species=species, years="all")
     best = min((row["interval_score"] for row in rows if not row["gap_days"]), default=None)
-    tried = past.get("digest") == results.output(gap_backtest.NAME).details.get("of", {}).get(
-        species
-    )
+    tried = past.get("digest") == results.output(backtest.NAME).details.get("of", {}).get(species)
     return {
         "gaps": [
             row
@@ -61,7 +59,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
         messages.error(request, "This season's results are frozen. Run it in an open season.")
     elif request.method == "POST":
         try:
-            tasks.send_slow(access.season.pk, gap_backtest.NAME, force=True)
+            tasks.send_slow(access.season.pk, backtest.NAME, force=True)
         except (OperationalError, OSError):
             messages.error(request, "The work queue cannot be reached. Try again in a minute.")
         else:

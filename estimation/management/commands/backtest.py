@@ -5,8 +5,6 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation.analyses import gap_backtest
-from estimation.analyses.gap_backtest import GAP_BACKTEST, OWN
 from estimation.analyses.past_runs import record_by_day, record_of
 from estimation.engine import recomputing
 from estimation.engine.results import Results
@@ -16,6 +14,8 @@ from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
 from estimation.topics.history.runs import runs_before
+from estimation.topics.run_timing import backtest
+from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
 from estimation.web.wording import short_date
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
@@ -76,9 +76,9 @@ class Command(UpriverCommand):
                 told[0] = int(done * 20)
                 self.say(f"Hiding days and refitting: {told[0] * 5}%")
 
-        chosen = partial(gap_backtest.compute, species=species, forms=forms, progress=progress)
-        if not recomputing.run(results, replace(gap_backtest.ANALYSIS, compute=chosen)):
-            raise CommandError(f"The backtest failed: {results.failures[gap_backtest.NAME]}")
+        chosen = partial(backtest.compute, species=species, forms=forms, progress=progress)
+        if not recomputing.run(results, replace(backtest.ANALYSIS, compute=chosen)):
+            raise CommandError(f"The backtest failed: {results.failures[backtest.NAME]}")
         for code in species:
             rows = results.rows(GAP_BACKTEST, species=code, years="all")
             rows = [row | {"gap_days": row["gap_days"] or "all"} for row in rows]

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.methods.run_timing.filling import day_estimates, draw_days
-from estimation.methods.run_timing.fitting import fit_runs
 from estimation.methods.run_timing.forms import Form
+from estimation.methods.run_timing.posterior import fit_runs
 from estimation.methods.run_timing.runs import Runs, is_usable, usable
 from estimation.methods.sampling import Progress, Sampling, no_progress, part_of
 from estimation.methods.scoring import Trial

@@ -1,5 +1,5 @@
 from estimation.methods.forecast.past import complete
-from estimation.methods.run_timing.fitting import since
+from estimation.methods.run_timing.posterior import since
 from tests.support.runs import START, simulated_runs
 
 

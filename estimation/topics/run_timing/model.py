@@ -10,8 +10,8 @@ import numpy as np
 from estimation.engine.bayesian.registry import Fitted, Model
 from estimation.engine.results import Results
 from estimation.methods.run_timing.filling import decode, encode
-from estimation.methods.run_timing.fitting import SAMPLING, fit_runs, reported, since, usual_days
 from estimation.methods.run_timing.forms import Form
+from estimation.methods.run_timing.posterior import SAMPLING, fit_runs, reported, since, usual_days
 from estimation.methods.run_timing.runs import (
     LEAST_DAYS,
     LEAST_PAST_YEARS,

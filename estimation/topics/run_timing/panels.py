@@ -18,4 +18,4 @@ def unfilled(results: Results, species: str) -> dict[str, Any] | None:
     return {"lacking": status.lacking} if status.needed and not status.in_use else None
 
 
-add_panel(Panel("estimation/panels/run_timing.html", unfilled, order=13))
+add_panel(Panel("estimation/topics/run_timing/panel.html", unfilled, order=13))

@@ -9,11 +9,11 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils.html import strip_tags
 
-from estimation.analyses import gap_backtest
 from estimation.engine import recomputing, tasks
-from estimation.methods.run_timing import backtest, fitting
+from estimation.methods.run_timing import backtest, posterior
 from estimation.methods.run_timing.runs import date_of, day_number
 from estimation.models import Fit
+from estimation.topics.run_timing import backtest as gap_backtest
 from fieldforms.models import Season, Station
 from tests.support.runs import START, simulated_runs, store_history
 
@@ -170,7 +170,9 @@ def test_the_backtest_button_refits_without_the_hidden_days_and_shows_the_scores
     def fit_runs(form, runs, **options):
         fitted.append(runs)
         # The sampler of an ordinary fit, which another test may have compiled already.
-        return fitting.fit_runs(form, runs, sampling=replace(fitting.SAMPLING, chains=1, draws=200))
+        return posterior.fit_runs(
+            form, runs, sampling=replace(posterior.SAMPLING, chains=1, draws=200)
+        )
 
     planned = backtest.rounds(simulated_runs(range(2017, 2025)))[:2]
     monkeypatch.setattr(backtest, "fit_runs", fit_runs)

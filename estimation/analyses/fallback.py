@@ -3,12 +3,12 @@
 import datetime
 from collections.abc import Iterator
 
-from estimation.analyses.forecast import FORECAST
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.loading.station_years import SOURCES, station_years
 from estimation.methods.daily import OBSERVED
 from estimation.methods.fallback import peak_window, projected_run
+from estimation.topics.forecast.analysis import FORECAST
 from estimation.topics.passage.analysis import DAILY
 from estimation.web.wording import days, number, short_date
 from fieldforms.models.past_series import SeriesKind

@@ -7,4 +7,5 @@ TOPICS: tuple[str, ...] = (
     "passage",
     "history",
     "run_timing",
+    "forecast",
 )

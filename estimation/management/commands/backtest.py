@@ -5,7 +5,6 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from estimation.analyses.past_runs import record_by_day, record_of
 from estimation.engine import recomputing
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
@@ -13,6 +12,7 @@ from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
+from estimation.topics.forecast.past_runs import record_by_day, record_of
 from estimation.topics.history.runs import runs_before
 from estimation.topics.run_timing import backtest
 from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.explaining.outlook import is_running
 from estimation.methods.daily import FILLED, Method
+from estimation.topics.forecast.outlook import is_running
 from estimation.web.wording import days, listed, number, short_date
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.species import species_name

@@ -1,7 +1,7 @@
 """Daily passage, from the tower and the sonar."""
 
 from estimation.engine.tables import Row
-from estimation.explaining.outlook import is_running
+from estimation.topics.forecast.outlook import is_running
 from estimation.topics.passage import panels
 from estimation.topics.passage.analysis import DAILY, PASSAGE
 from estimation.web.documents import cells

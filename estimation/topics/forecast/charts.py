@@ -5,11 +5,11 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from estimation.analyses.forecast import FORECAST
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.explaining.outlook import is_running, past_of
 from estimation.methods.run_timing.runs import date_of
+from estimation.topics.forecast.analysis import FORECAST
+from estimation.topics.forecast.outlook import is_running, past_of
 from estimation.topics.passage.analysis import DAILY
 from estimation.web.chart_parts import (
     CORAL,

@@ -1,6 +1,6 @@
 """The projected total while a run is on, and how the season compared with past years."""
 
-from estimation.explaining.outlook import outlook
+from estimation.topics.forecast.outlook import outlook
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section

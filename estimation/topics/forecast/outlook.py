@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from estimation.analyses.forecast import CHANCES, FORECAST
-from estimation.analyses.past_runs import FORECAST_BACKTEST
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import OBSERVED
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
+from estimation.topics.forecast.analysis import CHANCES, FORECAST
+from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
 from estimation.topics.passage.analysis import DAILY
 from estimation.web.wording import short_date
 from fieldforms.protocol.season import SeasonSettings

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.explaining.outlook import chance, is_running, outlook
+from estimation.topics.forecast.outlook import chance, is_running, outlook
 from estimation.web.pages import Panel, add_panel, has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -25,10 +25,10 @@ def panel(results: Results, species: str) -> dict[str, Any] | None:
 
 @season_page(Need.READ)
 def forecast(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/forecast/page.html", findings)
+    return species_page(request, access, "estimation/topics/forecast/page.html", findings)
 
 
 is_counted = has_records("tower_count", "sonar_recording", "sonar_count", "history")
 season_urls = [path("forecast/", forecast, name="forecast")]
 add_tab(Tab(Section.ESTIMATES, "Forecast", "forecast", order=5, shown=is_counted))
-add_panel(Panel("estimation/forecast/panel.html", panel, order=20))
+add_panel(Panel("estimation/topics/forecast/panel.html", panel, order=20))

@@ -8,15 +8,15 @@ from django.shortcuts import redirect
 from django.urls import path
 from kombu.exceptions import OperationalError
 
-from estimation.analyses.past_runs import FORECAST_BACKTEST
 from estimation.engine import tasks
 from estimation.engine.results import Results
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
+from estimation.topics.forecast.pages import is_counted
+from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
 from estimation.topics.history.runs import form_of
 from estimation.topics.run_timing import backtest
 from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
-from estimation.views.forecast import is_counted
 from estimation.web.pages import chosen_species, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -49,7 +49,7 @@ def findings(results: Results, species: str) -> dict[str, Any]:
 
 @season_page(Need.READ)
 def backtests(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/forecast/backtests.html", findings)
+    return species_page(request, access, "estimation/topics/forecast/backtests.html", findings)
 
 
 @season_page(Need.MANAGE)

@@ -16,6 +16,7 @@ from typing import Any
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
     "estimation.analyses.daily": ["estimation.topics.passage.analysis"],
+    "estimation.analyses.fits": ["estimation.topics.fit_log.analysis"],
     "estimation.analyses.forecast": ["estimation.topics.forecast.analysis"],
     "estimation.analyses.gap_backtest": ["estimation.topics.run_timing.backtest"],
     "estimation.analyses.kept_counts": ["estimation.topics.history.kept_counts"],
@@ -76,6 +77,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.reports.document": ["estimation.web.documents.blocks"],
     "estimation.reports.season": ["estimation.web.documents.sections"],
     "estimation.reports.sections.forecast": ["estimation.topics.forecast.report"],
+    "estimation.reports.sections.models": ["estimation.topics.fit_log.report"],
     "estimation.reports.sections.passage": [
         "estimation.topics.passage.report",
         "estimation.topics.sonar.report",
@@ -91,6 +93,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.views.charts": ["estimation.web.chart_routes"],
     "estimation.views.dashboard": ["estimation.web.dashboard"],
     "estimation.views.day": ["estimation.topics.passage.day_page"],
+    "estimation.views.fits": ["estimation.topics.fit_log.pages"],
     "estimation.views.forecast": ["estimation.topics.forecast.pages"],
     "estimation.views.history": ["estimation.topics.history.pages"],
     "estimation.views.passage": ["estimation.topics.passage.panels"],

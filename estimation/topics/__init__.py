@@ -8,4 +8,5 @@ TOPICS: tuple[str, ...] = (
     "history",
     "run_timing",
     "forecast",
+    "fit_log",
 )

@@ -7,10 +7,10 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.management import call_command
 
-from estimation.analyses.fits import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
 from estimation.engine import recomputing
 from estimation.engine.bayesian import inputs
 from estimation.models import Fit
+from estimation.topics.fit_log.analysis import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
 from estimation.topics.passage.analysis import DAILY
 from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from fieldforms.models import Season

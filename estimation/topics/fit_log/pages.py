@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
-from estimation.analyses.fits import FITS
 from estimation.engine.bayesian import inputs, runs, store, tasks
 from estimation.engine.bayesian.registry import ANY_FIT, Job, models
 from estimation.engine.bayesian.status import Status, statuses
@@ -16,6 +15,7 @@ from estimation.engine.results import Results
 from estimation.methods.daily import Method
 from estimation.methods.sampling import MAX_DIVERGENT_SHARE, MAX_R_HAT, MIN_ESS
 from estimation.models import Fit, FitInputs, FitRun
+from estimation.topics.fit_log.analysis import FITS
 from estimation.topics.forecast.pages import is_counted
 from estimation.topics.passage.analysis import DAILY
 from estimation.web.pages import Panel, add_panel, render_live
@@ -57,7 +57,9 @@ def models_page(request: HttpRequest, access: Access) -> HttpResponse:
         _start(request, access)
         return redirect(access.url("models"))
     results = Fitting(access.season)
-    return render_live(request, "estimation/models.html", [results], lambda: _context(results))
+    return render_live(
+        request, "estimation/topics/fit_log/page.html", [results], lambda: _context(results)
+    )
 
 
 def _start(request: HttpRequest, access: Access) -> None:
@@ -144,7 +146,7 @@ def fit_page(request: HttpRequest, access: Access, number: int) -> HttpResponse:
             messages.success(request, "The fit is now in use. Your reason is kept with it.")
             return redirect(access.url("models"))
     context = _fit_context(access.season, fit) | {"refusal": refusal}
-    return render(request, "estimation/fit.html", context)
+    return render(request, "estimation/topics/fit_log/fit.html", context)
 
 
 def _fit_context(season: Season, fit: Fit) -> dict[str, Any]:
@@ -190,4 +192,4 @@ season_urls = [
     path("models/fits/<int:number>/", fit_page, name="fit"),
 ]
 add_tab(Tab(Section.ESTIMATES, "Models", "models", order=25, also=("fit",), shown=is_counted))
-add_panel(Panel("estimation/panels/fits.html", cautions, order=12))
+add_panel(Panel("estimation/topics/fit_log/panel.html", cautions, order=12))

@@ -9,11 +9,11 @@ from typing import Any
 
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import Column, Row, Table
-from estimation.loading.fish import goal_size, load_catch, size_classifier
 from estimation.methods.daily import FILLED
 from estimation.methods.estimates import Estimate, product, proportion
 from estimation.methods.season import normal_interval
 from estimation.methods.weighting import sampled_fish
+from estimation.topics.fish.loading import goal_size, load_catch, size_classifier
 from estimation.topics.passage import analysis as daily
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.season import SeasonSettings

@@ -4,7 +4,7 @@ It says nothing of a tower run that is still on, so that each count does not rec
 """
 
 from estimation.engine.registry import Analysis, Context, Output
-from estimation.loading.fish import goal_size
+from estimation.topics.fish.loading import goal_size
 from estimation.topics.passage.analysis import DAILY
 from fieldforms.protocol.abundance import AbundanceSettings
 from fieldforms.protocol.surveys import SurveySettings

@@ -7,8 +7,8 @@ from dataclasses import asdict
 
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
-from estimation.loading.sample_progress import fish_toward_objectives
 from estimation.methods.net_catch import Haul, cpue, net_days
+from estimation.topics.fish.progress import fish_toward_objectives
 from fieldforms.models.setnet import NetSet, effort_hours
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.season import SeasonSettings

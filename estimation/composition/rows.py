@@ -6,7 +6,6 @@ from dataclasses import asdict
 
 from estimation.composition.sample import Sample
 from estimation.engine.tables import Row
-from estimation.loading.fish import SIZE_CLASSES
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Share, corrected_sexes, mean_length, share_of
 from estimation.methods.contingency import chi_square
@@ -14,6 +13,7 @@ from estimation.methods.eggs import Fecundity, egg_production
 from estimation.methods.estimates import Estimate, product, total
 from estimation.methods.experiment import SEXES
 from estimation.methods.weighting import Group, Weighting
+from estimation.topics.fish.loading import SIZE_CLASSES
 from fieldforms.fish_kinds import total_age
 
 # Keyed by sex and age, either of which may be "all".

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from estimation.engine.registry import Context
-from estimation.loading.fish import size_classifier, size_stratifier
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Sizes, all_sizes, by_ratio
 from estimation.methods.estimates import Estimate, total
 from estimation.methods.weighting import Weighting, choose_sample, rescaled, sampled_fish
-from estimation.recapture.tables import ESTIMATES, STRATA
+from estimation.topics.fish.loading import size_classifier, size_stratifier
+from estimation.topics.mark_recapture.tables import ESTIMATES, STRATA
 from fieldforms.protocol.abundance import RecaptureSettings
 from fieldforms.protocol.composition import CompositionSettings
 

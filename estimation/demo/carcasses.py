@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 
-from estimation.demo._fish import adult, scale_sample
+from estimation.topics.fish.simulation import adult, scale_sample
 from estimation.topics.simulation import Demo
 from estimation.topics.tower import demo as tower
 from fieldforms.models import SiteKind

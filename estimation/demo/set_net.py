@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.demo._fish import AGES, adult, last_summer, scale_sample
+from estimation.topics.fish.simulation import AGES, adult, last_summer, scale_sample
 from estimation.topics.simulation import Demo
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import total_age

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.demo._fish import adult, last_summer, scale_sample
+from estimation.topics.fish.simulation import adult, last_summer, scale_sample
 from estimation.topics.simulation import Demo
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish

@@ -9,4 +9,6 @@ TOPICS: tuple[str, ...] = (
     "run_timing",
     "forecast",
     "fit_log",
+    "fish",
+    "mark_recapture",
 )

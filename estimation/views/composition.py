@@ -8,7 +8,7 @@ from django.urls import path
 from estimation.composition import tables
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.loading.fish import SIZE_CLASSES
+from estimation.topics.fish.loading import SIZE_CLASSES
 from estimation.web.pages import Panel, add_panel, chosen_species, has_records, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.fish_kinds import LENGTH_TYPE

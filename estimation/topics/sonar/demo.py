@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from django.db.models import Max
 
-from estimation.demo._fish import adult
+from estimation.topics.fish.simulation import adult
 from estimation.topics.simulation import Demo
 from estimation.topics.tower import demo as tower
 from fieldforms.models import Season, SiteKind

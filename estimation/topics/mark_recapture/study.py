@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from estimation.loading.fish import size_stratifier
 from estimation.methods import strata
 from estimation.methods.captures import Experiment
 from estimation.methods.contingency import Verdict, consistency_tests
@@ -21,6 +20,7 @@ from estimation.methods.experiment import (
 )
 from estimation.methods.selectivity import Selectivity
 from estimation.methods.strata import Layout, Matrix
+from estimation.topics.fish.loading import size_stratifier
 from fieldforms.protocol.abundance import RecaptureSettings
 
 

@@ -5,8 +5,8 @@ from typing import Any
 from estimation.engine.registry import Output
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.recapture import wording
-from estimation.recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
+from estimation.topics.mark_recapture import wording
+from estimation.topics.mark_recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
 from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from estimation.engine import recomputing
-from estimation.recapture.forms import StrataForm
+from estimation.topics.mark_recapture.forms import StrataForm
 from fieldforms.models import ProtocolChange
 from fieldforms.protocol.abundance import RecaptureSettings
 from tests.support.browser import assert_accessible

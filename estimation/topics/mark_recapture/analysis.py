@@ -7,15 +7,15 @@ from typing import Any
 
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import Row
-from estimation.loading.fish import SIZE_CLASSES, goal_size, load_catch, size_classifier
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
 from estimation.methods.estimates import Unavailable
 from estimation.methods.experiment import STANDS_IN, Fit, lengths_of, recommend
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
-from estimation.recapture.study import Design, Study
-from estimation.recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
+from estimation.topics.fish.loading import SIZE_CLASSES, goal_size, load_catch, size_classifier
+from estimation.topics.mark_recapture.study import Design, Study
+from estimation.topics.mark_recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
 from fieldforms.models import Season
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings

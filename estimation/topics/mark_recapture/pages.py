@@ -7,10 +7,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
-from estimation.analyses.mark_recapture import has_experiment
 from estimation.engine.results import Results
-from estimation.recapture.forms import ChoiceForm, StrataForm
-from estimation.recapture.page import page, summary
+from estimation.topics.mark_recapture.analysis import has_experiment
+from estimation.topics.mark_recapture.findings import page, summary
+from estimation.topics.mark_recapture.forms import ChoiceForm, StrataForm
 from estimation.web.pages import Panel, add_panel, chosen_species, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -34,7 +34,7 @@ def mark_recapture(request: HttpRequest, access: Access) -> HttpResponse:
         shown = {"results": results, "species": species, "all_species": list(studied)}
         return shown | forms | page(results, species)
 
-    return render_live(request, "estimation/recapture/page.html", [results], context)
+    return render_live(request, "estimation/topics/mark_recapture/page.html", [results], context)
 
 
 def _forms(
@@ -70,4 +70,4 @@ def panel(results: Results, species: str) -> dict[str, Any] | None:
 
 season_urls = [path("mark-recapture/", mark_recapture, name="mark-recapture")]
 add_tab(Tab(Section.ESTIMATES, "Mark-recapture", "mark-recapture", order=30, shown=has_experiment))
-add_panel(Panel("estimation/recapture/panel.html", panel, order=15))
+add_panel(Panel("estimation/topics/mark_recapture/panel.html", panel, order=15))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from estimation.recapture import page
+from estimation.topics.mark_recapture import findings
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Bullets, Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
@@ -35,7 +35,7 @@ def methods(season: Season) -> str:
 
 
 def summary(subject: Subject) -> str:
-    found = page.summary(subject.results, subject.species)
+    found = findings.summary(subject.results, subject.species)
     if found is None:
         return ""
     pooled, chosen = found["pooled"], found["chosen"]
@@ -51,7 +51,7 @@ def summary(subject: Subject) -> str:
 
 
 def write(document: Document, subject: Subject) -> None:
-    found, of = page.page(subject.results, subject.species), f"{subject.name}, {subject.where}"
+    found, of = findings.page(subject.results, subject.species), f"{subject.name}, {subject.where}"
     chosen = found["chosen"] or {}
     rows = [row | {"fish": row["size"].capitalize()} for row in found["rows"]]
     notes = dict.fromkeys(f"{r['label']}, {r['size']} fish: {r['note']}" for r in rows if r["note"])
@@ -141,7 +141,7 @@ SECTIONS = [
     Section(
         "Mark-recapture",
         40,
-        lambda subject: page.summary(subject.results, subject.species),
+        lambda subject: findings.summary(subject.results, subject.species),
         write,
         methods,
         (RecaptureSettings,),

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from estimation.recapture.study import is_timed
+from estimation.topics.mark_recapture.study import is_timed
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 from fieldforms.views.widgets import input_for
 

@@ -1,1 +1,0 @@
-"""The parts of the mark-recapture analysis: its tables, its fits and its wording."""

@@ -15,6 +15,7 @@ from typing import Any
 
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
+    "estimation.analyses.composition": ["estimation.topics.composition.analysis"],
     "estimation.analyses.daily": ["estimation.topics.passage.analysis"],
     "estimation.analyses.fits": ["estimation.topics.fit_log.analysis"],
     "estimation.analyses.forecast": ["estimation.topics.forecast.analysis"],
@@ -32,6 +33,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.charts._parts": ["estimation.web.chart_parts"],
     "estimation.charts.fieldwork": ["estimation.web.point_charts"],
     "estimation.charts.fish": [
+        "estimation.topics.composition.charts",
         "estimation.topics.fish.chart_parts",
         "estimation.topics.mark_recapture.charts",
     ],
@@ -45,8 +47,12 @@ MODULES: dict[str, list[str]] = {
     ],
     "estimation.charts.sonar": ["estimation.topics.sonar.charts"],
     "estimation.charts.sonar_models": ["estimation.topics.sonar.species.charts"],
+    "estimation.composition.rows": ["estimation.topics.composition.rows"],
+    "estimation.composition.sample": ["estimation.topics.composition.sample"],
+    "estimation.composition.tables": ["estimation.topics.composition.tables"],
     "estimation.demo": ["estimation.topics.simulation"],
     "estimation.demo._fish": ["estimation.topics.fish.simulation"],
+    "estimation.demo.carcasses": ["estimation.topics.composition.demo"],
     "estimation.demo.history": ["estimation.topics.history.demo"],
     "estimation.demo.override": ["estimation.topics.passage.demo"],
     "estimation.demo.sonar": ["estimation.topics.sonar.demo"],
@@ -89,6 +95,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.reports.cells": ["estimation.web.documents.cells"],
     "estimation.reports.document": ["estimation.web.documents.blocks"],
     "estimation.reports.season": ["estimation.web.documents.sections"],
+    "estimation.reports.sections.composition": ["estimation.topics.composition.report"],
     "estimation.reports.sections.forecast": ["estimation.topics.forecast.report"],
     "estimation.reports.sections.models": ["estimation.topics.fit_log.report"],
     "estimation.reports.sections.passage": [
@@ -105,6 +112,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.templatetags.results": ["estimation.web.tags"],
     "estimation.views.backtests": ["estimation.topics.forecast.backtest_page"],
     "estimation.views.charts": ["estimation.web.chart_routes"],
+    "estimation.views.composition": ["estimation.topics.composition.pages"],
     "estimation.views.dashboard": ["estimation.web.dashboard"],
     "estimation.views.day": ["estimation.topics.passage.day_page"],
     "estimation.views.fits": ["estimation.topics.fit_log.pages"],

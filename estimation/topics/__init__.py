@@ -11,4 +11,5 @@ TOPICS: tuple[str, ...] = (
     "fit_log",
     "fish",
     "mark_recapture",
+    "composition",
 )

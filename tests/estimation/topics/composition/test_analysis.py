@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from django.core.management import call_command
 
-from estimation.composition.tables import AGE_SEX, LENGTH_AT_AGE
 from estimation.engine import recomputing
+from estimation.topics.composition.tables import AGE_SEX, LENGTH_AT_AGE
 from fieldforms.models import Season
 from tests.support.fish import import_fish
 

@@ -5,9 +5,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.composition import tables
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.composition import tables
 from estimation.topics.fish.loading import SIZE_CLASSES
 from estimation.web.pages import Panel, add_panel, chosen_species, has_records, render_live
 from fieldforms.access import Access, season_page
@@ -38,7 +38,7 @@ def composition(request: HttpRequest, access: Access) -> HttpResponse:
         page = {"results": results, "species": shown, "all_species": list(sampled)}
         return page | (_tables(results, shown) if shown in sampled else {})
 
-    return render_live(request, "estimation/composition/page.html", [results], context)
+    return render_live(request, "estimation/topics/composition/page.html", [results], context)
 
 
 def _tables(results: Results, species: str) -> dict[str, Any]:
@@ -106,7 +106,7 @@ def eggs(request: HttpRequest, access: Access) -> HttpResponse:
         page = {"results": results, "species": species, "rows": rows, "total": rows and rows[-1]}
         return page | _basis(results, species) | {"fit": FecunditySettings.of(access.season)}
 
-    return render_live(request, "estimation/composition/eggs.html", [results], context)
+    return render_live(request, "estimation/topics/composition/eggs.html", [results], context)
 
 
 def panel(results: Results, species: str) -> dict[str, Any] | None:
@@ -121,4 +121,4 @@ season_urls = [
 ]
 add_tab(Tab(Section.ESTIMATES, "Age, sex and length", "composition", order=34, shown=has_fish))
 add_tab(Tab(Section.ESTIMATES, "Eggs", "eggs", order=36, shown=has_fish))
-add_panel(Panel("estimation/composition/panel.html", panel, order=60))
+add_panel(Panel("estimation/topics/composition/panel.html", panel, order=60))

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from estimation.composition import rows, tables
-from estimation.composition.sample import EVERY_EVENT, Sample, sample_of
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import Row, Table
 from estimation.methods.captures import Capture
@@ -12,6 +10,8 @@ from estimation.methods.eggs import Fecundity
 from estimation.methods.estimates import Estimate
 from estimation.methods.season import normal_interval
 from estimation.methods.weighting import sampled_fish
+from estimation.topics.composition import rows, tables
+from estimation.topics.composition.sample import EVERY_EVENT, Sample, sample_of
 from estimation.topics.fish.loading import goal_size, is_first_species, load_catch, size_classifier
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import RecaptureSettings

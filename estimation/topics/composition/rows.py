@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 
-from estimation.composition.sample import Sample
 from estimation.engine.tables import Row
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Share, corrected_sexes, mean_length, share_of
@@ -13,6 +12,7 @@ from estimation.methods.eggs import Fecundity, egg_production
 from estimation.methods.estimates import Estimate, product, total
 from estimation.methods.experiment import SEXES
 from estimation.methods.weighting import Group, Weighting
+from estimation.topics.composition.sample import Sample
 from estimation.topics.fish.loading import SIZE_CLASSES
 from fieldforms.fish_kinds import total_age
 

@@ -1,7 +1,7 @@
 """Age, sex and length, and the eggs that the females carried."""
 
-from estimation.composition import tables
 from estimation.engine.tables import Row
+from estimation.topics.composition import tables
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section

@@ -4,9 +4,9 @@ from typing import Any
 
 import altair as alt
 
-from estimation.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.composition.tables import AGE_SEX, EGGS, LENGTH_CLASSES
 from estimation.topics.fish.chart_parts import (
     length_axis,
     share_axis,

@@ -25,13 +25,17 @@ MODULES: dict[str, list[str]] = {
     "estimation.analyses.kept_lengths": ["estimation.topics.history.kept_lengths"],
     "estimation.analyses.mark_recapture": ["estimation.topics.mark_recapture.analysis"],
     "estimation.analyses.past_runs": ["estimation.topics.forecast.past_runs"],
+    "estimation.analyses.set_net": ["estimation.topics.set_net.analysis"],
     "estimation.analyses.sonar": ["estimation.topics.sonar.analysis"],
     "estimation.analyses.sonar_mixture": ["estimation.topics.sonar.mixture_days"],
     "estimation.analyses.tower": ["estimation.topics.tower.analysis"],
     "estimation.api.results": ["estimation.web.api"],
     "estimation.backlog": ["estimation.engine.backlog"],
     "estimation.charts._parts": ["estimation.web.chart_parts"],
-    "estimation.charts.fieldwork": ["estimation.web.point_charts"],
+    "estimation.charts.fieldwork": [
+        "estimation.web.point_charts",
+        "estimation.topics.set_net.charts",
+    ],
     "estimation.charts.fish": [
         "estimation.topics.composition.charts",
         "estimation.topics.fish.chart_parts",
@@ -55,6 +59,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.demo.carcasses": ["estimation.topics.composition.demo"],
     "estimation.demo.history": ["estimation.topics.history.demo"],
     "estimation.demo.override": ["estimation.topics.passage.demo"],
+    "estimation.demo.set_net": ["estimation.topics.set_net.demo"],
     "estimation.demo.sonar": ["estimation.topics.sonar.demo"],
     "estimation.demo.tower": ["estimation.topics.tower.demo"],
     "estimation.dispatch": ["estimation.engine.dispatch"],
@@ -96,6 +101,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.reports.document": ["estimation.web.documents.blocks"],
     "estimation.reports.season": ["estimation.web.documents.sections"],
     "estimation.reports.sections.composition": ["estimation.topics.composition.report"],
+    "estimation.reports.sections.fieldwork": ["estimation.topics.set_net.report"],
     "estimation.reports.sections.forecast": ["estimation.topics.forecast.report"],
     "estimation.reports.sections.models": ["estimation.topics.fit_log.report"],
     "estimation.reports.sections.passage": [
@@ -121,6 +127,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.views.mark_recapture": ["estimation.topics.mark_recapture.pages"],
     "estimation.views.passage": ["estimation.topics.passage.panels"],
     "estimation.views.run_timing": ["estimation.topics.run_timing.panels"],
+    "estimation.views.set_net": ["estimation.topics.set_net.pages"],
     "estimation.views.sonar": ["estimation.topics.sonar.pages"],
     "estimation.wording": ["estimation.web.wording"],
 }

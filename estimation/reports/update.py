@@ -1,14 +1,15 @@
 """The daily update: one page on where the run stands, for any kind of station."""
 
-from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.reports import headlines, quality
-from estimation.reports.sections import fieldwork
+from estimation.reports.sections.fieldwork import BOAT_FIELDS, PEAK_FIELDS
 from estimation.topics.passage import panels
 from estimation.topics.passage.analysis import DAILY
 from estimation.topics.passage.report import METHOD_NAMES
+from estimation.topics.set_net.analysis import NET_DAYS
+from estimation.topics.set_net.report import NET_FIELDS
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import (
     Bullets,
@@ -59,12 +60,12 @@ def _table(every: list[Subject]) -> Grid:
     if counted := [each for each in every if each.rows(DAILY)][:SPECIES_IN_TABLE]:
         return _latest_days(counted)
     if days := first.rows(NET_DAYS):
-        return Grid(f"The latest set-net days, {first.name}.", fieldwork.NET_FIELDS, days[-DAYS:])
+        return Grid(f"The latest set-net days, {first.name}.", NET_FIELDS, days[-DAYS:])
     if peaks := first.rows(PEAKS):
         highest = sorted(peaks, key=lambda row: -(row["peak"] or 0))[:TRIBUTARIES]
         note = f"The highest {TRIBUTARIES} of {len(peaks)}." * (len(peaks) > TRIBUTARIES)
-        return Grid(f"Peak survey counts, {first.name}.", fieldwork.PEAK_FIELDS, highest, note)
-    return Grid(f"Boat surveys, {first.name}.", fieldwork.BOAT_FIELDS, first.rows(BOAT)[-DAYS:])
+        return Grid(f"Peak survey counts, {first.name}.", PEAK_FIELDS, highest, note)
+    return Grid(f"Boat surveys, {first.name}.", BOAT_FIELDS, first.rows(BOAT)[-DAYS:])
 
 
 def _latest_days(counted: list[Subject]) -> Grid:

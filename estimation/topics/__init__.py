@@ -12,4 +12,5 @@ TOPICS: tuple[str, ...] = (
     "fish",
     "mark_recapture",
     "composition",
+    "set_net",
 )

@@ -4,9 +4,10 @@ import pytest
 from django.core.management import call_command
 
 from estimation.analyses.cwt import HEADS
-from estimation.demo import finished, set_net, surveys
+from estimation.demo import finished, surveys
 from estimation.engine import recomputing
 from estimation.management.commands import demo
+from estimation.topics.set_net import demo as set_net
 from fieldforms.models import Season
 
 

@@ -1,7 +1,6 @@
 """The set net, surveys and coded wire tags."""
 
 from estimation.analyses.cwt import BROODS, HEADS, RETURNS
-from estimation.analyses.set_net import NET_DAYS
 from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.analyses.surveys import SERIES
 from estimation.views import cwt, surveys
@@ -9,14 +8,9 @@ from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
-from estimation.web.wording import YEAR_SOURCES, listed, long_date, number, plural, with_se
-from fieldforms.protocol.objectives import ObjectiveSettings
+from estimation.web.wording import YEAR_SOURCES, listed, number, plural, with_se
 from fieldforms.protocol.surveys import SurveySettings
 
-NET_METHODS = (
-    "Effort is the time that the net was out, less the time spent handling fish. Catch per unit "
-    "of effort (CPUE) is fish per hour, over the sets that have both a catch and an effort."
-)
 SURVEY_METHODS = (
     "The index is the sum of the peak counts in the index tributaries. It was expanded by a "
     "factor, either published or the mean ratio of measured escapement to index over the "
@@ -27,16 +21,6 @@ TAG_METHODS = (
     "Fish were checked for a clipped adipose fin, and heads were sent to the tag lab. A brood's "
     "marked fraction θ is its clipped fish, times the share of heads with one of the station's "
     "own tags, over the fish examined, summed across return years. Its SE is from simulation."
-)
-NET_FIELDS = (
-    cells.day(),
-    cells.count("Sets", "sets"),
-    cells.count("Hours", "effort", 1),
-    cells.count("Catch", "catch"),
-    cells.count("CPUE", "cpue", 2),
-    cells.count("Tagged", "tagged"),
-    cells.count("Total catch", "cumulative_catch"),
-    cells.count("Tags out", "tags_out"),
 )
 PEAK_FIELDS = (
     cells.text("Tributary", "name"),
@@ -53,33 +37,6 @@ BOAT_FIELDS = (
     cells.text("Miles missing", "missing"),
     cells.yes_no("Used", "chosen"),
 )
-
-
-def was_netted(subject: Subject) -> bool:
-    """Every species has a row for each day fished, but only the first is worth a row of zeros."""
-    days = subject.rows(NET_DAYS)
-    return bool(days) and (subject.is_first or bool(days[-1]["cumulative_catch"]))
-
-
-def net_summary(subject: Subject) -> str:
-    days = subject.rows(NET_DAYS)
-    last = days[-1]
-    return (
-        f"The set net fished {number(last['cumulative_effort'], 1)} hours on "
-        f"{plural(len(days), 'day')} to {long_date(last['date'])}, and caught "
-        f"{number(last['cumulative_catch'] or 0)} {subject.name}; "
-        f"{number(last['tags_out'] or 0)} were marked and released."
-    )
-
-
-def write_net(document: Document, subject: Subject) -> None:
-    of = f"{subject.name}, {subject.where}"
-    document.say(
-        net_summary(subject),
-        Grid(f"Daily set-net effort and catch of {of}.", NET_FIELDS, subject.rows(NET_DAYS)),
-        subject.figure("net-cpue", f"Set-net catch per hour of {of}."),
-        subject.figure("net-catch", f"Cumulative set-net catch and tags out for {of}."),
-    )
 
 
 def survey_summary(subject: Subject) -> str:
@@ -186,16 +143,6 @@ def write_tags(document: Document, subject: Subject) -> None:
 
 
 SECTIONS = [
-    Section(
-        "Set net",
-        35,
-        was_netted,
-        write_net,
-        lambda _: NET_METHODS,
-        (ObjectiveSettings,),
-        net_summary,
-        in_update=True,
-    ),
     Section(
         "Surveys",
         70,

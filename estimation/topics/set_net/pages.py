@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.analyses.set_net import NET_DAYS
 from estimation.engine.results import Results
+from estimation.topics.set_net.analysis import NET_DAYS
 from estimation.web.pages import Panel, add_panel, has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -33,10 +33,10 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
 
 @season_page(Need.READ)
 def set_net(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/set_net.html", findings)
+    return species_page(request, access, "estimation/topics/set_net/page.html", findings)
 
 
 is_netted = has_records("net_set")
 season_urls = [path("set-net/", set_net, name="set-net")]
 add_tab(Tab(Section.ESTIMATES, "Set net", "set-net", order=40, shown=is_netted))
-add_panel(Panel("estimation/panels/set_net.html", summary, order=40))
+add_panel(Panel("estimation/topics/set_net/panel.html", summary, order=40))

@@ -16,6 +16,8 @@ from typing import Any
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
     "estimation.analyses.composition": ["estimation.topics.composition.analysis"],
+    "estimation.analyses.cwt": ["estimation.topics.cwt.analysis"],
+    "estimation.analyses.cwt_returns": ["estimation.topics.cwt.returns"],
     "estimation.analyses.daily": ["estimation.topics.passage.analysis"],
     "estimation.analyses.fits": ["estimation.topics.fit_log.analysis"],
     "estimation.analyses.forecast": ["estimation.topics.forecast.analysis"],
@@ -35,6 +37,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.charts.fieldwork": [
         "estimation.web.point_charts",
         "estimation.topics.set_net.charts",
+        "estimation.topics.cwt.charts",
     ],
     "estimation.charts.fish": [
         "estimation.topics.composition.charts",
@@ -101,7 +104,10 @@ MODULES: dict[str, list[str]] = {
     "estimation.reports.document": ["estimation.web.documents.blocks"],
     "estimation.reports.season": ["estimation.web.documents.sections"],
     "estimation.reports.sections.composition": ["estimation.topics.composition.report"],
-    "estimation.reports.sections.fieldwork": ["estimation.topics.set_net.report"],
+    "estimation.reports.sections.fieldwork": [
+        "estimation.topics.set_net.report",
+        "estimation.topics.cwt.report",
+    ],
     "estimation.reports.sections.forecast": ["estimation.topics.forecast.report"],
     "estimation.reports.sections.models": ["estimation.topics.fit_log.report"],
     "estimation.reports.sections.passage": [
@@ -119,6 +125,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.views.backtests": ["estimation.topics.forecast.backtest_page"],
     "estimation.views.charts": ["estimation.web.chart_routes"],
     "estimation.views.composition": ["estimation.topics.composition.pages"],
+    "estimation.views.cwt": ["estimation.topics.cwt.pages"],
     "estimation.views.dashboard": ["estimation.web.dashboard"],
     "estimation.views.day": ["estimation.topics.passage.day_page"],
     "estimation.views.fits": ["estimation.topics.fit_log.pages"],

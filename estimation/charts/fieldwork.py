@@ -4,7 +4,6 @@ from typing import Any
 
 import altair as alt
 
-from estimation.analyses.cwt import BROODS
 from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.engine.results import Results
 from estimation.web.chart_parts import AMBER, GOAL, RIVER, layer
@@ -94,23 +93,8 @@ def miles_data(results: Results, species: str) -> Datasets:
     return {"points": marks}
 
 
-def theta_chart() -> Any:
-    points = layer("points").mark_circle(size=110, opacity=1, color=RIVER)
-    return alt.layer(
-        whiskers(".0%"), points.encode(across(), up(form=".0%"), tooltip="tip:N")
-    ).properties(height=HEIGHT)
-
-
-def theta_data(results: Results, species: str) -> Datasets:
-    broods = (row for row in results.rows(BROODS, species=species) if row["theta"] is not None)
-    return {
-        "points": [estimate_mark(r["brood_year"], r["theta"], r["theta_se"], 4) for r in broods]
-    }
-
-
 CHARTS = [
     Chart("escapement-by-year", series_chart, series_data),
     Chart("annual-factors", factor_chart, factor_data),
     Chart("boat-miles", miles_chart, miles_data),
-    Chart("marked-fraction", theta_chart, theta_data),
 ]

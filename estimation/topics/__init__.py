@@ -13,4 +13,5 @@ TOPICS: tuple[str, ...] = (
     "mark_recapture",
     "composition",
     "set_net",
+    "cwt",
 )

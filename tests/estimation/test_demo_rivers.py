@@ -3,10 +3,10 @@ import io
 import pytest
 from django.core.management import call_command
 
-from estimation.analyses.cwt import HEADS
 from estimation.demo import finished, surveys
 from estimation.engine import recomputing
 from estimation.management.commands import demo
+from estimation.topics.cwt.analysis import HEADS
 from estimation.topics.set_net import demo as set_net
 from fieldforms.models import Season
 

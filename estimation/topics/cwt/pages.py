@@ -6,9 +6,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.analyses.cwt import BROODS, HEADS, RETURNS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.cwt.analysis import BROODS, HEADS, RETURNS
 from estimation.web.pages import has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -51,7 +51,7 @@ def _ages(heads: list[Row]) -> dict[str, Any]:
 
 @season_page(Need.READ)
 def cwt(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/cwt.html", findings)
+    return species_page(request, access, "estimation/topics/cwt/page.html", findings)
 
 
 is_tagged = has_records("cwt_head", "cwt_release", "cwt_summary", "cwt_sample")

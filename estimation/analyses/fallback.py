@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
-from estimation.loading.station_years import SOURCES, station_years
 from estimation.methods.daily import OBSERVED
 from estimation.methods.fallback import peak_window, projected_run
 from estimation.topics.forecast.analysis import FORECAST
 from estimation.topics.passage.analysis import DAILY
+from estimation.topics.surveys.station_years import SOURCES, station_years
 from estimation.web.wording import days, number, short_date
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.objectives import FallbackSettings

@@ -1,8 +1,8 @@
 """The survey river's last season, signed off and final. The slow worker writes its release."""
 
-from estimation.demo import surveys
 from estimation.releases.lifecycle import finalize
 from estimation.topics.simulation import Demo
+from estimation.topics.surveys import demo as surveys
 from fieldforms.models import Season
 from fieldforms.services.review import review_days, sign_off
 

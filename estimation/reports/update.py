@@ -1,15 +1,15 @@
 """The daily update: one page on where the run stands, for any kind of station."""
 
-from estimation.analyses.survey_counts import BOAT, PEAKS
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.reports import headlines, quality
-from estimation.reports.sections.fieldwork import BOAT_FIELDS, PEAK_FIELDS
 from estimation.topics.passage import panels
 from estimation.topics.passage.analysis import DAILY
 from estimation.topics.passage.report import METHOD_NAMES
 from estimation.topics.set_net.analysis import NET_DAYS
 from estimation.topics.set_net.report import NET_FIELDS
+from estimation.topics.surveys.counts import BOAT, PEAKS
+from estimation.topics.surveys.report import BOAT_FIELDS, PEAK_FIELDS
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import (
     Bullets,

@@ -14,4 +14,5 @@ TOPICS: tuple[str, ...] = (
     "composition",
     "set_net",
     "cwt",
+    "surveys",
 )

@@ -3,11 +3,12 @@ import io
 import pytest
 from django.core.management import call_command
 
-from estimation.demo import finished, surveys
+from estimation.demo import finished
 from estimation.engine import recomputing
 from estimation.management.commands import demo
 from estimation.topics.cwt.analysis import HEADS
 from estimation.topics.set_net import demo as set_net
+from estimation.topics.surveys import demo as surveys
 from fieldforms.models import Season
 
 

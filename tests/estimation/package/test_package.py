@@ -13,12 +13,12 @@ from django.urls import reverse
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from estimation.demo import surveys
 from estimation.engine import recomputing
 from estimation.engine.registry import result_tables
 from estimation.management.commands import demo
 from estimation.models import Fit, FitRun
 from estimation.package import context
+from estimation.topics.surveys import demo as surveys
 from fieldforms.importers import files
 from fieldforms.models import Season, Station, Version
 from fieldforms.models.past_series import SeriesKind

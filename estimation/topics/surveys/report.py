@@ -1,8 +1,8 @@
-"""The set net, surveys and coded wire tags."""
+"""Survey counts, and the escapements expanded from them."""
 
-from estimation.analyses.survey_counts import BOAT, PEAKS
-from estimation.analyses.surveys import SERIES
-from estimation.views.surveys import findings, summary
+from estimation.topics.surveys.analysis import SERIES
+from estimation.topics.surveys.counts import BOAT, PEAKS
+from estimation.topics.surveys.pages import findings, summary
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section

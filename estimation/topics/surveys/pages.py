@@ -5,9 +5,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.analyses.survey_counts import BOAT, PEAKS
-from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.engine.results import Results
+from estimation.topics.surveys.analysis import FACTOR, SERIES
+from estimation.topics.surveys.counts import BOAT, PEAKS
 from estimation.web.pages import Panel, add_panel, has_records, species_page
 from estimation.web.wording import YEAR_SOURCES, spans
 from fieldforms.access import Access, season_page
@@ -41,10 +41,10 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
 
 @season_page(Need.READ)
 def surveys(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/surveys.html", findings)
+    return species_page(request, access, "estimation/topics/surveys/page.html", findings)
 
 
 is_surveyed = has_records("survey", "boat_section", "past_year")
 season_urls = [path("surveys/", surveys, name="surveys")]
 add_tab(Tab(Section.ESTIMATES, "Surveys", "surveys", order=50, shown=is_surveyed))
-add_panel(Panel("estimation/panels/surveys.html", summary, order=45))
+add_panel(Panel("estimation/topics/surveys/panel.html", summary, order=45))

@@ -4,10 +4,10 @@ from typing import Any
 
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
-from estimation.loading.station_years import SOURCES, Year, station_years
 from estimation.methods.estimates import Estimate, Unavailable
 from estimation.methods.season import normal_interval
 from estimation.topics.fish.loading import goal_size
+from estimation.topics.surveys.station_years import SOURCES, Year, station_years
 from estimation.web.wording import exact_percent
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.surveys import SurveySettings

@@ -1,11 +1,11 @@
-"""Charts of surveys, coded wire tags and the set net."""
+"""Escapement by year, the calibration years, and a boat survey by mile."""
 
 from typing import Any
 
 import altair as alt
 
-from estimation.analyses.surveys import FACTOR, SERIES
 from estimation.engine.results import Results
+from estimation.topics.surveys.analysis import FACTOR, SERIES
 from estimation.web.chart_parts import AMBER, GOAL, RIVER, layer
 from estimation.web.drawing import INK, Chart, Datasets
 from estimation.web.point_charts import (

@@ -15,6 +15,7 @@ from typing import Any
 
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
+    "estimation.analyses.abundance": ["estimation.topics.abundance.analysis"],
     "estimation.analyses.composition": ["estimation.topics.composition.analysis"],
     "estimation.analyses.cwt": ["estimation.topics.cwt.analysis"],
     "estimation.analyses.cwt_returns": ["estimation.topics.cwt.returns"],

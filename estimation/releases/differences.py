@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from estimation.analyses.abundance import SEASON
 from estimation.engine.results import Results
 from estimation.package.reading import package_of
+from estimation.topics.abundance.analysis import SEASON
 from fieldforms.definitions import FORMS
 from fieldforms.display import Display
 from fieldforms.models import ProtocolChange, Season, State, Version

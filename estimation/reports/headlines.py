@@ -1,6 +1,6 @@
 """The sentences that open both the season report and the daily update."""
 
-from estimation.analyses.abundance import SEASON
+from estimation.topics.abundance.analysis import SEASON
 from estimation.web.documents.blocks import sentences
 from estimation.web.documents.subject import Subject
 from estimation.web.standing import standings

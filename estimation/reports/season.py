@@ -1,8 +1,8 @@
 """The season report: a summary, methods, each species' results, data quality and settings."""
 
-from estimation.analyses.abundance import SEASON
 from estimation.engine.results import Results
 from estimation.reports import headlines, quality
+from estimation.topics.abundance.analysis import SEASON
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Bullets, Document, Grid, Heading, Paragraph
 from estimation.web.documents.sections import sections

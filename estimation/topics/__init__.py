@@ -15,4 +15,5 @@ TOPICS: tuple[str, ...] = (
     "set_net",
     "cwt",
     "surveys",
+    "abundance",
 )

@@ -17,7 +17,7 @@ class EstimationConfig(AppConfig):
         from estimation.engine.tasks import swept
         from estimation.package.command import IMPORT_PACKAGE
         from estimation.releases.tasks import repair
-        from estimation.sample_targets import sample_targets
+        from estimation.topics.planning.sample_targets import sample_targets
         from fieldforms.management.other_imports import OTHER_IMPORTS
         from fieldforms.signals import season_changed
         from fieldforms.tablet_setup import SETUP_EXTRAS

@@ -3,9 +3,9 @@
 from collections import Counter
 from uuid import UUID
 
-from estimation.analyses.objectives import OBJECTIVES
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.planning.objectives import OBJECTIVES
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Bullets, Document, Field, Grid, sentences
 from estimation.web.wording import listed, long_date, number, percent, plural

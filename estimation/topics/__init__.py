@@ -16,4 +16,5 @@ TOPICS: tuple[str, ...] = (
     "cwt",
     "surveys",
     "abundance",
+    "planning",
 )

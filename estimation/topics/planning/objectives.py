@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.sample_sizes import thompson_precision
-from estimation.sample_targets import corrected_for, sample_targets
 from estimation.topics.cwt.analysis import BROODS
 from estimation.topics.fish.progress import fish_toward_objectives
 from estimation.topics.passage import analysis as daily
+from estimation.topics.planning.sample_targets import corrected_for, sample_targets
 from estimation.topics.surveys.analysis import FACTOR
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.season import SeasonSettings

@@ -5,12 +5,12 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.analyses.fallback import CONDITIONS
-from estimation.analyses.objectives import OBJECTIVES
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
-from estimation.sample_targets import corrected_for, sample_targets
+from estimation.topics.planning.fallback import CONDITIONS
+from estimation.topics.planning.objectives import OBJECTIVES
+from estimation.topics.planning.sample_targets import corrected_for, sample_targets
 from estimation.web.pages import Panel, add_panel, species_page
 from estimation.web.wording import exact_percent, number
 from fieldforms.access import Access, season_page
@@ -76,9 +76,9 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
 
 @season_page(Need.READ)
 def planning(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/planning.html", findings)
+    return species_page(request, access, "estimation/topics/planning/page.html", findings)
 
 
 season_urls = [path("planning/", planning, name="planning")]
 add_tab(Tab(Section.ESTIMATES, "Planning", "planning", order=90))
-add_panel(Panel("estimation/panels/objectives.html", summary, order=35))
+add_panel(Panel("estimation/topics/planning/panel.html", summary, order=35))

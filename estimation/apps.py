@@ -12,18 +12,19 @@ class EstimationConfig(AppConfig):
     def ready(self) -> None:
         FOLDERS.append("estimation.web")
         FOLDERS.extend(f"estimation.topics.{name}" for name in TOPICS)
+        FOLDERS.append("estimation.publishing")
 
         from estimation.engine.dispatch import on_season_changed
         from estimation.engine.tasks import swept
-        from estimation.package.command import IMPORT_PACKAGE
-        from estimation.releases.tasks import repair
+        from estimation.publishing.package.command import IMPORT_PACKAGE
+        from estimation.publishing.releases.tasks import repair
         from estimation.topics.planning.sample_targets import sample_targets
         from fieldforms.management.other_imports import OTHER_IMPORTS
         from fieldforms.signals import season_changed
         from fieldforms.tablet_setup import SETUP_EXTRAS
 
         # For its task, which a worker must know.
-        import_module("estimation.exports.serving")
+        import_module("estimation.publishing.exports.serving")
         season_changed.connect(on_season_changed)
         swept.connect(repair)
         SETUP_EXTRAS["targets"] = sample_targets

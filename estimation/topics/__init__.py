@@ -2,7 +2,6 @@
 
 TOPICS: tuple[str, ...] = (
     "tower",
-    # -
     "sonar",
     "passage",
     "history",

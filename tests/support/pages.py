@@ -11,8 +11,8 @@ from django.utils import timezone
 from lxml import html
 
 from estimation.engine import recomputing
-from estimation.exports.registry import exports
 from estimation.models import Fit, FitRun
+from estimation.publishing.exports.registry import exports
 from estimation.web import drawing
 from fieldforms import kinds
 from fieldforms.definitions import FORMS

@@ -9,8 +9,8 @@ from django.core.management.base import CommandError, CommandParser
 
 from estimation.engine import recomputing, registry
 from estimation.engine.bayesian.inputs import stale_fits
-from estimation.exports import orders
-from estimation.exports.registry import Order, exports, find_export
+from estimation.publishing.exports import orders
+from estimation.publishing.exports.registry import Order, exports, find_export
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.management.base import UpriverCommand

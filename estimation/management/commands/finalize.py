@@ -4,9 +4,9 @@ from django.core.management.base import CommandError, CommandParser
 
 from estimation.engine import recomputing
 from estimation.engine.bayesian import inputs
-from estimation.releases import lifecycle
-from estimation.releases.checklist import checklist
-from estimation.releases.wording import describe
+from estimation.publishing.releases import lifecycle
+from estimation.publishing.releases.checklist import checklist
+from estimation.publishing.releases.wording import describe
 from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
 from fieldforms.models import Season
 from fieldforms.services.changes import COMMAND_LINE

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from estimation.releases.wording import describe
+from estimation.publishing.releases.wording import describe
 from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
 
 

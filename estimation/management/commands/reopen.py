@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from estimation.releases import lifecycle
+from estimation.publishing.releases import lifecycle
 from fieldforms.management.base import UpriverCommand, add_season_arguments, season_from
 from fieldforms.services import late_entries
 from fieldforms.services.changes import COMMAND_LINE

@@ -1,1 +1,0 @@
-"""API routes. Each module has `season_urls` or `urlpatterns`."""

@@ -1,1 +1,0 @@
-"""Stored results put into words, for pages and reports."""

@@ -1,1 +1,0 @@
-"""Each module lists its `EXPORTS`; see `estimation.exports.registry`."""

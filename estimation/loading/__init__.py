@@ -1,1 +1,0 @@
-"""Records and imported history, read into the shapes that the methods take."""

@@ -1,0 +1,1 @@
+"""Each module lists its `EXPORTS`; see `estimation.publishing.exports.registry`."""

@@ -1,0 +1,1 @@
+"""The lists for the tag and scale labs, and the coastwide tag database's file."""

@@ -1,0 +1,60 @@
+"""Importing a finished dataset. It needs no season, so that an empty Upriver can take one."""
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+
+from estimation.publishing.package.reading import Package
+from estimation.publishing.package.restoring import Restored, restore
+from fieldforms.access import Access, season_page, season_url, signed_in_user
+from fieldforms.importers.files import MEGABYTE, MOST_BYTES, Upload, check_size
+from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.roles import Need, Role
+from fieldforms.views.submission import bind, submitted
+
+
+class PackageForm(forms.Form):
+    file = forms.FileField(
+        label="Package",
+        help_text=f"The zip as it was exported, up to {MOST_BYTES // MEGABYTE} MB.",
+        widget=forms.FileInput({"accept": ".zip"}),
+    )
+    code = forms.SlugField(
+        label="Station code",
+        max_length=50,
+        required=False,
+        help_text="Leave it blank to keep the code in the package.",
+    )
+
+
+def import_package(request: HttpRequest, code: str = "") -> HttpResponse:
+    user = signed_in_user(request)
+    if not (user.is_superuser or user.memberships.filter(role=Role.BIOLOGIST).exists()):
+        raise PermissionDenied("Only a biologist or an administrator can do this.")
+    done: list[Restored] = []
+
+    def act(file: "UploadedFile[bytes]", code: str) -> None:
+        name = file.name or "The file"
+        check_size(name, file.size or 0)
+        done.append(restore(package=Package(Upload(name, file.read())), code=code, user=user))
+
+    form = bind(request, PackageForm, initial={"code": code})
+    if submitted(form, act):
+        messages.success(request, " ".join(["Imported.", *done[0].notes]))
+        return redirect(season_url("dashboard", done[0].season))
+    context = {"form": form, "frame": "season.html" if code else "base.html"}
+    return render(request, "estimation/publishing/package/import.html", context)
+
+
+@season_page(Need.MANAGE)
+def import_here(request: HttpRequest, access: Access) -> HttpResponse:
+    return import_package(request, access.station.code)
+
+
+urlpatterns = [path("setup/package/", import_package, name="package-import")]
+season_urls = [path("package-import/", import_here, name="package-import-here")]
+add_tab(Tab(Section.IMPORT, "Finished dataset", "package-import-here", Need.MANAGE, order=90))

@@ -1,0 +1,1 @@
+"""A station's public page and feed."""

@@ -1,1 +1,0 @@
-"""The parts of the season report. Each module lists its `SECTIONS`."""

@@ -1,1 +1,0 @@
-"""Pages. Each module has `season_urls` or `urlpatterns`."""

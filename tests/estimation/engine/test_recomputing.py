@@ -193,7 +193,7 @@ def test_a_web_process_starts_without_the_heavy_libraries():
     settings = {"DJANGO_SETTINGS_MODULE": "tests.settings"}
     run = subprocess.run(
         [sys.executable, "-c", script],
-        cwd=Path(__file__).parents[2],
+        cwd=Path(__file__).parents[3],
         env=os.environ | settings,
         capture_output=True,
         text=True,

@@ -4,7 +4,7 @@ from fieldforms.models import Season
 
 
 class Result(models.Model):
-    """The latest output of one analysis for one season. Only `estimation.tmp_recomputing` writes it."""
+    """The latest output of one analysis for one season. Only the engine writes it."""
 
     season = models.ForeignKey(Season, models.CASCADE, related_name="results", db_index=False)
     analysis = models.CharField(max_length=60)

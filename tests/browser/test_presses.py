@@ -99,3 +99,34 @@ def test_mouse_and_keyboard_press_but_enter_never_repeats_a_touch(tablet):
     assert tallied(tablet) == [6, 0, 0, 0]
     tablet.button("Could not count").dblclick()
     expect(tablet.button("Could not count")).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_clicker_counts_with_the_keys_that_the_crew_gave_it(tablet):
+    tablet.open(f"tower?date={DAY}&hour=9")
+    hands, page = tablet.hands, tablet.page
+    hands.tap(tablet.button("Clicker"))
+    rows = page.get_by_role("dialog")
+    # The last use of a key is the one that holds.
+    keys = {"Chum down": "Enter", "Chinook up": "PageDown", "Chum up": "Enter", "Undo": "b"}
+    for name, key in keys.items():
+        hands.tap(rows.get_by_role("button", name=name))
+        hands.key(key)
+    expect(rows).to_contain_text("Chinook up Page Down")
+    hands.key("PageDown")
+    hands.tap(tablet.button("Done"))
+    tablet.wait_until_stored()
+    page.reload()
+    expect(tablet.button("Clicker: 3 keys")).to_be_visible()
+    hands.key("PageDown", times=5)
+    hands.send("\n\n\nb")
+    for _ in range(4):
+        page.keyboard.down("PageDown")
+    page.keyboard.up("PageDown")
+    assert tallied(tablet) == [6, 0, 2, 0]
+
+    hands.tap(tablet.cell("Comment"))
+    expect(page.get_by_text("The clicker may not count while you type.")).to_be_visible()
+    hands.send("bear")
+    hands.key("PageDown")
+    expect(tablet.cell("Comment")).to_have_value("bear")
+    assert tallied(tablet) == [7, 0, 2, 0]

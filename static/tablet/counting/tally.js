@@ -17,7 +17,8 @@ import {
   siteChoice,
 } from "./design.js";
 import { claimShift, shiftButton, shiftOf } from "./shift.js";
-import { buzz, clockFace } from "./timer.js";
+import { tallyPad } from "./pad.js";
+import { clockFace } from "./timer.js";
 
 /** @typedef {import("./design.js").Design} Design */
 /** @typedef {import("./design.js").Group} Group */
@@ -33,6 +34,25 @@ import { buzz, clockFace } from "./timer.js";
  * @property {{label: string, href: string}} resume
  */
 
+const SIDES = [
+  { id: "up", name: "Up", icon: "up" },
+  { id: "down", name: "Down", icon: "down" },
+];
+/** @param {Values} values @param {Group} group */
+const isNetOnly = (values, group) =>
+  passage(values, group) !== null && SIDES.every(({ id }) => cellOf(values, id, group) === null);
+
+/** @param {Values} values @param {Group} group */
+function netNote(values, group) {
+  const net = passage(values, group);
+  return net === null ? "" : `${isNetOnly(values, group) ? "net only" : "net"} ${net}`;
+}
+
+/** @param {Values} values @param {string} side @param {Group} group @param {boolean} zeroed Whether a blank would be saved as zero. */
+function shownCount(values, side, group, zeroed) {
+  const zero = !isNetOnly(values, group) && (zeroed || passage(values, group) !== null);
+  return cellOf(values, side, group) ?? (zero ? 0 : null);
+}
 const RESUME_WITHIN_MS = 45 * 60_000;
 const EARLY_START_MINUTE = 55;
 
@@ -81,53 +101,6 @@ function periodOf(app, design, site, params) {
     .sort((a, b) => b.touchedAt - a.touchedAt)[0];
   const { date, hour } = underWay?.slot ?? hourDue(app, design, site);
   return { date, hour, following: true };
-}
-
-/** @param {Group} group @param {(field: string, step: number) => void} tap */
-function counter(group, tap) {
-  const { name } = group;
-  const net = h("span.net");
-  const sides = ["up", "down"].map((field) => {
-    const count = h("b");
-    const button = h(
-      `button.tap.${field}`,
-      { "data-counts": true, onclick: () => tap(field, 1) },
-      h("span", icon(field), h("span.whose", `${name} `), field === "up" ? "Up" : "Down"),
-      " ",
-      count,
-    );
-    const less = h(
-      `button.less.${field}`,
-      {
-        "aria-label": `One less ${name} ${field}`,
-        "data-counts": true,
-        onclick: () => tap(field, -1),
-      },
-      "−1",
-    );
-    return { field, count, button, less };
-  });
-  return {
-    element: h(
-      "section.counter",
-      h("h2", name, net),
-      sides.map((side) => side.button),
-      sides.map((side) => side.less),
-    ),
-    /** @param {Values} values @param {boolean} zeroed Whether a blank would be saved as zero. */
-    show(values, zeroed) {
-      const total = passage(values, group);
-      const netOnly =
-        total !== null && sides.every(({ field }) => cellOf(values, field, group) === null);
-      net.textContent = total === null ? "" : `${netOnly ? "net only" : "net"} ${total}`;
-      for (const { field, count, button, less } of sides) {
-        const value = cellOf(values, field, group);
-        count.textContent = String(value ?? (!netOnly && (zeroed || total !== null) ? 0 : "–"));
-        button.disabled = Boolean(values.missed);
-        less.disabled = Boolean(values.missed) || !value;
-      }
-    },
-  };
 }
 
 /** @param {App} app @param {Design} design @param {Record<string, string>} params @returns {View} */
@@ -182,12 +155,14 @@ export function tallyView(app, design, params) {
   }
 
   const groups = groupsOf(app, design, [current().seen ?? undefined]);
-  const counters = groups.map((each) =>
-    counter(each, (field, step) => {
-      buzz(field === "up" ? 20 : [20, 60, 20]);
-      change(({ taps }) => ({ taps: [...taps, [field, each, step]] }));
-    }),
-  );
+  const pad = tallyPad(app, {
+    name: form,
+    groups: groups.map((group) => ({ id: group.species ?? group.name, name: group.name, group })),
+    sides: SIDES,
+    tap: ({ group }, side, step) =>
+      change(({ taps }) => ({ taps: [...taps, [side, group, step]] })),
+    undo: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })),
+  });
   const ratings = chooser(
     "Clarity",
     (clarity?.choices ?? []).map(({ value, label }) => ({
@@ -218,10 +193,6 @@ export function tallyView(app, design, params) {
     " ",
     action,
   );
-  const undo = h("button", {
-    "data-repeats": true,
-    onclick: () => change(({ taps }) => ({ taps: taps.slice(0, -1) })),
-  });
   const discard = h("button", { onclick: discardTally }, "Discard");
   const save = h("button.primary", { onclick: once(saveTally) });
   const [state, late, notices, shiftBox, day] = [
@@ -338,12 +309,15 @@ export function tallyView(app, design, params) {
     const unsaved = Boolean(app.drafts.get(key));
     const last = tally.taps.at(-1);
     const ahead = hoursAhead();
-    for (const each of counters) each.show(values, zeroed(tally, values));
+    pad.show({
+      count: ({ group }, side) => shownCount(values, side, group, zeroed(tally, values)),
+      note: ({ group }) => netNote(values, group),
+      last: last && { side: last[0], group: last[1], step: last[2] },
+      disabled: Boolean(values.missed),
+    });
     showClarity(values);
     missed.setAttribute("aria-pressed", String(Boolean(values.missed)));
     if (document.activeElement !== comment) comment.value = values.comment ?? "";
-    fill(undo, icon("undo"), h("span", "Undo", last && h("small", ` ${last[1].name} ${last[0]}`)));
-    undo.disabled = !last;
     discard.disabled = !unsaved;
     save.disabled = Boolean(entry) && !unsaved;
     const noFish =
@@ -457,10 +431,7 @@ export function tallyView(app, design, params) {
     late,
     h(
       "div.tally-body",
-      h(
-        "div.counters",
-        counters.map((each) => each.element),
-      ),
+      pad.element,
       h(
         "div.details",
         clarity && h("section.card.clarity", h("h2", "Water clarity"), ratings.element, meaning),
@@ -472,9 +443,10 @@ export function tallyView(app, design, params) {
         notices,
         design.shiftForm && shiftBox,
         day,
+        pad.clicker,
       ),
     ),
-    h("div.actions", undo, discard, save),
+    h("div.actions", pad.undo, discard, save),
   );
 
   return {

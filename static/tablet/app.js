@@ -2,6 +2,7 @@
 
 import { BrowserDatabase, isFull } from "./data/database.js";
 import { Drafts } from "./data/drafts.js";
+import { Photos } from "./data/photos.js";
 import { Records } from "./data/records.js";
 import { Sync } from "./data/sync.js";
 import { localTime } from "./data/time.js";
@@ -14,6 +15,7 @@ export class App extends EventTarget {
   settings = {};
   records = new Records(this.database, "");
   drafts = new Drafts(this.database, "", () => {});
+  photos = new Photos(this);
   sync = new Sync(this);
   installation = new Installation(() => this.announce());
   /** @type {Map<string, AppScreen>} */
@@ -44,7 +46,7 @@ export class App extends EventTarget {
   async refresh() {
     const rows = await this.database.read((tx) => tx.all("settings"));
     this.settings = Object.fromEntries(rows.map(({ key, value }) => [key, value]));
-    await this.records.refresh();
+    await Promise.all([this.records.refresh(), this.photos.refresh()]);
     this.announce();
   }
 
@@ -107,7 +109,11 @@ export class App extends EventTarget {
   async save(...change) {
     try {
       const id = await this.records.save(...change);
-      if (change[2]?.draft) this.drafts.drop(change[2].draft);
+      const draft = change[2]?.draft;
+      if (draft) {
+        this.drafts.drop(draft);
+        this.photos.saved(draft, id);
+      }
       return id;
     } catch (error) {
       this.failed(error);

@@ -120,6 +120,9 @@ interface SeasonRow {
   since: number;
   epoch?: string;
   last_operation?: string;
+  last_photo?: string;
+  /** How often the server has said that it was restored. */
+  restores?: number;
   setup?: Setup;
   conflicts: Conflict[];
   flags: Flag[];
@@ -141,7 +144,8 @@ interface Entry {
   refused: Queued[];
 }
 
-type StoreName = "settings" | "drafts" | "seasons" | "records" | "queue" | "sent";
+type StoreName =
+  "settings" | "drafts" | "seasons" | "records" | "queue" | "sent" | "photos" | "images";
 interface Transaction {
   get(store: StoreName, key: IDBValidKey): Promise<any>;
   all(store: StoreName, season?: string): Promise<any[]>;

@@ -1,5 +1,6 @@
 import { dayName } from "../data/time.js";
 import { fill, h, href, icon, notice, sheet } from "../ui/dom.js";
+import { seasonNotice } from "../ui/status.js";
 import { readiness } from "./device.js";
 
 const MOST_NAMES = 12;
@@ -94,6 +95,7 @@ function open(app) {
     );
     fill(
       notices,
+      seasonNotice(app),
       app.installation.refused &&
         !app.installation.offlineReady &&
         notice(

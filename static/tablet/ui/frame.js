@@ -1,33 +1,9 @@
 // What is on every screen: the title, the sync status, the theme and the warnings.
 
 import { counted, fill, h, href, icon, notice } from "./dom.js";
+import { syncStatus } from "./status.js";
 
 const CLOCK_TOLERANCE_MS = 120_000;
-
-/** The sync status in a few words. It says "All sent" only when the queue is empty.
- * @param {App} app @returns {[level: string, icon: string, words: string]} */
-export function syncStatus({ records, sync }) {
-  const refused = new Set(
-    records.queue.filter((queued) => queued.errors).map((queued) => queued.operation.record_id),
-  ).size;
-  const waiting = records.queue.filter((queued) => !queued.errors).length;
-  const conflicts = records.row.conflicts.length;
-  const unreachable = sync.problem === "offline" || sync.problem === "timeout";
-  const words = [
-    waiting ? `${waiting.toLocaleString("en-US")} unsent` : !refused && "All sent",
-    refused && `${refused} to fix`,
-    records.held.length && `${records.held.length.toLocaleString("en-US")} held`,
-    sync.problem ? (unreachable ? "offline" : "not syncing") : waiting && sync.running && "sending",
-    !waiting && !refused && !sync.problem && conflicts && counted(conflicts, "conflict"),
-  ]
-    .filter(Boolean)
-    .join(" · ");
-  if (refused || (sync.problem && !unreachable)) return ["bad", "alert", words];
-  if (waiting) return ["warn", "send", words];
-  return (conflicts || records.held.length) && !sync.problem
-    ? ["warn", "alert", words]
-    : ["good", "check", words];
-}
 
 /** @param {App} app */
 function clockWarning({ sync, settings }) {

@@ -28,7 +28,11 @@ class Setting:
 
 def setting(label: str, kind: Kind[Any], default: Any, **notes: Any) -> Any:
     """Declare a field of a group. `default` is in its JSON spelling."""
-    return dataclasses.field(metadata={"label": label, "kind": kind, "default": default, **notes})
+    # With a default, so that a new setting breaks no program that builds its group by hand.
+    return dataclasses.field(
+        default_factory=lambda: None if default is None else kind.to_python(default),
+        metadata={"label": label, "kind": kind, "default": default, **notes},
+    )
 
 
 @dataclass(frozen=True)

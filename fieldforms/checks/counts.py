@@ -15,6 +15,7 @@ from fieldforms.protocol.tower import TowerSettings
 from fieldforms.services.changes import Entry
 from fieldforms.services.tower_periods import tower_periods
 from fieldforms.species import species_name
+from fieldforms.watching import is_too_short
 
 NEIGHBOUR_HOURS = 3
 # Small counts often match the clarity by chance, so only a long run of matches is a sign.
@@ -33,6 +34,17 @@ def count_in_poor_water(entry: Entry, season: Season) -> Iterator[Finding]:
     elif (values["clarity"] or 0) > TowerSettings.of(season).max_clarity:
         message = f"Fish are entered beside clarity {values['clarity']}, so they are left out."
         yield about(entry, message, field="clarity")
+
+
+@record_rule("short_count", "Count of under half a period", ["tower_count", "sonar_count"])
+def short_count(entry: Entry, season: Season) -> Iterator[Finding]:
+    minutes = entry.values.get("minutes_watched")
+    if minutes is None or entry.values["missed"]:
+        return
+    period = TowerSettings.of(season).period_minutes
+    if is_too_short(minutes, period):
+        message = f"Only {minutes:g} of {period} minutes were watched, so this count is not used."
+        yield about(entry, message, field="minutes_watched")
 
 
 class Period(NamedTuple):

@@ -26,6 +26,8 @@ MOST_FISH_IN_A_PERIOD = 100_000
 TALLY = Whole(0, MOST_FISH_IN_A_PERIOD)
 NET_TALLY = Whole(-MOST_FISH_IN_A_PERIOD, MOST_FISH_IN_A_PERIOD)
 HOUR = Whole(0, 23)
+MINUTES_WATCHED = Real(0, 60, decimals=1)
+MINUTES_HELP = "Blank means the whole period. A count of under half its period is not used."
 
 # The ratings of the 2019 plan's table 1.
 CLARITY = Rating(
@@ -85,6 +87,9 @@ class TowerCount(Record):
     clarity = optional("Clarity", CLARITY, help="Water clarity, 1 (excellent) to 5 (unobservable).")
     missed = defaulted(
         "Could not count", YesNo(), False, help="No count was made; any numbers are left out."
+    )
+    minutes_watched = optional(
+        "Minutes watched", MINUTES_WATCHED, unit="minutes", help=MINUTES_HELP
     )
     comment = optional("Comment", Note())
 

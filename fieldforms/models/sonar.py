@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fieldforms.definitions import Derived, Values, defaulted, field_form, optional, required
 from fieldforms.kinds import AtSite, Clock, Day, Note, Real, Text, YesNo, shown
-from fieldforms.models.counts import HOUR, NET_TALLY, TALLY
+from fieldforms.models.counts import HOUR, MINUTES_HELP, MINUTES_WATCHED, NET_TALLY, TALLY
 from fieldforms.models.records import Record
 from fieldforms.models.stations import Season, SiteKind
 from fieldforms.roles import Need
@@ -68,6 +68,9 @@ class SonarCount(Record):
     small_down = optional("Small, down", TALLY, unit="fish", help="Salmon under the threshold.")
     missed = defaulted(
         "Could not count", YesNo(), False, help="No usable recording; any numbers are left out."
+    )
+    minutes_watched = optional(
+        "Minutes watched", MINUTES_WATCHED, unit="minutes", help=MINUTES_HELP
     )
     observer = optional("Observer", Text(), carry=True)
     comment = optional("Comment", Note())

@@ -2,6 +2,15 @@
 
 import { hourName } from "../data/time.js";
 
+// As in fieldforms/watching.py.
+const LEAST_SHARE = 0.5;
+
+/** A blank means the whole period. @param {Values} count @param {number} period In minutes. */
+export const shareWatched = (count, period) => (count.minutes_watched ?? period) / period;
+
+/** @param {Values} count @param {number} period */
+export const isTooShort = (count, period) => shareWatched(count, period) < LEAST_SHARE;
+
 /** @param {Values} count */
 const clockOf = ({ date, hour }) => Date.parse(date) / 3_600_000 + hour;
 
@@ -24,6 +33,11 @@ function passages({ up, down, net }) {
 export function* countFindings({ protocol, limits, species_names: names }, count, others) {
   const usable = (/** @type {Values} */ each) =>
     !each.missed && !(each.clarity > protocol.max_clarity);
+  if (!count.missed && isTooShort(count, protocol.period_minutes)) {
+    yield {
+      message: `Only ${count.minutes_watched} of ${protocol.period_minutes} minutes were watched, so this count is not used.`,
+    };
+  }
   if (!usable(count)) {
     if (!["up", "down", "net"].some((name) => Object.values(count[name] ?? {}).some(Boolean)))
       return;

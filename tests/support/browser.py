@@ -21,14 +21,6 @@ DEVICES = {
 PROGRAMS = ["chromium", "chromium-browser", "google-chrome", "chrome"]
 
 
-def pytest_collection_modifyitems(items):
-    """Under CI a browser test gets a second try, since both cores are busy. The summary says so."""
-    if os.environ.get("CI") == "true":
-        for item in items:
-            if "browsers" in getattr(item, "fixturenames", ()):
-                item.add_marker(pytest.mark.flaky(reruns=1))
-
-
 def assert_accessible(page):
     """Fail if axe finds a serious or critical fault on the page as it stands."""
     faults = [

@@ -17,7 +17,7 @@ from fieldforms.api.review import ConflictSerializer, FlagSerializer
 from fieldforms.api.schemas import Serializer
 from fieldforms.api.stations import SiteSerializer
 from fieldforms.checks.limits import LIMITS
-from fieldforms.definitions import FORMS
+from fieldforms.definitions import FORMS, Form
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season, State
@@ -25,7 +25,8 @@ from fieldforms.protocol.groups import effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
 from fieldforms.services.changes import Actor, Change, Entry, Outcome, Status
-from fieldforms.services.late_entries import apply_or_hold, held_ids
+from fieldforms.services.forwarding import apply_or_forward
+from fieldforms.services.late_entries import held_ids
 from fieldforms.services.pulling import pull, was_restored
 from fieldforms.species import CATALOGUE, species_name
 from fieldforms.tablet_setup import SETUP_EXTRAS
@@ -80,6 +81,8 @@ class CursorSerializer(Serializer):
     )
     epoch = serializers.UUIDField(required=False, help_text="The `epoch` of the last pull.")
     last_operation = serializers.UUIDField(required=False, help_text="The last one acknowledged.")
+    last_photo = serializers.UUIDField(required=False, help_text="The last one acknowledged.")
+    held = serializers.BooleanField(required=False, help_text="Send `held` even if unchanged.")
 
 
 class PulledSerializer(Serializer):
@@ -95,7 +98,7 @@ class PulledSerializer(Serializer):
     held = serializers.DictField(
         child=serializers.ListField(child=serializers.UUIDField()),
         allow_null=True,
-        help_text="The held operations that are `waiting` or `set_aside`. The rest were applied.",
+        help_text="The held operations that are `waiting` or `set_aside`. The rest now count.",
     )
 
 
@@ -124,6 +127,7 @@ class Sync(SeasonAPIView):
             since=asked["since"],
             epoch=asked.get("epoch"),
             operation=asked.get("last_operation"),
+            photo=asked.get("last_photo"),
         )
         since = 0 if restored else asked["since"]
         pulled = pull(season=season, since=since)
@@ -131,6 +135,7 @@ class Sync(SeasonAPIView):
             season.input_revisions.get(name, 0) for name in ("protocol", "station", "release")
         )
         changed = since == 0 or since < season.revision
+        notices = _notices(season) if changed else {"conflicts": None, "flags": None}
         return Response(
             {
                 **_stamp(season),
@@ -139,7 +144,8 @@ class Sync(SeasonAPIView):
                 "more": pulled.more,
                 "records": [_record(entry) for entry in pulled.entries],
                 "setup": _setup(season) if since == 0 or setup_revision > since else None,
-                **(_notices(season) if changed else dict.fromkeys(("conflicts", "flags", "held"))),
+                **notices,
+                "held": held_ids(season) if changed or asked.get("held") else None,
             }
         )
 
@@ -148,21 +154,25 @@ def apply_operations(*, access: Access, actor: Actor, operations: list[Any]) -> 
     """Answer each operation as a tablet wrote it, in order."""
     read = [_read_operation(operation, access) for operation in operations]
     changes = [change for change in read if isinstance(change, Change)]
-    applied = iter(apply_or_hold(season=access.season, actor=actor, changes=changes))
+    applied = iter(apply_or_forward(season=access.season, actor=actor, changes=changes))
     return [each if isinstance(each, Outcome) else next(applied) for each in read]
+
+
+def writable_form(sent: dict[str, Any], access: Access) -> Form:
+    form = FORMS.get(envelope.need(sent, "form", str))
+    if form is None:
+        raise Refused({"form": f"{shown(sent['form'])} is not a form."})
+    if not access.can(form.need):
+        raise Refused({"form": f"Only a biologist can write a {form.label.lower()}."})
+    return form
 
 
 def _read_operation(operation: object, access: Access) -> Change | Outcome:
     try:
         if not isinstance(operation, dict):
             raise Refused("An operation must be an object.")
-        form = FORMS.get(envelope.need(operation, "form", str))
-        if form is None:
-            raise Refused({"form": f"{shown(operation['form'])} is not a form."})
-        if not access.can(form.need):
-            raise Refused({"form": f"Only a biologist can write a {form.label.lower()}."})
         return Change(
-            form=form,
+            form=writable_form(operation, access),
             operation_id=envelope.need(operation, "operation_id", envelope.as_uuid),
             record_id=envelope.need(operation, "record_id", envelope.as_uuid),
             values=envelope.need(operation, "values", envelope.as_object),
@@ -217,7 +227,6 @@ def _notices(season: Season) -> dict[str, Any]:
     return {
         "conflicts": ConflictSerializer(conflicts[:MOST_NOTICES], many=True).data,
         "flags": FlagSerializer(flags[:MOST_NOTICES], many=True).data,
-        "held": held_ids(season),
     }
 
 

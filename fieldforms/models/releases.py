@@ -63,6 +63,7 @@ class HeldEntry(models.Model):
         WAITING = "waiting", "Waiting"
         APPLIED = "applied", "Applied"
         SET_ASIDE = "set_aside", "Set aside"
+        MOVED = "moved", "Moved"
 
     season = models.ForeignKey(Season, models.PROTECT, related_name="held_entries")
     operation_id = models.UUIDField(unique=True)

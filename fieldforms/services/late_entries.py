@@ -27,14 +27,14 @@ def waiting(season: Season) -> QuerySet[HeldEntry]:
     return season.held_entries.filter(decision=Decision.WAITING)
 
 
-def _unapplied(season: Season) -> QuerySet[HeldEntry]:
-    return season.held_entries.exclude(decision=Decision.APPLIED)
+def unapplied(season: Season) -> QuerySet[HeldEntry]:
+    return season.held_entries.filter(decision__in=[Decision.WAITING, Decision.SET_ASIDE])
 
 
 def held_ids(season: Season) -> dict[str, list[UUID]]:
     """What a tablet needs in order to show what became of its held operations."""
     ids: dict[str, list[UUID]] = {Decision.WAITING.value: [], Decision.SET_ASIDE.value: []}
-    for decision, operation_id in _unapplied(season).values_list("decision", "operation_id"):
+    for decision, operation_id in unapplied(season).values_list("decision", "operation_id"):
         ids[decision].append(operation_id)
     return ids
 
@@ -46,12 +46,12 @@ def apply_or_hold(*, season: Season, actor: Actor, changes: Sequence[Change]) ->
         with suppress(SeasonClosed):
             return apply_changes(season=season, actor=actor, changes=changes)
     with locked(season):
-        unapplied = list(_unapplied(season).values_list("operation_id", "record_id", "decision"))
-        if season.is_open and not unapplied:
+        undone = list(unapplied(season).values_list("operation_id", "record_id", "decision"))
+        if season.is_open and not undone:
             return apply_changes(season=season, actor=actor, changes=changes)
-        known = {operation for operation, _, _ in unapplied}
+        known = {operation for operation, _, _ in undone}
         # After a reopening, an edit must not overtake the held entry that it builds on.
-        behind = {record for _, record, decision in unapplied if decision == Decision.WAITING}
+        behind = {record for _, record, decision in undone if decision == Decision.WAITING}
         late = [
             not season.is_open or c.operation_id in known or c.record_id in behind for c in changes
         ]
@@ -119,16 +119,16 @@ def apply_held(*, season: Season, actor: Actor, ids: Collection[int], note: str 
     result = Applied()
     with locked(season):
         require_open(season)
-        for author, entries in groupby(_chosen(season, ids), _author):
+        for author, entries in groupby(_chosen(season, ids), author_of):
             held = list(entries)
-            outcomes = apply_changes(season=season, actor=author, changes=map(_change, held))
+            outcomes = apply_changes(season=season, actor=author, changes=map(change_of, held))
             for entry, outcome in zip(held, outcomes, strict=True):
                 if outcome.status == Status.INVALID:
                     result.refusals.append(describe_causes(outcome.errors))
                     continue
                 result.stored += 1
                 result.conflicts += outcome.status == Status.CONFLICT
-                _decide(entry, Decision.APPLIED, actor, note)
+                decide(entry, Decision.APPLIED, actor, note)
         mark_changed(season, "review")
     return result
 
@@ -141,30 +141,30 @@ def set_aside(*, season: Season, actor: Actor, ids: Collection[int], note: str) 
         require_open(season)
         chosen = _chosen(season, ids)
         for entry in chosen:
-            _decide(entry, Decision.SET_ASIDE, actor, note)
+            decide(entry, Decision.SET_ASIDE, actor, note)
         mark_changed(season, "review")
     return len(chosen)
 
 
 def _chosen(season: Season, ids: Collection[int]) -> list[HeldEntry]:
-    unapplied, wanted = _unapplied(season).select_related("user", "token"), set(ids)
-    chosen = [entry for entry in unapplied if entry.pk in wanted]
+    undone, wanted = unapplied(season).select_related("user", "token"), set(ids)
+    chosen = [entry for entry in undone if entry.pk in wanted]
     if not chosen:
         raise Refused("Tick the entries first.")
     return chosen
 
 
-def _decide(entry: HeldEntry, decision: Decision, actor: Actor, note: str) -> None:
+def decide(entry: HeldEntry, decision: Decision, actor: Actor, note: str) -> None:
     entry.decision, entry.note = decision, note
     entry.decided_at, entry.decided_by = timezone.now(), actor.author
     entry.save(update_fields=["decision", "note", "decided_at", "decided_by"])
 
 
-def _author(entry: HeldEntry) -> Actor:
+def author_of(entry: HeldEntry) -> Actor:
     return Actor(Source(entry.source), entry.user, entry.token, entry.device)
 
 
-def _change(entry: HeldEntry) -> Change:
+def change_of(entry: HeldEntry) -> Change:
     return Change(
         FORMS[entry.form],
         entry.values,

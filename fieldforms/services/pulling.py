@@ -5,6 +5,8 @@ from uuid import UUID
 
 from fieldforms.definitions import FORMS
 from fieldforms.models import Receipt, Season, Version
+from fieldforms.models.photos import Photo
+from fieldforms.models.releases import HeldEntry
 from fieldforms.services.changes import Entry
 from fieldforms.services.entries import entry_at
 
@@ -19,13 +21,23 @@ class Pull:
     more: bool
 
 
-def was_restored(*, season: Season, since: int, epoch: UUID | None, operation: UUID | None) -> bool:
+def was_restored(
+    *,
+    season: Season,
+    since: int,
+    epoch: UUID | None,
+    operation: UUID | None,
+    photo: UUID | None = None,
+) -> bool:
     """Whether the server has lost something that a tablet knows it once had."""
     if since > season.revision or epoch not in (None, season.epoch):
         return True
+    # Each is sought in every season, since its record may have been moved.
+    if photo and not Photo.objects.filter(pk=photo).exists():
+        return True
     if operation is None or Receipt.objects.filter(pk=operation).exists():
         return False
-    return not season.held_entries.filter(operation_id=operation).exists()
+    return not HeldEntry.objects.filter(operation_id=operation).exists()
 
 
 def pull(*, season: Season, since: int) -> Pull:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.core.paginator import Paginator
@@ -18,8 +19,9 @@ from fieldforms.kinds import AtSite, StoredAsText
 from fieldforms.models import Season, State
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
+from fieldforms.services import photos
 from fieldforms.services.changes import Entry
-from fieldforms.services.entries import in_field_order, read_entries, season_records
+from fieldforms.services.entries import find_entry, in_field_order, read_entries, season_records
 from fieldforms.services.review import open_flags
 from fieldforms.sheets import sheets_of
 
@@ -33,12 +35,22 @@ def form_at(route: str) -> Form:
     raise Http404
 
 
+def entry_at_route(access: Access, route: str, record_id: UUID) -> Entry:
+    entry = find_entry(form_at(route), access.season, record_id)
+    if entry is None:
+        raise Http404
+    return entry
+
+
 def record_table(season: Season, form: Form, entries: Sequence[Entry]) -> dict[str, Any]:
     """The context of `records/table.html`."""
     flagged = open_flags(season).filter(record_id__in=[entry.id for entry in entries])
     flags = Counter(flagged.values_list("record_id", flat=True))
     table = Display(season).table(form, entries)
-    table["rows"] = [(entry, cells, flags[entry.id]) for entry, cells in table["rows"]]
+    pictures = photos.by_record(season, (entry.id for entry in entries))
+    table["rows"] = [
+        (entry, cells, flags[entry.id], pictures[entry.id]) for entry, cells in table["rows"]
+    ]
     return table
 
 
@@ -130,6 +142,6 @@ add_tab(
         "All records",
         "records",
         order=0,
-        also=("record-list", "record", "record-new", "blank"),
+        also=("record-list", "record", "record-new", "record-move", "blank"),
     )
 )

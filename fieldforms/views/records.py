@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.db.models import Q
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 from django.utils.http import urlencode
@@ -18,26 +18,26 @@ from fieldforms.display import Display
 from fieldforms.envelope import as_reason, as_version, take
 from fieldforms.errors import Refused
 from fieldforms.kinds import Species
-from fieldforms.models import Season, Version
+from fieldforms.models import Season, State, Version
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
+from fieldforms.services import photos
 from fieldforms.services.changes import VOIDED, Change, Entry, Outcome, Status
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.corrections import restore_version
 from fieldforms.services.cwt_tallies import cwt_tallies
-from fieldforms.services.entries import entry_at, find_entry
+from fieldforms.services.entries import entry_at
 from fieldforms.services.merging import edited
 from fieldforms.services.writing import apply_change
+from fieldforms.views.photos import LIMITS
 from fieldforms.views.record_form import RecordForm
-from fieldforms.views.record_lists import form_at
+from fieldforms.views.record_lists import entry_at_route, form_at
 from fieldforms.views.submission import attempt, bind, submitted
 
 
-def _find(access: Access, route: str, record_id: UUID) -> Entry:
-    entry = find_entry(form_at(route), access.season, record_id)
-    if entry is None:
-        raise Http404
-    return entry
+def _require_unmoved(season: Season, record_id: UUID) -> None:
+    if move := season.moves_out.filter(record_id=record_id).first():
+        raise Refused(f"This record was moved to {move.to_season}, so it would count twice.")
 
 
 def _report(request: HttpRequest, outcome: Outcome, done: str) -> None:
@@ -124,19 +124,23 @@ def _history(display: Display, entry: Entry) -> list[dict[str, Any]]:
 
 @season_page(Need.READ, write=Need.ENTER)
 def record(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpResponse:
-    season, entry = access.season, _find(access, route, id)
+    season, entry = access.season, entry_at_route(access, route, id)
     form = bind(
         request, RecordForm, season=season, definition=entry.form, entry=entry, values=entry.values
     )
     if _save(request, access, form):
         return redirect(request.path)
     display, derived = form.display, entry.form.derive(entry.values, season)
+    moved = season.moves_out.filter(record_id=id).first() if entry.state == State.VOIDED else None
     context = {
         "form": form,
         "definition": entry.form,
         "entry": entry,
         "title": display.title(entry.form, entry.values),
-        "may_write": access.can(entry.form.need),
+        "may_write": access.can(entry.form.need) and not moved,
+        "moved": moved,
+        "photos": photos.listed(season).filter(record_id=id),
+        "photo_limits": LIMITS,
         "derived": [
             (cell, text)
             for cell in display.cells(entry.form.derived, [derived])
@@ -154,9 +158,11 @@ def record(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpRe
 @season_page(Need.ENTER)
 @require_POST
 def void(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpResponse:
-    form, voided = _find(access, route, id).form, request.POST.get(VOIDED) == "true"
+    form, voided = entry_at_route(access, route, id).form, request.POST.get(VOIDED) == "true"
     access.require(form.need)
     with attempt(request):
+        if not voided:
+            _require_unmoved(access.season, id)
         base_version = take(request.POST, "base_version", as_version)
         reason = take(request.POST, "change_reason", as_reason) or ""
         change = Change(form, {VOIDED: voided}, id, base_version, reason=reason)
@@ -170,10 +176,11 @@ def void(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpResp
 def restore(
     request: HttpRequest, access: Access, route: str, id: UUID, number: int
 ) -> HttpResponse:
-    form = _find(access, route, id).form
+    form = entry_at_route(access, route, id).form
     access.require(form.need)
     version = get_object_or_404(Version, form=form.name, record_id=id, number=number)
     with attempt(request):
+        _require_unmoved(access.season, id)
         restore_version(season=access.season, actor=access.actor(), version=version)
         messages.success(request, f"Version {number} is restored, as a new version.")
     return redirect(access.url("record", route=route, id=id))

@@ -22,7 +22,7 @@ from fieldforms.envelope import as_reason, as_version, take
 from fieldforms.models import Conflict, Flag, Season, Version
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
-from fieldforms.services import review
+from fieldforms.services import photos, review
 from fieldforms.services.corrections import settle_conflict
 from fieldforms.services.entries import find_entry, read_entries, season_records
 from fieldforms.services.merging import edited
@@ -46,12 +46,14 @@ def flag_rows(season: Season, flags: Iterable[Flag]) -> list[dict[str, Any]]:
         for form in ids
         for entry in read_entries(form, season_records(form, season).filter(pk__in=ids[form]))
     }
+    pictures = photos.by_record(season, names)
     return [
         {
             "flag": flag,
             "title": _title(flag.rule),
             "form": FORMS[flag.form],
             "record": flag.record_id and names.get(flag.record_id),
+            "photos": pictures[flag.record_id],
         }
         for flag in flags
     ]
@@ -118,8 +120,11 @@ def _side_by_side(season: Season, display: Display, conflict: Conflict) -> dict[
     later = rival.editable() if rival else edited(earlier.editable(), conflict.offered)
     versions = Version.objects.filter(form=form.name)
     disputing = versions.filter(record_id=(rival or earlier).id, at=conflict.at).last()
+    pictures = photos.by_record(season, [conflict.record_id, conflict.rival_id])
     return {
         "conflict": conflict,
+        "photos": pictures[conflict.record_id],
+        "rival_photos": pictures[conflict.rival_id],
         "form": form,
         "title": display.title(form, later),
         "earlier": versions.filter(record_id=earlier.id)

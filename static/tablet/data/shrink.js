@@ -2,7 +2,7 @@
 // fieldforms/images.py holds the server to the same limits.
 
 const LONGEST_SIDE = 1600;
-export const LARGEST_PHOTO = 400_000;
+const LARGEST_PHOTO = 400_000;
 const LARGEST_ORIGINAL = 40_000_000;
 const QUALITIES = [0.8, 0.65, 0.5];
 const THUMBNAIL_SIDE = 320;

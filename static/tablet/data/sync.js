@@ -2,8 +2,10 @@
 // It runs in the foreground, because iPads have no Background Sync.
 
 import { isFull } from "./database.js";
+import { doubt, endDoubt, seasonsSentTo, unconfirmed } from "./doubts.js";
 import { exchange, LARGEST_BATCH, Unanswered } from "./exchange.js";
 import { callApi } from "./http.js";
+import { PhotoSender } from "./photo-sender.js";
 
 const IDLE_MS = 30_000;
 const FIRST_RETRY_MS = 2_000;
@@ -28,7 +30,12 @@ export class Sync {
   running = false;
   /** @type {number | null} How far the tablet's clock is ahead of the server's, in milliseconds. */
   clockError = null;
+  /** @type {Set<string>} The seasons that the server refused in the last attempt. */
+  unreachable = new Set();
+  photos;
   #app;
+  /** The enrolment and season with which every season was last pulled. */
+  #checkedAs = "";
   #failures = 0;
   #batch = LARGEST_BATCH;
   #again = false;
@@ -37,6 +44,7 @@ export class Sync {
   /** @param {App} app */
   constructor(app) {
     this.#app = app;
+    this.photos = new PhotoSender(app);
   }
 
   start() {
@@ -44,6 +52,12 @@ export class Sync {
     addEventListener("offline", () => this.now());
     document.addEventListener("visibilitychange", () => document.hidden || this.now());
     this.now();
+  }
+
+  /** Syncs, and also checks that the server still has what was sent to other seasons. */
+  everything() {
+    this.#checkedAs = "";
+    return this.now();
   }
 
   /** Syncs at once, or straight after the attempt under way. */
@@ -62,6 +76,8 @@ export class Sync {
     // An attempt that broke off may have stored part of its work.
     if (this.problem) await this.#app.refresh().catch(() => {});
     this.running = false;
+    const reached = !this.problem || this.problem === "forbidden";
+    if (reached && !this.#again) this.photos.start(this.unreachable);
     this.#failures = this.problem ? this.#failures + 1 : 0;
     const backOff = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (this.#failures - 1));
     const delay = this.problem ? backOff * (0.75 + Math.random() / 2) : IDLE_MS;
@@ -72,23 +88,41 @@ export class Sync {
   async #attempt() {
     const app = this.#app;
     await app.refresh();
-    const seasons = new Set([
-      app.records.season,
-      ...app.records.queue.map((queued) => queued.season),
-    ]);
-    /** @type {"forbidden" | null} */
-    let problem = null;
-    for (const season of [...seasons].filter(Boolean)) {
-      try {
-        await exchange(this.link(), season);
-      } catch (error) {
-        if (reasonOf(error) !== "forbidden") throw error;
-        problem = "forbidden";
-      }
-    }
+    const { records, photos, settings } = app;
+    if (records.queue.some((queued) => !queued.errors)) this.photos.giveWay();
+    const needed = [records, ...records.queue, ...photos.due].map((each) => each.season);
+    const identity = `${settings.device.token} ${records.season}`;
+    const others = identity === this.#checkedAs ? [] : await seasonsSentTo(app);
+    this.unreachable = await this.#exchangeAll(new Set([...needed, ...others].filter(Boolean)));
+    this.#checkedAs = identity;
+    const problem = needed.some((season) => this.unreachable.has(season)) ? "forbidden" : null;
     if (!problem && this.clockError !== null)
       await app.set("synced_at", Date.now() - this.clockError);
     return problem;
+  }
+
+  /** Also any season that comes into doubt meanwhile. Returns those that the server refused.
+   * @param {Set<string>} seasons */
+  async #exchangeAll(seasons) {
+    const app = this.#app;
+    const refused = new Set();
+    for (const season of seasons) {
+      try {
+        await exchange(this.link(), season);
+      } catch (error) {
+        // A restore forgets the tablets, seasons and members that were added since its backup.
+        if (reasonOf(error) === "revoked") await this.#doubtAll();
+        if (reasonOf(error) !== "forbidden") throw error;
+        refused.add(season);
+        await doubt(app, [season]);
+      }
+      for (const [doubted] of unconfirmed(app)) seasons.add(doubted);
+    }
+    return refused;
+  }
+
+  async #doubtAll() {
+    await doubt(this.#app, await seasonsSentTo(this.#app));
   }
 
   /** @returns {import("./exchange.js").Link} */
@@ -110,6 +144,8 @@ export class Sync {
         this.problem = null;
         this.#app.announce();
       },
+      restored: () => this.#doubtAll(),
+      pulled: (season) => endDoubt(this.#app, season),
       stored: async () => {
         await this.#app.refresh();
         this.#app.tellOtherTabs();

@@ -1,6 +1,6 @@
 // What has not reached the server and why, conflicts, flags, and the rescue file.
 
-import { LARGEST_FILE, loadRescueFile, rescueFile } from "../data/rescue.js";
+import { unconfirmed, vouchFor } from "../data/doubts.js";
 import { PROBLEMS } from "../data/sync.js";
 import { dayName, localTime } from "../data/time.js";
 import { changeOf } from "../data/values.js";
@@ -14,6 +14,8 @@ import {
   title,
   valuesText,
 } from "../ui/entries.js";
+import { photoRow } from "../ui/photos.js";
+import { rescueCard } from "../ui/rescue.js";
 
 const MOST_LISTED = 30;
 const entries = (/** @type {number} */ count) => counted(count, "entry", "entries");
@@ -131,6 +133,9 @@ function lists(app) {
     section("Waiting to be sent", queue.filter((queued) => !queued.errors).reverse(), (queued) =>
       linkedRow(app, queued.operation.record_id, described(app, queued)),
     ),
+    section("Photos not sent", app.photos.unsent, (photo) => photoRow(app, photo), {
+      hint: "They are sent after the entries, and hold none up.",
+    }),
     section("Worth a second look", row.flags, (flag) =>
       linkedRow(
         app,
@@ -153,66 +158,32 @@ function lists(app) {
 }
 
 /** @param {App} app */
-function rescueCard(app) {
-  const outcome = h("div", { role: "status" });
-  async function save() {
-    const { name } = app.settings.device;
-    const file = new Blob([await rescueFile(app.database, name)], { type: "application/json" });
-    const stamp = new Date().toISOString().slice(0, 16).replace(":", "");
-    const link = h("a", {
-      href: URL.createObjectURL(file),
-      download: `upriver-${name.replace(/\W+/g, "-")}-${stamp}.json`,
-    });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+function headline(app) {
+  const here = [
+    app.records.queue.length > 0 && entries(app.records.queue.length),
+    app.photos.unsent.length > 0 && counted(app.photos.unsent.length, "photo"),
+  ].filter(Boolean);
+  if (here.length) return `${here.join(" and ")} on this tablet only`;
+  return unconfirmed(app).length
+    ? "The server may have lost entries"
+    : "Every entry has reached the server";
+}
+
+/** @param {App} app @param {[season: string, count: number]} doubted */
+function doubtNotice(app, [season, count]) {
+  async function vouch() {
+    const detail =
+      "Do this only if the office has checked that it has them. They stay on the tablet.";
+    if (await confirmed("Stop warning of these?", detail, "Stop warning"))
+      vouchFor(app, season).catch((error) => app.failed(error));
   }
-  async function load() {
-    const file = picker.files?.[0];
-    if (!file) return;
-    try {
-      if (file.size > LARGEST_FILE)
-        throw new RangeError(`The limit is ${LARGEST_FILE / 2 ** 20} MB.`);
-      const { added, total } = await loadRescueFile(app.database, await file.text());
-      fill(
-        outcome,
-        notice(
-          "good",
-          `Loaded ${entries(added)}.${added < total ? ` ${entries(total - added)} had been loaded before.` : ""}`,
-        ),
-      );
-      await app.refresh();
-      app.sync.now();
-    } catch (error) {
-      if (error instanceof RangeError)
-        fill(outcome, notice("bad", `${file.name}: ${error.message}`));
-      else app.failed(error);
-    }
-    picker.value = "";
-  }
-  const picker = h("input", {
-    type: "file",
-    accept: ".json,application/json",
-    hidden: true,
-    onchange: load,
-  });
   return h(
-    "section.card.stack",
-    h("h2", "Carry entries out by hand"),
-    h(
-      "p",
-      "Save this tablet’s entries to a file. Upload it at the office under Import, or load it here on another tablet. Nothing is counted twice when this tablet syncs later.",
+    "div.stack",
+    notice(
+      "bad",
+      `${season.replace("/", " ")}: ${count.toLocaleString("en-US")} sent before, but the server has not confirmed since that it has them. It may have been restored from a backup. They are safe here, and whatever it lacks is sent again once this tablet can reach that season. If it cannot, save them to a file.`,
     ),
-    h(
-      "div.more",
-      h(
-        "button",
-        { onclick: () => save().catch((error) => app.failed(error)) },
-        "Save entries to a file",
-      ),
-      h("button", { onclick: () => picker.click() }, "Load a file"),
-      picker,
-    ),
-    outcome,
+    app.sync.unreachable.has(season) && h("button", { onclick: vouch }, "The office has them"),
   );
 }
 
@@ -232,9 +203,7 @@ function open(app) {
         "h2",
         sending
           ? `Sending: ${sync.sent.toLocaleString("en-US")} of ${total.toLocaleString("en-US")}`
-          : records.queue.length
-            ? `${entries(records.queue.length)} on this tablet only`
-            : "Every entry has reached the server",
+          : headline(app),
       ),
       sending && h("progress", { max: total, value: sync.sent, "aria-label": "Entries sent" }),
       sync.problem &&
@@ -242,6 +211,10 @@ function open(app) {
           "warn",
           `${PROBLEMS[sync.problem]} Saved entries stay here, and the tablet keeps trying.`,
         ),
+      unconfirmed(app).map((doubted) => doubtNotice(app, doubted)),
+      sync.photos.stalled &&
+        app.photos.due.length > 0 &&
+        notice("warn", "The last photo did not get through. The tablet keeps trying."),
       h(
         "p.hint",
         synced ? `Last synced ${dayName(synced.date)} at ${synced.time}.` : "Not synced yet.",
@@ -252,7 +225,7 @@ function open(app) {
   const top = h(
     "section.card.stack",
     state,
-    h("div.more", h("button.primary", { onclick: () => app.sync.now() }, "Sync now")),
+    h("div.more", h("button.primary", { onclick: () => app.sync.everything() }, "Sync now")),
   );
   return { element: h("div.page.narrow", top, listed, rescueCard(app)), update };
 }

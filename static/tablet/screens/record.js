@@ -1,8 +1,10 @@
 // Any record of any form, field by field: to mend one that was refused, move it, or void it.
 
+import { warnings } from "../checks/warnings.js";
 import { fill, go, h, href, notice, once, toast } from "../ui/dom.js";
 import { badge, confirmedVoid, entryNotices, errorsOf, title } from "../ui/entries.js";
 import { fieldset } from "../ui/fields.js";
+import { photoButton } from "../ui/photos.js";
 
 /** @param {App} app @param {Record<string, string>} params @returns {View} */
 function open(app, { id }) {
@@ -24,6 +26,7 @@ function open(app, { id }) {
   controls.showErrors(errorsOf(seen));
   const [heading, notices] = [h("h2"), h("div.notices")];
   const leave = () => (history.length > 1 ? history.back() : go("queue"));
+  const photos = photoButton(app, () => ({ form: form.name, id }));
   const voided = seen.state === "voided";
 
   /** @param {Values | null} edit @param {string} done */
@@ -32,12 +35,14 @@ function open(app, { id }) {
     toast(done);
     leave();
   }
-  const oninput = () =>
+  function oninput() {
     app.drafts.set(draft, {
       seen,
       values: controls.peek().values,
       resume: { label, href: href("record", { id }) },
     });
+    update();
+  }
   const cancel = () => app.drafts.drop(draft).then(leave);
   const switchVoided = once(async () => {
     if (voided) await store({ voided: false }, "Brought back");
@@ -53,13 +58,20 @@ function open(app, { id }) {
       "div.actions",
       h("button", { onclick: cancel }, "Cancel"),
       h("button", { onclick: switchVoided }, voided ? "Bring back" : "Void"),
+      photos.element,
       h("button.primary", { type: "submit" }, "Save"),
     ),
   );
   const update = () => {
     const entry = app.records.get(id) ?? seen;
     fill(heading, label, " ", badge(app, entry));
-    fill(notices, entryNotices(app, entry, { fixLink: false }));
+    const values = { ...entry.values, ...controls.peek().values };
+    fill(
+      notices,
+      entryNotices(app, entry, { fixLink: false }),
+      warnings(app, form.name, values, entry),
+    );
+    photos.update();
   };
   return { element, update };
 }

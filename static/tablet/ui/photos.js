@@ -2,10 +2,12 @@
 
 import { MOST_A_RECORD } from "../data/photos.js";
 import { confirmed, counted, fill, h, icon, notice, sheet } from "./dom.js";
+import { title } from "./entries.js";
 
 /** @typedef {App["photos"]["all"][number]} Photo */
 /** @typedef {import("../data/photos.js").Subject} Subject */
 
+const LATEST_OFFERED = 10;
 const CAMERA = "M3 7h4l2-3h6l2 3h4v13H3zM12 9.500a3.700 3.700 0 100 7.400 3.700 3.700 0 000-7.400z";
 
 /** @param {App} app @param {Photo} photo @param {"content" | "thumbnail"} size */
@@ -49,13 +51,54 @@ function enlarge(app, photo) {
 }
 
 /** A thumbnail that opens the photo. @param {App} app @param {Photo} photo */
-export const thumbnail = (app, photo) =>
+const thumbnail = (app, photo) =>
   h(
     "button.thumbnail",
     { onclick: () => enlarge(app, photo) },
     picture(app, photo, "thumbnail"),
     photoBadge(photo),
   );
+
+/** @param {App} app @param {Photo} photo */
+function chooseRecord(app, photo) {
+  async function attach(/** @type {Entry} */ entry) {
+    await app.photos.attach(photo, entry).catch((error) => app.failed(error));
+    dialog.close();
+  }
+  const choices = app.records
+    .latest(LATEST_OFFERED)
+    .map((entry) =>
+      h("button", { onclick: () => attach(entry) }, title(app, entry.form, entry.values)),
+    );
+  const dialog = sheet(
+    "Which record is it of?",
+    h("div.stack", choices, h("button", { onclick: () => dialog.close() }, "Cancel")),
+  );
+}
+
+/** An unsent photo in a list, with what can be done about it. @param {App} app @param {Photo} photo */
+export function photoRow(app, photo) {
+  const entry = app.records.get(photo.record_id);
+  const isHere = photo.season === app.records.season;
+  const retry = () => app.photos.retry(photo).catch((error) => app.failed(error));
+  return h(
+    "div.photo-row",
+    thumbnail(app, photo),
+    h(
+      "div.stack",
+      h(
+        "b",
+        title(app, photo.form, entry?.values ?? {}),
+        !isHere && ` (${photo.season.replace("/", " ")})`,
+      ),
+      photo.error && [h("p.error", photo.error), h("button", { onclick: retry }, "Send again")],
+      !photo.record_id && h("p.hint", "It goes with its entry, once that is saved."),
+      !photo.record_id &&
+        isHere &&
+        h("button", { onclick: () => chooseRecord(app, photo) }, "Put on a saved record"),
+    ),
+  );
+}
 
 /** @param {App} app @param {Subject} subject */
 function openSheet(app, subject) {
@@ -84,8 +127,6 @@ function openSheet(app, subject) {
   /** @param {Values} attributes */
   function picker(attributes) {
     const input = h("input", { type: "file", accept: "image/*", hidden: true, ...attributes });
-    // The form under the sheet must not take this for an edit of its own.
-    input.addEventListener("input", (event) => event.stopPropagation());
     input.addEventListener("change", () => {
       add([...(input.files ?? [])]);
       input.value = "";

@@ -1,6 +1,7 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.core import checks
 
 from estimation.engine.parts import FOLDERS
 from estimation.topics import TOPICS
@@ -15,6 +16,7 @@ class EstimationConfig(AppConfig):
         FOLDERS.append("estimation.publishing")
 
         from estimation.engine.dispatch import on_season_changed
+        from estimation.engine.inputs import check_analyses
         from estimation.engine.tasks import swept
         from estimation.publishing.package.command import IMPORT_PACKAGE
         from estimation.publishing.releases.tasks import repair
@@ -26,6 +28,7 @@ class EstimationConfig(AppConfig):
         # For its task, which a worker must know.
         import_module("estimation.publishing.exports.serving")
         season_changed.connect(on_season_changed)
+        checks.register(check_analyses, "analyses")
         swept.connect(repair)
         SETUP_EXTRAS["targets"] = sample_targets
         OTHER_IMPORTS["package"] = IMPORT_PACKAGE

@@ -77,7 +77,7 @@ MODULES: dict[str, list[str]] = {
     "estimation.demo.tower": ["estimation.topics.tower.demo"],
     "estimation.dispatch": ["estimation.engine.dispatch"],
     "estimation.drawing": ["estimation.web.drawing"],
-    "estimation.engine": ["estimation.engine.recomputing"],
+    "estimation.engine": ["estimation.engine.recomputing", "estimation.engine.staleness"],
     "estimation.explaining.arithmetic": ["estimation.topics.passage.arithmetic"],
     "estimation.explaining.cautions": ["estimation.topics.passage.cautions"],
     "estimation.explaining.outlook": ["estimation.topics.forecast.outlook"],
@@ -169,7 +169,13 @@ MODULES: dict[str, list[str]] = {
     "estimation.reports.subject": ["estimation.web.documents.subject"],
     "estimation.reports.update": ["estimation.publishing.reports.update"],
     "estimation.reports.word": ["estimation.publishing.reports.word"],
-    "estimation.results": ["estimation.engine.results"],
+    "estimation.results": [
+        "estimation.engine.results",
+        "estimation.engine.staleness",
+        "estimation.engine.digests",
+        "estimation.engine.storage",
+        "estimation.engine.inputs",
+    ],
     "estimation.sample_targets": ["estimation.topics.planning.sample_targets"],
     "estimation.storage": ["estimation.engine.storage"],
     "estimation.sweeping": ["estimation.engine.sweeping"],
@@ -203,7 +209,10 @@ MODULES: dict[str, list[str]] = {
     "estimation.wording": ["estimation.web.wording"],
 }
 # A released name that was changed, and the name that it has.
-NAMES: dict[str, str] = {}
+NAMES: dict[str, str] = {
+    "estimation.methods.experiment.Fit": "estimation.methods.experiment.AbundanceFit",
+    "estimation.methods.run_timing.fitting.Fit": "estimation.methods.run_timing.posterior.FittedCurves",
+}
 
 _ROOT = Path(__file__).resolve().parent.parent
 _RELEASED = {*MODULES, *(name.rpartition(".")[0] for name in NAMES)}

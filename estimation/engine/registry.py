@@ -3,10 +3,11 @@
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
+from estimation.engine.details import Shape, from_json
 from estimation.engine.parts import modules_of
 from estimation.engine.tables import Row, Table
 from fieldforms.errors import Refused
@@ -33,7 +34,7 @@ class Headline:
 
 @dataclass(frozen=True)
 class Output:
-    """`tables` are public and declared; `details` is any JSON, for pages and later analyses."""
+    """`tables` are public and declared; `details` is for pages and later analyses."""
 
     tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -43,6 +44,16 @@ class Output:
         """The table's rows, or those with the given values. Stored dates are ISO text."""
         rows = self.tables.get(table.name, ())
         return [row for row in rows if all(row.get(key) == wanted[key] for key in wanted)]
+
+    def read(self, shape: type[Shape]) -> Shape:
+        """The details as a typed value, which is shared and must not be changed."""
+        if shape not in self._typed:
+            self._typed[shape] = from_json(self.details, shape)
+        return cast(Shape, self._typed[shape])
+
+    @cached_property
+    def _typed(self) -> dict[type, Any]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,9 @@ class Analysis:
     order: int = 50
     # Raise it when the same inputs would give another output: every season is then recomputed.
     version: int = 1
+    # Reshapes an output of an earlier release where `was` is not enough. It is given every stored
+    # output, and must return one that is already in today's shape as it is.
+    upgrade: Callable[[Output], Output] = lambda output: output
 
 
 @cache

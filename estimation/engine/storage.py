@@ -1,22 +1,37 @@
-"""How the engine writes outputs, and reads those that its analyses build on."""
+"""How outputs are written, and read back in the shape that is declared today."""
 
 import datetime
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-from estimation.engine.registry import Analysis, Output
-from estimation.engine.results import Results, read_output
+from django.db.models import Exists, Q
+
+from estimation.engine import registry
+from estimation.engine.registry import Analysis, Headline, Output
+from estimation.engine.staleness import SeasonState
+from estimation.engine.upgrading import upgraded
 from estimation.models import Result
 from fieldforms.models import Season
 from fieldforms.models.stations import FROZEN
-from fieldforms.sql import execute, for_database, placeholders
 
 CONTENT = ("tables", "details", "headlines")
 MOST_OUTPUTS_KEPT = 4000
 # By digest, so never stale. Most of what a recompute reads is what the last one read.
 _kept: dict[str, Output] = {}
+
+
+def read_output(season_id: int, name: str) -> tuple[str, Output]:
+    """A stored output with its digest."""
+    found = Result.objects.filter(season=season_id, analysis=name)
+    for digest, stage, tables, details, headlines in found.values_list(
+        "digest", "season__stage", *CONTENT
+    ):
+        output = Output(tables, details, [Headline(**each) for each in headlines])
+        if analysis := registry.analyses().get(name):
+            output = upgraded(output, analysis, frozen=stage in FROZEN)
+        return digest, output
+    return "", Output()
 
 
 def _output(season_id: int, name: str, digest: str) -> Output:
@@ -30,14 +45,14 @@ def _output(season_id: int, name: str, digest: str) -> Output:
     return output
 
 
-def own_output(results: Results, name: str) -> Output:
+def own_output(results: SeasonState, name: str) -> Output:
     """For analyses only, which never change what they are given."""
-    if results.has_read(name) or name not in results.stored:
-        return results.output(name)
+    if name in results.outputs or name not in results.stored:
+        return results.outputs.get(name, Output())
     return _output(results.season.pk, name, results.stored[name].digest)
 
 
-def outputs_across(results: Results, analysis: Analysis) -> dict[int, dict[str, Output]]:
+def outputs_across(results: SeasonState, analysis: Analysis) -> dict[int, dict[str, Output]]:
     """The outputs that the analysis reads from other seasons, by year."""
     outputs: dict[int, dict[str, Output]] = defaultdict(dict)
     for season_id, name, digest, year in results.read_across(analysis):
@@ -57,46 +72,26 @@ def store(
         Result.objects.bulk_create([Result(season=season, analysis=name)], ignore_conflicts=True)
     elif known.digest == values.get("digest"):
         labels = {column: value for column, value in values.items() if column not in CONTENT}
-        if _update(season, name, started, labels, same_digest=known.digest):
+        if _update(season, name, started, labels, digest=known.digest):
             return
     _update(season, name, started, values)
 
 
 def _update(
-    season: Season,
-    name: str,
-    started: datetime.datetime,
-    values: Mapping[str, Any],
-    same_digest: str = "",
+    season: Season, name: str, started: datetime.datetime, values: Mapping[str, Any], **same: str
 ) -> bool:
-    (stamp,) = for_database(Result, {"computed_at": started})
-    parameters = [
-        *for_database(Result, values),
-        *(season.pk, name, same_digest),
-        *(season.revision, season.revision, stamp),
-        *(season.pk, *map(str, FROZEN)),
-    ]
-    return bool(execute(_update_unless_newer(tuple(values)), parameters))
-
-
-@cache
-def _update_unless_newer(columns: tuple[str, ...]) -> str:
     # The test is part of the UPDATE, so a slow worker cannot overwrite a quicker one's newer work.
-    return f"""
-        UPDATE {Result._meta.db_table} SET {", ".join(f'"{column}" = %s' for column in columns)}
-        WHERE season_id = %s AND analysis = %s AND %s IN ('', digest)
-        AND (revision < %s OR revision = %s AND computed_at <= %s)
-        AND (SELECT stage FROM {Season._meta.db_table} WHERE id = %s)
-            NOT IN ({placeholders(len(FROZEN))})
-    """
+    older = Q(revision__lt=season.revision) | Q(revision=season.revision, computed_at__lte=started)
+    frozen = Exists(Season.objects.filter(pk=season.pk, stage__in=FROZEN))
+    stored = Result.objects.filter(older, ~frozen, season=season, analysis=name, **same)
+    return bool(stored.update(**values))
 
 
 def carry_forward(unchanged: list[Result], revision: int) -> None:
     """An output whose inputs did not change also holds for the newer revision."""
     if behind := [result for result in unchanged if result.revision < revision]:
-        each = placeholders(len(behind))
-        execute(
-            f"""UPDATE {Result._meta.db_table} SET revision = %s
-            WHERE revision < %s AND id IN ({each}) AND fingerprint IN ({each})""",
-            [revision, revision, *(r.pk for r in behind), *(r.fingerprint for r in behind)],
-        )
+        Result.objects.filter(
+            revision__lt=revision,
+            pk__in=[result.pk for result in behind],
+            fingerprint__in=[result.fingerprint for result in behind],
+        ).update(revision=revision)

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from estimation.engine.bayesian.registry import ANY_FIT
-from estimation.engine.results import Results, digest_of
+from estimation.engine.digests import digest_of
+from estimation.engine.results import Results
 from fieldforms.models import Season
 
 # While a station is being written to, its other years wait for a later sweep.

@@ -21,6 +21,8 @@ class Column:
     meaning: str
     unit: str = ""
     filter: bool = False
+    # Its names in earlier releases, under which final seasons still hold it.
+    was: tuple[str, ...] = ()
 
     def to_json(self, value: Any) -> Any:
         """The stored form: plain Python, ISO dates, and None in place of NaN or infinity."""
@@ -45,6 +47,8 @@ class Table:
     title: str
     description: str
     columns: tuple[Column, ...]
+    # Its names in earlier releases.
+    was: tuple[str, ...] = ()
 
     @cached_property
     def names(self) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from celery import shared_task
 from django.dispatch import Signal
 
-from estimation.engine import recomputing, registry, sweeping
+from estimation.engine import recomputing, registry, staleness, sweeping
 from estimation.engine.bayesian import tasks as fitting
 from estimation.engine.results import Results
 from fieldforms.models import Season
@@ -35,7 +35,7 @@ def recompute(season_id: int, epoch: str = "", revision: int = 0) -> None:
     recomputing.update(results)
     _send_slow_work(results)
     fitting.watch(results)
-    for other in recomputing.others_due(results, shared):
+    for other in staleness.others_due(results, shared):
         recompute_other.delay(other.season.pk)
     _done[season_id] = (str(results.season.epoch), results.season.revision)
 
@@ -61,7 +61,7 @@ def run_slow(season_id: int, name: str, force: bool = False) -> None:
     """Run one slow analysis if it is due, then the fast ones that read it."""
     analysis = registry.analyses()[name]
     results = recomputing.load(season_id)
-    if (force or recomputing.is_due(results, analysis)) and recomputing.run(results, analysis):
+    if (force or staleness.is_due(results, analysis)) and recomputing.run(results, analysis):
         recompute.delay(season_id)
 
 
@@ -79,7 +79,7 @@ def sweep_seasons(stamps: list[tuple[int, str]]) -> None:
     stamp_of = dict(stamps[:SEASONS_AT_A_TIME])
     seasons = Season.objects.filter(pk__in=stamp_of).select_related("station")
     for results in Results.of_seasons(seasons.order_by("-changed_at")):
-        if recomputing.due(results, "fast"):
+        if staleness.due(results, "fast"):
             recompute.delay(results.season.pk)
         elif not _send_slow_work(results):
             sweeping.note_current(results, stamp_of[results.season.pk])
@@ -94,7 +94,7 @@ def send_slow(season_id: int, name: str, *, force: bool = False) -> None:
 
 
 def _send_slow_work(results: Results) -> bool:
-    due = recomputing.due(results, "slow")
+    due = staleness.due(results, "slow")
     for analysis in due:
         send_slow(results.season.pk, analysis.name)
     return bool(due)

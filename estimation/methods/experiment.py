@@ -29,7 +29,7 @@ SEXES = ("female", "male")
 
 
 @dataclass(frozen=True)
-class Fit:
+class AbundanceFit:
     """`status` is ok, few_recaptures, inadmissible or unavailable."""
 
     status: str
@@ -46,7 +46,7 @@ class Fit:
         return self.status in ("ok", "few_recaptures")
 
 
-def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) -> Fit:
+def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) -> AbundanceFit:
     """The sum of Chapman's estimates over independent strata, of which there may be one."""
     counts = [stratum.counts for stratum in strata.values()]
     parts = []
@@ -54,7 +54,7 @@ def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) ->
         try:
             parts.append(chapman(*count))
         except Unavailable as cause:
-            return Fit("unavailable", _about(name, str(cause)))
+            return AbundanceFit("unavailable", _about(name, str(cause)))
     rng = np.random.default_rng(SEED)
     resampled = np.sum([bootstrap(*count, draws=draws, rng=rng) for count in counts], axis=0)
     spread = Estimate(float(resampled.mean()), float(resampled.var(ddof=1)))
@@ -62,7 +62,7 @@ def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) ->
     lower, upper = percentile_interval(resampled)
     seen = float(sum(n1 + n2 - m2 for n1, n2, m2 in counts))
     upper += sum(largest_unseen(n1, n2) for n1, n2, m2 in counts if m2 == min(n1, n2))
-    return Fit(status, note, total(parts), max(lower, seen), upper, spread)
+    return AbundanceFit(status, note, total(parts), max(lower, seen), upper, spread)
 
 
 def fit_matrix(matrix: Matrix) -> Darroch:
@@ -85,25 +85,25 @@ def fit_matrix(matrix: Matrix) -> Darroch:
     return darroch(matrix.marked, m, matrix.unmarked)
 
 
-def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> Fit:
+def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> AbundanceFit:
     """The sum of Darroch's estimates over independent groups of fish, with a normal interval."""
     fits = []
     for name, matrix in matrices.items():
         try:
             fits.append(fit_matrix(matrix))
         except Unavailable as cause:
-            return Fit("unavailable", _about(name, str(cause)))
+            return AbundanceFit("unavailable", _about(name, str(cause)))
     abundance = total(fit.abundance for fit in fits)
     seen = float(sum(each.marked.sum() + each.unmarked.sum() for each in matrices.values()))
     if not all(fit.admissible for fit in fits):
         note = (
             "The fit is inadmissible: it needs a capture probability outside 0 to 1. Pool strata."
         )
-        return Fit("inadmissible", note, abundance if abundance.value >= seen else None)
+        return AbundanceFit("inadmissible", note, abundance if abundance.value >= seen else None)
     interval = normal_interval(*abundance)
     fewest = min(each.recaptures.sum() for each in matrices.values())
     status, note = _judge(round(fewest), enough, len(matrices) > 1)
-    fit = Fit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
+    fit = AbundanceFit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
     # Many recaptures in all are no help if most of the run is in a stratum that has one or two.
     if status == "ok" and (cv := (abundance.se or 0) / abundance.value) > MOST_CV:
         note = (
@@ -188,7 +188,7 @@ def size_break(experiment: Experiment, *, preferred: int, enough: int) -> int | 
 
 
 def recommend(
-    fits: Mapping[str, Fit],
+    fits: Mapping[str, AbundanceFit],
     *,
     consistency: Mapping[str, Verdict],
     size: Selectivity,

@@ -9,7 +9,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from estimation.engine.results import Results, digest_of
+from estimation.engine.digests import digest_of
+from estimation.engine.results import Results
 from fieldforms.access import Access
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings

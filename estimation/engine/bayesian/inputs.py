@@ -11,10 +11,11 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from estimation.engine import recomputing
+from estimation.engine import recomputing, staleness
 from estimation.engine.bayesian.registry import ANY_FIT, Job, jobs
 from estimation.engine.bayesian.status import stale_titles
-from estimation.engine.results import Results, digest_of
+from estimation.engine.digests import digest_of
+from estimation.engine.results import Results
 from estimation.methods.sampling import TooLittleData
 from estimation.models import FitInputs
 from fieldforms.models import Season
@@ -84,7 +85,7 @@ def current_results(season: Season) -> Results:
     """The season's results, after those of every season that the models read are recomputed."""
     others = _sources(season).exclude(pk=season.pk).filter(revision__gt=0)
     for results in Results.of_seasons(others.select_related("station")):
-        if recomputing.due(results, "fast"):
+        if staleness.due(results, "fast"):
             recomputing.recompute(results.season.pk)
     return recomputing.recompute(season.pk)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+from estimation.engine.inputs import declare_input
 from estimation.engine.parts import modules_of
 from estimation.engine.results import Results
 from estimation.methods.sampling import Diagnostics, Progress, Sampling
@@ -15,7 +16,7 @@ from fieldforms.species import species_name
 
 Inputs = TypeVar("Inputs")
 # An input that changes whenever any fit is stored, accepted or found stale.
-ANY_FIT = "fits"
+ANY_FIT = declare_input("fits")
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def key_of(model: str, species: str) -> str:
 
 def fit_input(model: str) -> str:
     """For the `inputs` of an analysis that reads the model's fits."""
-    return f"fit:{model}"
+    return declare_input(f"fit:{model}")
 
 
 @cache

@@ -15,7 +15,8 @@ from estimation.engine.bayesian import inputs, runs
 from estimation.engine.bayesian.inputs import Prepared
 from estimation.engine.bayesian.registry import ANY_FIT, Job, fit_input, jobs
 from estimation.engine.bayesian.store import SAMPLED, fits_of
-from estimation.engine.results import Results, digest_of
+from estimation.engine.digests import digest_of
+from estimation.engine.results import Results
 from estimation.methods.sampling import TooLittleData
 from estimation.models import Fit, FitRun
 from fieldforms.models import Season

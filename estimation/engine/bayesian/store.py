@@ -1,7 +1,7 @@
 """Which fit is in use, which is the latest, and a biologist's acceptance of a doubtful one."""
 
 from django.db import transaction
-from django.db.models import CharField, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from estimation.engine.bayesian.registry import ANY_FIT, fit_input
@@ -11,20 +11,10 @@ from fieldforms.kinds import Note
 from fieldforms.models import Season
 from fieldforms.services.changes import Actor
 from fieldforms.services.revisions import mark_changed
-from fieldforms.sql import Given, Instances
 
 SAMPLED = (Fit.State.CONVERGED, Fit.State.NOT_CONVERGED)
 # The data that an earlier fit rested on are gone, so it is no longer used.
 ENDING = (Fit.State.TOO_LITTLE_DATA, Fit.State.NOT_NEEDED)
-_LAST_DECISIVE = Instances(
-    Fit,
-    lambda: Fit.objects.filter(
-        Q(state__in=(Fit.State.CONVERGED, *ENDING)) | Q(accepted_at__isnull=False),
-        season=Given("season"),
-        model=Given("model", CharField),
-        species=Given("species", CharField),
-    ).order_by("-pk")[:1],
-)
 
 
 def fits_of(season: Season, model: str, species: str = "") -> QuerySet[Fit]:
@@ -34,7 +24,8 @@ def fits_of(season: Season, model: str, species: str = "") -> QuerySet[Fit]:
 
 def adopted(season: Season, model: str, species: str = "") -> Fit | None:
     """The fit in use, stale or not: the newest that converged or that a biologist accepted."""
-    found = _LAST_DECISIVE.all(season=season.pk, model=model, species=species)
+    decisive = Q(state__in=(Fit.State.CONVERGED, *ENDING)) | Q(accepted_at__isnull=False)
+    found = fits_of(season, model, species).filter(decisive)[:1]
     return next((fit for fit in found if fit.state in SAMPLED), None)
 
 

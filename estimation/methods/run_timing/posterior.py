@@ -32,7 +32,7 @@ PILOT_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedCurves:
     curves: dict[int, Curve]
     # The shared parameters, on the scale on which they are sampled.
     shared: dict[str, Floats]
@@ -62,7 +62,7 @@ def fit_runs(
     sampling: Sampling = SAMPLING,
     caution: float = 3,
     progress: Progress = no_progress,
-) -> Fit:
+) -> FittedCurves:
     """Fit every usable year. Run day 1 is `day_one`, or else set by the earliest observation.
 
     Under vague priors, a year that missed its peak is a narrow ridge. The sampler then takes
@@ -94,7 +94,7 @@ def fit_runs(
         noise = (LEAST_NOISE + np.exp(fresh)) / np.sqrt(1 - rho**2)
         draws = np.stack([amplitude, peak, width, noise, shared["swell"] * form.pooled, rho])
         curves[year] = Curve(form, day_one - 1, draws)
-    return Fit(curves, shared, posterior)
+    return FittedCurves(curves, shared, posterior)
 
 
 def since(runs: Runs, day_one: int | None) -> dict[int, Run]:

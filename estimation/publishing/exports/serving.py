@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from estimation.engine import dispatch
-from estimation.engine.results import digest_of
+from estimation.engine.digests import digest_of
 from estimation.models import PreparedExport
 from estimation.publishing.exports import orders
 from estimation.publishing.exports.orders import CONTENT_TYPES, File, NotReady

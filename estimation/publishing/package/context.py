@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from estimation.engine import registry
 from estimation.engine.bayesian import store
-from estimation.engine.results import digest_of
+from estimation.engine.digests import digest_of
 from estimation.models import Fit, FitRun, Result
 from estimation.publishing.package.logs import stored_value
 from fieldforms.models import Season, Station

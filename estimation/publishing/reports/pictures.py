@@ -14,7 +14,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from estimation.engine.results import digest_of
+from estimation.engine.digests import digest_of
 from estimation.web.drawing import Spec, bundle_version
 from fieldforms.errors import Refused
 

@@ -5,21 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fieldforms.fish_kinds import serial_key
-from fieldforms.models import Season, State
+from fieldforms.models import Season
 from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
-from fieldforms.sql import Given, Query
 
-_FIELDS = (
-    *("species", "date", "length", "event", "fate", "condition"),
-    *(*MARK_FIELDS, "card", "age", "age_error"),
-)
-_CAPTURES = Query(
-    lambda: (
-        Fish.objects.filter(season=Given("season"), state=State.ACTIVE, recapture=False)
-        .order_by("date", "entry_order")
-        .values_list(*_FIELDS)
-    )
-)
+_FIELDS = ("species", "date", "length", "event", "fate", "condition", "card", "age", "age_error")
 
 
 class Sampled(NamedTuple):
@@ -37,7 +26,8 @@ class Sampled(NamedTuple):
 def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
     """In date order, and once in each event."""
     seen = set()
-    every = [dict(zip(_FIELDS, row, strict=True)) for row in _CAPTURES.rows(season=season.pk)]
+    captures = Fish.counting(season).filter(recapture=False).order_by("date", "entry_order")
+    every = list(captures.values(*_FIELDS, *MARK_FIELDS))
     # Where no fish of a species got a numbered tag, every one released has a batch mark.
     tagged = {fish["species"] for fish in every if fish["tag"] and fish["event"] == "marking"}
     for fish in every:

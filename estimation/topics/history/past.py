@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.engine import recomputing, registry
+from estimation.engine import recomputing, registry, staleness
 from estimation.engine.results import Results
 from estimation.methods.daily import Method
 from fieldforms.models import Season, Station
@@ -44,7 +44,7 @@ def kept(station: Station, name: str, *, refresh: bool) -> Kept:
     found = {}
     for results in Results.of_seasons(seasons):
         for analysis in registry.fast_ancestry([name]) if refresh else ():
-            if recomputing.is_due(results, analysis):
+            if staleness.is_due(results, analysis):
                 recomputing.run(results, analysis)
         found[results.season.year] = results.output(name).details
     return found

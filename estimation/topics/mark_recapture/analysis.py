@@ -10,7 +10,7 @@ from estimation.engine.tables import Row
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import STANDS_IN, Fit, lengths_of, recommend
+from estimation.methods.experiment import STANDS_IN, AbundanceFit, lengths_of, recommend
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
 from estimation.topics.fish.loading import SIZE_CLASSES, goal_size, load_catch, size_classifier
@@ -103,7 +103,7 @@ def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], dict[
     }
 
 
-def _row(fit: Fit, counts: tuple[int, ...], experiment: Experiment | None) -> Row:
+def _row(fit: AbundanceFit, counts: tuple[int, ...], experiment: Experiment | None) -> Row:
     row: Row = dict(zip(COUNTS, counts, strict=True))
     row |= {"status": fit.status, "note": fit.note or None, "recommended": False, "chosen": False}
     if fit.abundance:

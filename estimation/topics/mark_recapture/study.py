@@ -10,7 +10,7 @@ from estimation.methods.contingency import Verdict, consistency_tests
 from estimation.methods.darroch import Darroch
 from estimation.methods.estimates import Unavailable
 from estimation.methods.experiment import (
-    Fit,
+    AbundanceFit,
     chapman_fit,
     darroch_fit,
     fit_matrix,
@@ -110,14 +110,16 @@ class Study:
             "sex": dict(sorted(self.experiment.split(lambda fish: fish.sex).items())),
         }
 
-    def fit(self, estimator: str, by: str = "") -> tuple[Fit, tuple[int, ...]]:
+    def fit(self, estimator: str, by: str = "") -> tuple[AbundanceFit, tuple[int, ...]]:
         """The fit, stratified `by` size or sex if asked, and the three counts that went into it."""
         parts = self.splits[by] if by else {"": self.experiment}
         counts = [part.counts for part in parts.values()] or [(0, 0, 0)]
         used = tuple(sum(column) for column in zip(*counts, strict=True))
         enough = self.settings.enough_recaptures
         if by and len(parts) < 2:
-            return Fit("unavailable", f"The fish cannot be put in two strata by {by}."), used
+            return AbundanceFit(
+                "unavailable", f"The fish cannot be put in two strata by {by}."
+            ), used
         if estimator == "chapman":
             return chapman_fit(parts, draws=self.settings.bootstrap_draws, enough=enough), used
         matrices = {name: self.design.matrix(part) for name, part in parts.items()}

@@ -22,12 +22,11 @@ from estimation.methods.run_timing.series import with_modelled_days
 from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.topics.passage.offers import offered
 from estimation.topics.tower.analysis import TOWER_DAYS
-from fieldforms.models import Season, State
+from fieldforms.models import Season
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
-from fieldforms.sql import Given, Instances
 
 # A run with no count for this long is taken to be over, unless its last day is still to come.
 IDLE = datetime.timedelta(days=14)
@@ -90,13 +89,8 @@ PASSAGE = Table(
 )
 
 
-_RULINGS = Instances(
-    DayOverride, lambda: DayOverride.objects.filter(season=Given("season"), state=State.ACTIVE)
-)
-
-
 def rulings_of(season: Season) -> list[DayOverride]:
-    return _RULINGS.all(season=season.pk)
+    return list(DayOverride.counting(season))
 
 
 def compute(context: Context) -> Output:

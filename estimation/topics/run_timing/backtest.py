@@ -47,7 +47,8 @@ def compute(
 ) -> Output:
     """Try the given species and forms, by default all. Trials whose data are unchanged are kept."""
     # These modules load the engine, which loads this one.
-    from estimation.engine.results import Results, digest_of
+    from estimation.engine.digests import digest_of
+    from estimation.engine.results import Results
     from estimation.topics.history.runs import form_of, runs_before
 
     season, own = context.season, form_of(context.season)

@@ -13,7 +13,7 @@ from estimation.methods.chapman import bootstrap, chapman
 from estimation.methods.contingency import Verdict, chi_square, consistency_tests
 from estimation.methods.darroch import darroch
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import Fit, chapman_fit, darroch_fit, recommend
+from estimation.methods.experiment import AbundanceFit, chapman_fit, darroch_fit, recommend
 from estimation.methods.selectivity import kolmogorov_smirnov, selectivity
 from tests.support.fish import MARKED, RECAPTURES, UNMARKED
 
@@ -203,7 +203,7 @@ def test_chapmans_interval_is_neither_a_point_nor_below_the_fish_handled():
 def test_where_pooling_fails_a_vague_darroch_fit_does_not_give_way_to_chapman():
     counts = [np.array(each, float) for each in ([300, 300], [[60, 0], [0, 1]], [200, 400])]
     matrix = strata.Matrix(["a", "b"], ["a", "b"], *counts, Counter())
-    fits = {"chapman": Fit("ok"), "darroch": darroch_fit({"": matrix}, enough=7)}
+    fits = {"chapman": AbundanceFit("ok"), "darroch": darroch_fit({"": matrix}, enough=7)}
     untested = selectivity(*[Verdict()] * 3, sizes=(0, 0, 0), alpha=0.1)
     tests = consistency_tests(*counts)
     best, _ = recommend(fits, consistency=tests, size=untested, sex=untested, alpha=0.1)

@@ -13,6 +13,8 @@ class Parts:
 
     # ANALYSIS
     analyses: tuple[str, ...] = ()
+    # SOURCE of daily counts
+    sources: tuple[str, ...] = ()
     # MODEL, a Bayesian one
     models: tuple[str, ...] = ()
     # season_urls or urlpatterns, with any tabs and panels

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, Literal
@@ -22,7 +22,7 @@ class Column:
     unit: str = ""
     filter: bool = False
     # Its names in earlier releases, under which final seasons still hold it.
-    was: tuple[str, ...] = ()
+    was: tuple[str, ...] = field(default=(), kw_only=True)
 
     def to_json(self, value: Any) -> Any:
         """The stored form: plain Python, ISO dates, and None in place of NaN or infinity."""
@@ -48,7 +48,7 @@ class Table:
     description: str
     columns: tuple[Column, ...]
     # Its names in earlier releases.
-    was: tuple[str, ...] = ()
+    was: tuple[str, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def names(self) -> list[str]:
@@ -74,3 +74,7 @@ class Table:
 SPECIES = Column("species", "text", "Species", "The species' code.", filter=True)
 DATE = Column("date", "date", "Date", "The day, in the station's time zone.", filter=True)
 SIZE_CLASS = Column("size_class", "text", "Size class", "all, large, medium or small.", filter=True)
+
+
+def fish_column(name: str, label: str, meaning: str) -> Column:
+    return Column(name, "number", label, meaning, "fish²" if "variance" in name else "fish")

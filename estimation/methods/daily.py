@@ -5,7 +5,7 @@ Equation numbers are those of the ADF&G operational plan for the Chena and Salch
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
@@ -16,7 +16,7 @@ from estimation.methods.expansion import Expansion
 
 
 class Method(StrEnum):
-    """Where a day's estimate comes from, in order of preference."""
+    """Where a day's estimate comes from. A source of counts may declare further methods."""
 
     TOWER = "tower"
     TOWER_ONE_SHIFT = "tower_one_shift"
@@ -28,8 +28,13 @@ class Method(StrEnum):
     NONE = "none"
 
 
+# The plan's order of preference.
 OBSERVED = (Method.TOWER, Method.TOWER_ONE_SHIFT, Method.SONAR_MIXTURE, Method.SONAR_THRESHOLD)
 FILLED = (Method.MOVING_AVERAGE, Method.RUN_TIMING)
+
+
+def is_observed(method: str) -> bool:
+    return method not in (*FILLED, Method.MANUAL, Method.NONE)
 
 
 @dataclass(frozen=True)
@@ -40,21 +45,21 @@ class Candidate:
     variance: float | None = None
 
 
-Candidates = Mapping[Method, Mapping[date, Candidate]]
+Candidates = Mapping[str, Mapping[date, Candidate]]
 
 
 @dataclass(frozen=True)
 class Override:
     """A biologist's choice for a day: a method, or `MANUAL` with a value."""
 
-    method: Method
+    method: str
     value: Candidate | None = None
 
 
 @dataclass(frozen=True)
 class Day:
     date: datetime.date
-    method: Method
+    method: str
     estimate: float | None = None
     variance: float | None = None
     cumulative: float = 0.0
@@ -97,15 +102,19 @@ def daily_series(
     *,
     max_gap_days: int = 3,
     overrides: Mapping[date, Override] | None = None,
+    preferred: Sequence[str] = OBSERVED,
 ) -> Series:
     """Give each of the consecutive `dates` its best estimate, with running totals (eq. 9–10).
 
+    `preferred` lists the methods that observe a day, best first.
     An override that names an observation which the day lacks is ignored. One that names any other
     method sets the day's observations aside, so that they feed no average and no mean CV.
     """
     overrides = overrides or {}
     observed = {
-        day: found for day in dates if (found := _observe(day, candidates, overrides.get(day)))
+        day: found
+        for day in dates
+        if (found := _observe(day, candidates, overrides.get(day), preferred))
     }
     mean_cv = _mean_cv(observed)
     averages = _moving_averages(dates, observed, max_gap_days)
@@ -137,15 +146,17 @@ def daily_series(
     return Series(days, mean_cv)
 
 
-def _offer(day: date, method: Method, candidates: Candidates) -> Day | None:
+def _offer(day: date, method: str, candidates: Candidates) -> Day | None:
     found = candidates.get(method, {}).get(day)
     return Day(day, method, found.estimate, found.variance) if found else None
 
 
-def _observe(day: date, candidates: Candidates, override: Override | None) -> Day | None:
-    if override and override.method not in OBSERVED:
+def _observe(
+    day: date, candidates: Candidates, override: Override | None, preferred: Sequence[str]
+) -> Day | None:
+    if override and not is_observed(override.method):
         return None
-    for method in (override.method, *OBSERVED) if override else OBSERVED:
+    for method in (override.method, *preferred) if override else preferred:
         if found := _offer(day, method, candidates):
             return found
     return None
@@ -184,10 +195,10 @@ def _moving_averages(
 ) -> dict[date, Day]:
     """Eq. 14, for gaps with an observed day on each side. Filled days never feed each other."""
     filled = {}
-    for is_observed, run in groupby(dates, key=observed.__contains__):
+    for seen, run in groupby(dates, key=observed.__contains__):
         gap = list(run)
         k = len(gap)
-        if is_observed or k > max_gap_days or gap[0] == dates[0] or gap[-1] == dates[-1]:
+        if seen or k > max_gap_days or gap[0] == dates[0] or gap[-1] == dates[-1]:
             continue
         for day in gap:
             window = (day + timedelta(offset) for offset in range(-k, k + 1))

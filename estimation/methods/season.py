@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from statistics import NormalDist
 
-from estimation.methods.daily import OBSERVED, Day
+from estimation.methods.daily import Day, is_observed
 
 # One or two days this far from all other counting are taken for mistyped dates.
 STRAY_DISTANCE = timedelta(days=60)
@@ -118,7 +118,7 @@ def quiet_days(days: list[Day], *, today: date) -> int:
         return 0
     run = 0
     for day in reversed(finished):
-        if day.method not in OBSERVED or (day.estimate or 0) > 0:
+        if not is_observed(day.method) or (day.estimate or 0) > 0:
             break
         run += 1
     return run

@@ -1,8 +1,10 @@
 import datetime
+from typing import Any
 
 from django import template
 
 from estimation.engine import registry
+from estimation.engine.tables import Column, Row
 from estimation.web import drawing, pages, standing, wording
 
 register = template.Library()
@@ -17,20 +19,15 @@ register.simple_tag(drawing.bundle_version, name="bundle_version")
 
 
 @register.filter
-def method_label(method: str) -> str:
-    return wording.METHODS[method][0]
-
-
-@register.filter
-def method_colour(method: str) -> str:
-    return wording.METHODS[method][1]
-
-
-@register.filter
 def table_titles(names: list[str]) -> str:
     """An old release may name a table that is no longer made."""
     tables = registry.result_tables()
     return "; ".join(tables[name][1].title if name in tables else name for name in names)
+
+
+@register.filter
+def cell(row: Row, column: Column) -> Any:
+    return row[column.name]
 
 
 @register.filter

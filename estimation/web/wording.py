@@ -4,20 +4,8 @@ import datetime
 from collections.abc import Sequence
 from itertools import groupby
 
-from estimation.methods.daily import Method
 from fieldforms.protocol.abundance import SOURCES
 
-# Label and colour. The colours differ in lightness too, for print and for colour-blind readers.
-METHODS: dict[str, tuple[str, str]] = {
-    Method.TOWER: ("Tower", "#11697a"),
-    Method.TOWER_ONE_SHIFT: ("Tower, one shift", "#7cc3cc"),
-    Method.SONAR_MIXTURE: ("Sonar, mixture", "#4b3f94"),
-    Method.SONAR_THRESHOLD: ("Sonar, by length", "#9c90d8"),
-    Method.MOVING_AVERAGE: ("Moving average", "#e8a33d"),
-    Method.RUN_TIMING: ("Run-timing model", "#c4608c"),
-    Method.MANUAL: ("Set by biologist", "#4a4a4a"),
-    Method.NONE: ("No estimate", "#dcdfe1"),
-}
 # Where a year's preferred estimate came from.
 YEAR_SOURCES = SOURCES | {"known": "Complete count", "estimated": "Estimate typed in"}
 BLANK = "–"
@@ -77,3 +65,13 @@ def p_value(p: float | None) -> str:
 
 def between(lower: float | None, upper: float | None) -> str:
     return f"{number(lower)} to {number(upper)}"
+
+
+LISTED_DATES = 4
+
+
+def some_dates(dates: Sequence[str | datetime.date]) -> str:
+    names = [short_date(day) for day in dates]
+    if len(names) > LISTED_DATES:
+        return f"{', '.join(names[:LISTED_DATES])} and {len(names) - LISTED_DATES} more"
+    return listed(names)

@@ -31,6 +31,7 @@ def _flags() -> dict[str, str]:
 
 
 class Command(UpriverCommand):
+    requires_system_checks = ["analyses"]
     help = "Write a table, a report or the finished dataset, brought up to date first."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -13,6 +13,7 @@ from fieldforms.services.changes import COMMAND_LINE
 
 
 class Command(UpriverCommand):
+    requires_system_checks = ["analyses"]
     help = "Freeze a season as a numbered release."
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -14,6 +14,7 @@ LINE_WIDTH = 70
 
 
 class Command(UpriverCommand):
+    requires_system_checks = ["analyses"]
     help = "Fit a season's Bayesian models whose data have changed, and update its estimates."
 
     _last_shown: tuple[str, int] | None = None

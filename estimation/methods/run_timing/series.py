@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.methods.arrays import mirrored_normals
-from estimation.methods.daily import OBSERVED, Day, Method, Series
+from estimation.methods.daily import Day, Method, Series, is_observed
 from estimation.methods.run_timing.filling import Curve, day_estimates, draw_days
 from estimation.methods.run_timing.runs import day_number
 
@@ -49,7 +49,7 @@ def with_modelled_days(
     observed = {
         day_number(day.date, year): day.estimate or 0.0
         for day in series.days
-        if day.method in OBSERVED and day.date < today
+        if is_observed(day.method) and day.date < today
     }
     numbers = [day_number(date, year) for date in dates]
     draws = draw_days(curve, observed, numbers)

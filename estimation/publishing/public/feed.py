@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.engine.results import Results
-from estimation.methods.daily import OBSERVED
-from estimation.topics.passage.analysis import DAILY
+from estimation.methods.daily import is_observed
+from estimation.topics.passage.tables import DAILY
 from fieldforms.models import Season
 from fieldforms.models.stations import PRELIMINARY
 from fieldforms.protocol.season import SeasonSettings
@@ -40,7 +40,7 @@ def public_days(results: Results) -> dict[str, list[PublicDay]]:
                 datetime.date.fromisoformat(row["date"]),
                 None if row["estimate"] is None else round(row["estimate"]),
                 round(row["cumulative"] or 0),
-                row["estimate"] is not None and row["method"] not in OBSERVED,
+                row["estimate"] is not None and not is_observed(row["method"]),
             )
             for row in results.rows(DAILY, species=species, provisional=False)
         ]

@@ -3,9 +3,9 @@
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.publishing.reports import headlines, quality
-from estimation.topics.passage import panels
-from estimation.topics.passage.analysis import DAILY
-from estimation.topics.passage.report import METHOD_NAMES
+from estimation.topics.passage.findings import summary
+from estimation.topics.passage.sources import method_labels
+from estimation.topics.passage.tables import DAILY
 from estimation.topics.set_net.analysis import NET_DAYS
 from estimation.topics.set_net.report import NET_FIELDS
 from estimation.topics.surveys.counts import BOAT, PEAKS
@@ -73,7 +73,9 @@ def _latest_days(counted: list[Subject]) -> Grid:
     fields = [
         Field("Date", lambda row: short_date(row["date"]) + " *" * row["provisional"], False),
         cells.text(
-            "Method" if len(counted) == 1 else f"{counted[0].name} method", "method", METHOD_NAMES
+            "Method" if len(counted) == 1 else f"{counted[0].name} method",
+            "method",
+            method_labels(),
         ),
     ]
     for subject in counted:
@@ -106,7 +108,7 @@ def _cautions(subject: Subject) -> list[str]:
         "The estimates are behind the latest entries." * results.stale,
         quality.unsettled(season),
     ]
-    counted = panels.summary(results, subject.species) or {}
+    counted = summary(results, subject.species) or {}
     cautions = counted.get("cautions", [])
     more = [f"The dashboard has {len(cautions) - CAUTIONS} more."] * (len(cautions) > CAUTIONS)
     return [sentences(state), *cautions[:CAUTIONS], *more]

@@ -1,8 +1,8 @@
 """The run by age, sex and length, and its eggs, scaled to whichever abundance is adopted."""
 
 from collections.abc import Iterable
-from typing import Any
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import Row, Table
 from estimation.methods.captures import Capture
@@ -10,16 +10,24 @@ from estimation.methods.eggs import Fecundity
 from estimation.methods.estimates import Estimate
 from estimation.methods.season import normal_interval
 from estimation.methods.weighting import sampled_fish
+from estimation.topics.abundance.offers import Adoption
 from estimation.topics.composition import rows, tables
 from estimation.topics.composition.sample import EVERY_EVENT, Sample, sample_of
+from estimation.topics.composition.tables import CompositionDetails, SampleFacts
 from estimation.topics.fish.loading import goal_size, is_first_species, load_catch, size_classifier
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import RecaptureSettings
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings
 
 TABLES = (
-    *(tables.AGE_SEX, tables.BROOD_YEARS, tables.LENGTH_AT_AGE, tables.LENGTH_CLASSES),
-    *(tables.SIZES, tables.BY_SITE, tables.POOLING, tables.EGGS),
+    tables.AGE_SEX,
+    tables.BROOD_YEARS,
+    tables.LENGTH_AT_AGE,
+    tables.LENGTH_CLASSES,
+    tables.SIZES,
+    tables.BY_SITE,
+    tables.POOLING,
+    tables.EGGS,
 )
 
 
@@ -38,7 +46,7 @@ def compute(context: Context) -> Output:
         if others := catch.other_lengths[species]:
             sample.notes.append(f"Lengths left out as not of the season's type: {others:,}.")
         details[species] = _details(sample, own[tables.AGE_SEX])
-    return Output(stored, {"species": details})
+    return Output(stored, as_details(CompositionDetails(details)))
 
 
 def _run_tables(context: Context, species: str, sample: Sample) -> dict[Table, Iterable[Row]]:
@@ -46,8 +54,10 @@ def _run_tables(context: Context, species: str, sample: Sample) -> dict[Table, I
     settings, first = CompositionSettings.of(season), is_first_species(season, species)
     correction = _correction(settings, sample) if first else None
     sexes = rows.sexes_of(whole, correction)
-    adopted = context.earlier["abundance"].details.get("adopted", {}).get(species, {})
-    at_tower = settings.age_shares == "automatic" and adopted.get("source") == "tower"
+    adopted = context.earlier["abundance"].read(Adoption).adopted.get(species)
+    at_tower = (
+        settings.age_shares == "automatic" and adopted is not None and adopted.source == "tower"
+    )
     asked = bool(correction) or at_tower or settings.age_shares == "by_sex"
     within_sex = asked and len(whole.strata) == 1 and not whole.sizes
     groups = rows.age_and_sex(whole, sexes, within_sex=within_sex)
@@ -124,7 +134,7 @@ def _site_tables(
     }
 
 
-def _details(sample: Sample, age_sex: list[Row]) -> dict[str, Any]:
+def _details(sample: Sample, age_sex: list[Row]) -> SampleFacts:
     fish, notes = sample.whole.fish, sample.notes
     aged, sexed = sum(bool(each.age) for each in fish), sum(bool(each.sex) for each in fish)
     if not aged:
@@ -140,16 +150,16 @@ def _details(sample: Sample, age_sex: list[Row]) -> dict[str, Any]:
         largest = max((r["proportion_se"] for r in own if r["proportion_se"]), default=None)
         return largest and normal_interval(0, largest**2).upper
 
-    return {
-        "sampled": len(fish),
-        "aged": aged,
-        "sexed": sexed,
-        "measured": sum(bool(each.length) for each in fish),
-        "age_precision": widest("sex"),
-        "sex_precision": widest("age"),
-        "scaled": sample.whole.abundance is not None,
-        "notes": notes,
-    }
+    return SampleFacts(
+        sampled=len(fish),
+        aged=aged,
+        sexed=sexed,
+        measured=sum(bool(each.length) for each in fish),
+        age_precision=widest("sex"),
+        sex_precision=widest("age"),
+        scaled=sample.whole.abundance is not None,
+        notes=notes,
+    )
 
 
 ANALYSIS = Analysis(

@@ -7,7 +7,9 @@ from django.urls import path
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.topics.abundance.offers import Adoption
 from estimation.topics.composition import tables
+from estimation.topics.composition.tables import CompositionDetails
 from estimation.topics.fish.loading import SIZE_CLASSES
 from estimation.web.pages import Panel, add_panel, chosen_species, has_records, render_live
 from fieldforms.access import Access, season_page
@@ -33,7 +35,7 @@ def composition(request: HttpRequest, access: Access) -> HttpResponse:
     results, species = Results(access.season), chosen_species(request, access.season)
 
     def context() -> dict[str, Any]:
-        sampled = results.output("composition").details.get("species", {})
+        sampled = results.output("composition").read(CompositionDetails).species
         shown = species if species in sampled or request.GET else next(iter(sampled), species)
         page = {"results": results, "species": shown, "all_species": list(sampled)}
         return page | (_tables(results, shown) if shown in sampled else {})
@@ -65,16 +67,16 @@ def _tables(results: Results, species: str) -> dict[str, Any]:
 def _basis(results: Results, species: str) -> dict[str, Any]:
     """The sample, and the estimate to which it is scaled."""
     output = results.output("composition")
-    details = output.details.get("species", {}).get(species, {})
-    adopted = results.output("abundance").details.get("adopted", {}).get(species)
+    details = output.read(CompositionDetails).species.get(species)
+    adopted = results.output("abundance").read(Adoption).adopted.get(species)
     shares = output.rows(tables.AGE_SEX, species=species, size_class="all")
     ages = [row for row in shares if row["sex"] == "all"]
     whole = output.rows(tables.SIZES, species=species, size_class="all")
     return {
         "details": details,
         "all_sizes": whole[0]["abundance"] if whole else None,
-        "adopted": adopted if details.get("scaled") else None,
-        "source": adopted and SOURCES[adopted["source"]].lower(),
+        "adopted": adopted if details and details.scaled else None,
+        "source": adopted and SOURCES[adopted.source].lower(),
         "females": next((r for r in shares if (r["sex"], r["age"]) == ("female", "all")), None),
         "commonest": max(ages, key=lambda row: row["proportion"], default=None),
     }

@@ -2,6 +2,7 @@
 
 from estimation.engine.tables import Row
 from estimation.topics.composition import tables
+from estimation.topics.composition.tables import CompositionDetails, SampleFacts
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
@@ -16,9 +17,8 @@ SEX = cells.text("Sex", "sex", {"female": "Female", "male": "Male", "all": "Both
 AGE = cells.text("Age", "age", {"all": "All"})
 
 
-def _sample(subject: Subject) -> Row:
-    found: Row = subject.results.output("composition").details.get("species", {})
-    return dict(found.get(subject.species, {}))
+def _samples(subject: Subject) -> dict[str, SampleFacts]:
+    return subject.results.output("composition").read(CompositionDetails).species
 
 
 def _shares(rows: list[Row]) -> list[Field]:
@@ -62,16 +62,15 @@ def summary(subject: Subject) -> str:
 
 
 def write(document: Document, subject: Subject) -> None:
-    sample, of = _sample(subject), f"{subject.name}, {subject.where}"
+    sample, of = _samples(subject)[subject.species], f"{subject.name}, {subject.where}"
     shares, broods = (
         subject.rows(tables.AGE_SEX, size_class="all"),
         subject.rows(tables.BROOD_YEARS),
     )
     sizes, brood = subject.rows(tables.SIZES), cells.text("Brood year", "brood_year")
     document.say(
-        f"Of {number(sample['sampled'])} fish in the sample, {number(sample['sexed'])} were sexed, "
-        f"{number(sample['measured'])} measured and {number(sample['aged'])} aged. "
-        + summary(subject),
+        f"Of {number(sample.sampled)} fish in the sample, {number(sample.sexed)} were sexed, "
+        f"{number(sample.measured)} measured and {number(sample.aged)} aged. " + summary(subject),
         Grid(
             f"Estimated composition by sex and age of {of}.",
             (SEX, AGE, brood, *_shares(shares)),
@@ -85,7 +84,7 @@ def write(document: Document, subject: Subject) -> None:
         ),
         subject.figure("ages", f"Estimated share of each age and sex among {of}."),
     )
-    if not sample["measured"]:
+    if not sample.measured:
         return
     document.say(
         "Lengths are summarised by age, sex and size class.",
@@ -155,7 +154,7 @@ SECTIONS = [
     Section(
         "Age, sex and length",
         50,
-        lambda subject: _sample(subject).get("sampled"),
+        lambda subject: (sample := _samples(subject).get(subject.species)) and sample.sampled,
         write,
         methods,
         (SamplingSettings, CompositionSettings),

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 from estimation.engine.registry import Context
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Sizes, all_sizes, by_ratio
 from estimation.methods.estimates import Estimate, total
 from estimation.methods.weighting import Weighting, choose_sample, rescaled, sampled_fish
+from estimation.topics.abundance.offers import Adoption
 from estimation.topics.fish.loading import size_classifier, size_stratifier
+from estimation.topics.mark_recapture.details import Findings, RecaptureDetails
 from estimation.topics.mark_recapture.tables import ESTIMATES, STRATA
 from fieldforms.protocol.abundance import RecaptureSettings
 from fieldforms.protocol.composition import CompositionSettings
@@ -28,20 +29,20 @@ class Sample:
 
 
 def sample_of(context: Context, species: str, captures: list[Capture]) -> Sample:
-    adopted = context.earlier["abundance"].details.get("adopted", {}).get(species)
-    experiment = context.earlier["mark_recapture"].details.get("species", {}).get(species)
-    abundance = adopted and Estimate(adopted["estimate"], adopted["variance"])
-    size = adopted["size_class"] if adopted else "all"
+    adopted = context.earlier["abundance"].read(Adoption).adopted.get(species)
+    experiment = context.earlier["mark_recapture"].read(RecaptureDetails).species.get(species)
+    abundance = Estimate(adopted.estimate, adopted.variance) if adopted else None
+    size = adopted.size_class if adopted else "all"
     events, by, notes = _events(context, experiment, captures)
     fish = sampled_fish(captures, events)
     if size == "large":
         size_class = size_classifier(context.season)
         fish = [each for each in fish if size_class(each) == "large"]
     weighting = Weighting({size: fish}, abundance)
-    if by:
+    if by and experiment:
         rows = context.earlier["mark_recapture"].rows(STRATA, species=species, stratified_by=by)
         if len(rows) > 1 and all(row["estimate"] and row["size_class"] == size for row in rows):
-            of = size_stratifier(experiment["size_break"]) if by == "size" else lambda f: f.sex
+            of = size_stratifier(experiment.size_break or 0) if by == "size" else lambda f: f.sex
             strata = {row["stratum"]: [f for f in fish if of(f) == row["stratum"]] for row in rows}
             abundances = [Estimate(row["estimate"], row["se"] ** 2) for row in rows]
             weighting = Weighting(strata, abundance, abundances)
@@ -63,12 +64,10 @@ def sample_of(context: Context, species: str, captures: list[Capture]) -> Sample
 
 
 def _events(
-    context: Context, experiment: dict[str, Any] | None, captures: list[Capture]
+    context: Context, experiment: Findings | None, captures: list[Capture]
 ) -> tuple[tuple[str, ...], str | None, list[str]]:
     wanted = CompositionSettings.of(context.season).composition_sample
-    selective = {
-        by: set(experiment["selective"][by] if experiment else ()) for by in ("size", "sex")
-    }
+    selective = {by: set(experiment.selective[by] if experiment else ()) for by in ("size", "sex")}
     if wanted == "automatic":
         aged = {
             "marking" if fish.event == "marking" else "recovery" for fish in captures if fish.age
@@ -80,7 +79,11 @@ def _events(
         by = next((by for by, found in selective.items() if found & set(events)), None)
         why = "the season's settings say"
     if len(events) == 2:
-        return EVERY_EVENT, by, ["Fish from both events are pooled, each once."] * bool(experiment)
+        return (
+            EVERY_EVENT,
+            by,
+            ["Fish from both events are pooled, each once."] if experiment else [],
+        )
     if events == ("marking",):
         return events, by, [f"Fish from the marking event are used, as {why}."]
     return GROUNDS, by, [f"Fish from the spawning grounds are used, as {why}."]
@@ -130,7 +133,7 @@ def _with_smaller_fish(
 
 def _medium_estimate(context: Context, species: str) -> Estimate | None:
     """Medium fish have their own estimate if enough were recaptured, and large ones have theirs."""
-    if context.earlier["abundance"].details["adopted"][species]["source"] != "mark_recapture":
+    if context.earlier["abundance"].read(Adoption).adopted[species].source != "mark_recapture":
         return None
     rows = context.earlier["mark_recapture"].rows(
         ESTIMATES, species=species, estimator="chapman", size_class="medium", status="ok"

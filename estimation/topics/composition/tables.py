@@ -1,3 +1,7 @@
+"""What the composition analysis stores."""
+
+from dataclasses import dataclass, field
+
 from estimation.engine.tables import SIZE_CLASS, SPECIES, Column, Table
 
 _SEX = Column("sex", "text", "Sex", "female, male, or all for every fish.", filter=True)
@@ -94,3 +98,22 @@ EGGS = Table(
         Column("eggs_se", "number", "Eggs SE", "Its standard error.", "eggs"),
     ),
 )
+
+
+@dataclass(frozen=True)
+class SampleFacts:
+    sampled: int
+    aged: int
+    sexed: int
+    measured: int
+    # The largest half-width of a 95% interval among the shares by age, and by sex.
+    age_precision: float | None
+    sex_precision: float | None
+    # Whether the shares are scaled to an abundance.
+    scaled: bool
+    notes: list[str]
+
+
+@dataclass
+class CompositionDetails:
+    species: dict[str, SampleFacts] = field(default_factory=dict)

@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.estimates import Unavailable
+from estimation.topics.cwt.returns import Head, SeasonTags, TagRelease
 from fieldforms.fish_kinds import total_age
 from fieldforms.models.cwt import valid_tags
 
@@ -78,71 +80,79 @@ HEADS = Table(
 )
 # A species, a brood, a return year and an age class.
 Cell = tuple[str, int, int, str]
-Releases = Mapping[str, Mapping[str, Any]]
+Releases = Mapping[str, TagRelease]
 PARTS = ("examined", "clipped", "heads", "valid")
 
 
+@dataclass
+class TagDetails:
+    # By species: this season's fish that were checked for a clip, but have no age.
+    unaged: dict[str, int] = field(default_factory=dict)
+
+
 def compute(context: Context) -> Output:
-    years = {year: output.details for year, output in context.every_year("cwt_returns").items()}
-    releases = {r["tag_code"]: r for found in years.values() for r in found.get("releases", ())}
+    years = {
+        year: output.read(SeasonTags) for year, output in context.every_year("cwt_returns").items()
+    }
+    releases = {r.tag_code: r for found in years.values() for r in found.releases}
     own, year = years[context.season.year], context.season.year
     returns = _returns(years, releases)
     # Fish checked for clips on a river with no tagging are no reason for a table of zeros.
     tagged = {row["species"] for row in returns if row["clipped"] or row["source"] == "summary"}
     returns = [row for row in returns if row["species"] in tagged]
     broods = groupby(returns, lambda row: (row["species"], row["brood_year"]))
-    heads = [_head_row(head, year, releases) for head in own.get("heads", ())]
-    unaged = {species: n for species, age, n, _ in own.get("tallies", ()) if age is None}
+    heads = [_head_row(head, year, releases) for head in own.heads]
+    unaged = {tally.species: tally.examined for tally in own.tallies if tally.age is None}
     return Output(
         {
             RETURNS.name: returns,
             BROODS.name: [_brood_row(*key, list(rows)) for key, rows in broods],
             HEADS.name: heads,
         },
-        {"unaged": unaged},
+        as_details(TagDetails(unaged)),
     )
 
 
-def _origin(head: Mapping[str, Any], releases: Releases) -> str:
-    if head["tag_code"] and head["status"] in (None, "1"):
-        release = releases.get(head["tag_code"])
-        return "unlisted" if release is None else "stray" if release["other_stock"] else "valid"
-    return "pending" if head["status"] in (None, "1", "8") else "no_valid_tag"
+def _origin(head: Head, releases: Releases) -> str:
+    if head.tag_code and head.status in (None, "1"):
+        release = releases.get(head.tag_code)
+        return "unlisted" if release is None else "stray" if release.other_stock else "valid"
+    return "pending" if head.status in (None, "1", "8") else "no_valid_tag"
 
 
-def _head_row(head: Mapping[str, Any], year: int, releases: Releases) -> Row:
-    row = {name: head[name] for name in ("species", "date", "cinch", "tag_code", "age")}
+def _head_row(head: Head, year: int, releases: Releases) -> Row:
+    row: Row = {
+        name: getattr(head, name) for name in ("species", "date", "cinch", "tag_code", "age")
+    }
     row["origin"] = _origin(head, releases)
-    row["scale_age"] = total_age(head["age"]) if head["age"] else None
-    if row["origin"] in ("valid", "stray"):
-        release = releases[head["tag_code"]]
-        row |= {"tag_age": year - release["brood_year"], "release_site": release["release_site"]}
+    row["scale_age"] = total_age(head.age) if head.age else None
+    if head.tag_code and row["origin"] in ("valid", "stray"):
+        release = releases[head.tag_code]
+        row |= {"tag_age": year - release.brood_year, "release_site": release.release_site}
     return row
 
 
-def _counted(
-    years: Mapping[int, Mapping[str, Any]], releases: Releases
-) -> dict[Cell, Counter[str]]:
+def _counted(years: Mapping[int, SeasonTags], releases: Releases) -> dict[Cell, Counter[str]]:
     cells: dict[Cell, Counter[str]] = defaultdict(Counter)
     for year, found in years.items():
-        for species, age, examined, clipped in found.get("tallies", ()):
+        for species, age, examined, clipped in found.tallies:
             if age:
                 cell = cells[species, year - total_age(age), year, age]
                 cell.update(examined=examined, clipped=clipped)
-        for head in found.get("heads", ()):
-            if head["age"] and (origin := _origin(head, releases)) != "pending":
-                cell = cells[head["species"], year - total_age(head["age"]), year, head["age"]]
+        for head in found.heads:
+            if head.age and (origin := _origin(head, releases)) != "pending":
+                cell = cells[head.species, year - total_age(head.age), year, head.age]
                 cell["heads"] += 1
-                if origin == "valid":
-                    cell.update(("valid", str(releases[head["tag_code"]]["stage"])))
+                if head.tag_code and origin == "valid":
+                    cell.update(("valid", str(releases[head.tag_code].stage)))
     return cells
 
 
-def _returns(years: Mapping[int, Mapping[str, Any]], releases: Releases) -> list[Row]:
+def _returns(years: Mapping[int, SeasonTags], releases: Releases) -> list[Row]:
     """Summary rows stand in place of a year's own fish of that brood, so none counts twice."""
     rows: dict[Cell, Row] = {}
     for found in years.values():
-        for typed in found.get("summaries", ()):
+        for typed in found.summaries:
             cell = (
                 typed["species"],
                 typed["brood_year"],

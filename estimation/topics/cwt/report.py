@@ -1,7 +1,7 @@
 """Coded wire tags: the heads taken, and each brood's marked fraction."""
 
 from estimation.topics.cwt.analysis import BROODS, HEADS, RETURNS
-from estimation.topics.cwt.pages import findings
+from estimation.topics.cwt.findings import findings
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section

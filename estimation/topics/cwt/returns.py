@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import serial_key
@@ -20,6 +22,42 @@ FISH_FIELDS = (
 )
 
 
+class Tally(NamedTuple):
+    species: str
+    age: str | None
+    examined: int
+    clipped: int
+
+
+@dataclass(frozen=True)
+class Head:
+    species: str
+    cinch: str
+    date: str
+    status: str | None
+    tag_code: str | None
+    age: str | None
+
+
+@dataclass(frozen=True)
+class TagRelease:
+    tag_code: str
+    species: str
+    brood_year: int
+    stage: str | None
+    other_stock: bool
+    release_site: str | None
+
+
+@dataclass
+class SeasonTags:
+    tallies: list[Tally] = field(default_factory=list)
+    heads: list[Head] = field(default_factory=list)
+    releases: list[TagRelease] = field(default_factory=list)
+    # The values of `cwt_summary` records.
+    summaries: list[dict[str, Any]] = field(default_factory=list)
+
+
 def compute(context: Context) -> Output:
     season = context.season
     captures = Fish.counting(season).order_by("date", "entry_order")
@@ -31,29 +69,25 @@ def compute(context: Context) -> Output:
     heads = {}
     for head in sorted(CwtHead.counting(season), key=lambda h: (bool(h.tag_status), h.entry_order)):
         owner = by_cinch.get(serial_key(head.cinch))
-        heads[serial_key(head.cinch)] = {
-            "species": owner["species"] if owner else head.species,
-            "cinch": head.cinch,
-            "date": head.date.isoformat(),
-            "status": head.tag_status,
-            "tag_code": head.tag_code,
-            "age": owner["age"] if owner else None,
-        }
+        heads[serial_key(head.cinch)] = Head(
+            species=owner["species"] if owner else head.species,
+            cinch=head.cinch,
+            date=head.date.isoformat(),
+            status=head.tag_status,
+            tag_code=head.tag_code,
+            age=owner["age"] if owner else None,
+        )
     examined = Counter((each["species"], each["age"]) for each in fish)
     clipped = Counter((f["species"], f["age"]) for f in fish if f["adipose_clip"] or f["cinch"])
-    details: dict[str, Any] = {
-        "tallies": [[*group, count, clipped[group]] for group, count in examined.items()],
-        "heads": sorted(heads.values(), key=lambda head: (head["date"], head["cinch"])),
-        "releases": list(
-            CwtRelease.counting(season)
-            .order_by("tag_code")
-            .values("tag_code", "species", "brood_year", "stage", "other_stock", "release_site")
-        ),
-        "summaries": list(
-            CwtSummary.counting(season).order_by("entry_order").values(*CwtSummary.form.fields)
-        ),
-    }
-    return Output(details={name: value for name, value in details.items() if value})
+    releases = CwtRelease.counting(season).order_by("tag_code")
+    summaries = CwtSummary.counting(season).order_by("entry_order")
+    details = SeasonTags(
+        [Tally(*group, count, clipped[group]) for group, count in examined.items()],
+        sorted(heads.values(), key=lambda head: (head.date, head.cinch)),
+        [TagRelease(*each) for each in releases.values_list(*(f.name for f in fields(TagRelease)))],
+        list(summaries.values(*CwtSummary.form.fields)),
+    )
+    return Output(details=as_details(details))
 
 
 def _examined(captures: Iterable[Any]) -> list[Values]:

@@ -17,7 +17,7 @@ from estimation.methods.sampling import MAX_DIVERGENT_SHARE, MAX_R_HAT, MIN_ESS
 from estimation.models import Fit, FitInputs, FitRun
 from estimation.topics.fit_log.analysis import FITS
 from estimation.topics.forecast.pages import is_counted
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 from estimation.web.pages import Panel, add_panel, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused

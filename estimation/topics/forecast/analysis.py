@@ -8,11 +8,12 @@ import numpy as np
 
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
-from estimation.methods.daily import OBSERVED
+from estimation.methods.daily import is_observed
 from estimation.methods.forecast.past import Past
 from estimation.methods.forecast.projection import project, still_to_come
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, day_number
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.history.past_runs import PastRuns
+from estimation.topics.passage.tables import DAILY
 from fieldforms.protocol.season import Goal, SeasonSettings
 
 FORECAST = Table(
@@ -37,19 +38,13 @@ CHANCES = ("below_goal", "within_goal", "above_goal")
 
 def compute(context: Context) -> Output:
     settings, rows = SeasonSettings.of(context.season), []
-    for species, stored in context.earlier["past_runs"].details.items():
+    for species, stored in context.earlier["past_runs"].read(PastRuns).items():
         days = context.earlier["daily"].rows(DAILY, species=species, provisional=False)
-        if len(stored["years"]) >= LEAST_PAST_YEARS and any(d["method"] in OBSERVED for d in days):
-            past, goal = _past(json.dumps(stored)), settings.goals.get(species)
+        if len(stored.years) >= LEAST_PAST_YEARS and any(is_observed(d["method"]) for d in days):
+            past, goal = stored.past, settings.goals.get(species)
             year, last_day = context.season.year, settings.last_day
             rows += _one_species(past, json.dumps(days), species, year, last_day, goal)
     return Output({FORECAST.name: sorted(rows, key=lambda row: row["date"])})
-
-
-# The same object each time, so that the seasons simulated from it are kept too.
-@lru_cache(maxsize=32)
-def _past(text: str) -> Past:
-    return Past.from_json(json.loads(text))
 
 
 # Most saves are of today's counts, which change no finished day.
@@ -67,7 +62,7 @@ def _one_species(
     last = day_number(last_day, year) if last_day else past.days[-1]
     to_come = still_to_come(
         past,
-        {number: day["estimate"] for number, day in numbered.items() if day["method"] in OBSERVED},
+        {number: day["estimate"] for number, day in numbered.items() if is_observed(day["method"])},
         list(numbered),
         season=range(min(numbered), last + 1),
         filled=[number for number, day in numbered.items() if day["estimate"] is not None],

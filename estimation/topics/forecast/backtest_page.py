@@ -14,9 +14,10 @@ from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
 from estimation.topics.forecast.pages import is_counted
 from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
+from estimation.topics.history.past_runs import PastRuns
 from estimation.topics.history.runs import form_of
 from estimation.topics.run_timing import backtest
-from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
+from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN, BacktestDetails
 from estimation.web.pages import chosen_species, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -25,12 +26,14 @@ from fieldforms.roles import Need
 
 
 def findings(results: Results, species: str) -> dict[str, Any]:
-    past = results.output("past_runs").details.get(species, {})
+    past = results.output("past_runs").read(PastRuns).get(species)
     form, stored = form_of(results.season), results.stored.get(backtest.NAME)
     in_use = next((name for name in FORMS if FORMS[name] == form), OWN if form else None)
     rows = results.rows(GAP_BACKTEST, species=species, years="all")
     best = min((row["interval_score"] for row in rows if not row["gap_days"]), default=None)
-    tried = past.get("digest") == results.output(backtest.NAME).details.get("of", {}).get(species)
+    tried = past and past.digest == results.output(backtest.NAME).read(BacktestDetails).of.get(
+        species
+    )
     return {
         "gaps": [
             row
@@ -40,10 +43,10 @@ def findings(results: Results, species: str) -> dict[str, Any]:
         ],
         "tested_at": stored.computed_at if stored and rows else None,
         "stale": bool(rows) and not tried,
-        "enough": len(past.get("seen", ())) > LEAST_PAST_YEARS,
+        "enough": past and len(past.seen) > LEAST_PAST_YEARS,
         "least_years": LEAST_PAST_YEARS + 1,
         "forecasts": results.rows(FORECAST_BACKTEST, species=species),
-        "record": past.get("record"),
+        "record": past and past.record,
     }
 
 

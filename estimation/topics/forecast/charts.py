@@ -9,8 +9,8 @@ from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.run_timing.runs import date_of
 from estimation.topics.forecast.analysis import FORECAST
-from estimation.topics.forecast.outlook import is_running, past_of
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.forecast.outlook import past_of
+from estimation.topics.passage.tables import DAILY, is_running
 from estimation.web.chart_parts import (
     CORAL,
     PAST,

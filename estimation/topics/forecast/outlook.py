@@ -7,12 +7,13 @@ import numpy as np
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.methods.daily import OBSERVED
+from estimation.methods.daily import is_observed
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
 from estimation.topics.forecast.analysis import CHANCES, FORECAST
 from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.history.past_runs import PastRuns
+from estimation.topics.passage.tables import DAILY, is_running
 from estimation.web.wording import short_date
 from fieldforms.protocol.season import SeasonSettings
 
@@ -26,13 +27,8 @@ OLD = datetime.timedelta(days=3)
 
 
 def past_of(results: Results, species: str) -> Past | None:
-    stored = results.output("past_runs").details.get(species)
-    return Past.from_json(stored) if stored and stored["years"] else None
-
-
-def is_running(results: Results, species: str) -> bool:
-    daily = results.stored.get("daily")
-    return bool(daily and any(h["species"] == species and h["running"] for h in daily.headlines))
+    stored = results.output("past_runs").read(PastRuns).get(species)
+    return stored.past if stored and stored.years else None
 
 
 def outlook(results: Results, species: str) -> dict[str, Any]:
@@ -111,7 +107,7 @@ def _caveats(results: Results, latest: Row, past: Past) -> list[str]:
             f"It projects only to {short_date(date_of(past.days[-1], year))}, when fish are "
             "usually still passing. Set the season's last day to project further."
         )
-    seen = max((day["date"] for day in days if day["method"] in OBSERVED), default=latest["date"])
+    seen = max((day["date"] for day in days if is_observed(day["method"])), default=latest["date"])
     behind = results.today - datetime.date.fromisoformat(seen) > OLD
     if behind and is_running(results, latest["species"]):
         caveats.append(f"No day has been observed since {short_date(seen)}.")

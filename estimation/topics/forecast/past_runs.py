@@ -5,8 +5,8 @@ import json
 from dataclasses import asdict
 from functools import lru_cache
 from statistics import median
-from typing import Any
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.forecast.backtest import Replay, replay, usual_days
@@ -14,6 +14,8 @@ from estimation.methods.forecast.past import complete
 from estimation.methods.forecast.projection import CONFIDENCE
 from estimation.methods.run_timing.runs import date_of
 from estimation.methods.scoring import score
+from estimation.topics.history.past_runs import PastRun
+from estimation.topics.history.runs import runs_before
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.past_series import standing
@@ -50,9 +52,6 @@ def record_by_day(replays: list[Replay], year: int) -> list[Row]:
 
 
 def compute(context: Context) -> Output:
-    # That module loads the engine, which loads this one.
-    from estimation.topics.history.runs import runs_before
-
     season, rows, details = context.season, [], {}
     if not context.others and not standing(SeriesKind.DAILY, [season.station.code]):
         return Output()
@@ -62,18 +61,18 @@ def compute(context: Context) -> Output:
             pairs = [[year, list(run.items())] for year, run in runs.items()]
             details[species], record = _study(json.dumps(pairs), season.year)
             rows += [row | {"species": species} for row in record]
-    return Output({FORECAST_BACKTEST.name: rows}, details)
+    return Output({FORECAST_BACKTEST.name: rows}, as_details(details))
 
 
 # A day's counting changes no earlier year, but it does make every season look again.
 @lru_cache(maxsize=64)
-def _study(text: str, year: int) -> tuple[dict[str, Any], list[Row]]:
+def _study(text: str, year: int) -> tuple[PastRun, list[Row]]:
     runs = {past_year: dict(days) for past_year, days in json.loads(text)}
     past = complete(runs)
     replays = replay(runs, usual_days(past, year)) if past.years else []
-    details = past.to_json() | {"record": record_of(replays) if replays else None}
-    details["digest"] = hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
-    return details, record_by_day(replays, year)
+    record = record_of(replays) if replays else None
+    digest = hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
+    return PastRun(**past.to_json(), record=record, digest=digest), record_by_day(replays, year)
 
 
 ANALYSIS = Analysis(

@@ -2,6 +2,4 @@
 
 from estimation.engine.parts import Parts
 
-PARTS = Parts(
-    analyses=("kept_days", "kept_counts", "kept_lengths"), pages=("pages",), demo=("demo",)
-)
+PARTS = Parts(analyses=("kept_days", "kept_lengths"), pages=("pages",), demo=("demo",))

@@ -5,8 +5,10 @@ It chooses among the offers itself, so that models which feed `daily` can read i
 
 import datetime
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
-from estimation.methods.daily import OBSERVED
+from estimation.methods.daily import is_observed
+from estimation.topics.history.summaries import KeptDay, KeptDays
 from estimation.topics.passage.analysis import choose_days, rulings_of
 from estimation.topics.passage.offers import offered
 from fieldforms.protocol.season import SeasonSettings
@@ -15,10 +17,10 @@ from fieldforms.protocol.season import SeasonSettings
 def compute(context: Context) -> Output:
     settings, rulings = SeasonSettings.of(context.season), rulings_of(context.season)
     first = settings.first_day or datetime.date.min
-    days = {}
+    days: KeptDays = {}
     for species in settings.species:
         offers = offered(species, context.earlier.values())
-        dates = {day for method in OBSERVED for day in offers[method]}
+        dates = {day for method in filter(is_observed, offers) for day in offers[method]}
         finished = [
             d for d in dates if first <= d <= (settings.last_day or d) and d < context.today
         ]
@@ -26,14 +28,12 @@ def compute(context: Context) -> Output:
             own = {ruling.date: ruling for ruling in rulings if ruling.species == species}
             series = choose_days(context, species, sorted(finished), own)
             days[species] = {
-                day.date.isoformat(): [day.estimate, day.method.value]
-                if day.method in OBSERVED
+                day.date: KeptDay(day.estimate or 0.0, str(day.method))
+                if is_observed(day.method)
                 else None
                 for day in series.days
             }
-    return Output(details=days)
+    return Output(details=as_details(days))
 
 
-ANALYSIS = Analysis(
-    "kept_days", compute, inputs=("day_override",), reads=("tower", "sonar"), dated=True
-)
+ANALYSIS = Analysis("kept_days", compute, inputs=("day_override",), dated=True)

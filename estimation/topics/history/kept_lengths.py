@@ -3,6 +3,7 @@
 from django.db.models import Q
 
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.topics.history.summaries import KeptLengths
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models.asl import Fish
 from fieldforms.protocol.sampling import SamplingSettings
@@ -16,7 +17,7 @@ def compute(context: Context) -> Output:
     if SamplingSettings.of(context.season).length_type == MEF:
         measure |= Q(length_type=None)
     fish = Fish.counting(context.season).filter(measure, recapture=False).exclude(length=None)
-    lengths: dict[str, dict[str, list[int]]] = {}
+    lengths: KeptLengths = {}
     tags = set()
     for species, sex, length, tag in fish.order_by("date", "entry_order").values_list(
         "species", "sex", "length", "tag"

@@ -9,6 +9,7 @@ from django.urls import path
 
 from estimation.engine.tables import Row
 from estimation.topics.history import past
+from estimation.topics.passage.sources import sources
 from estimation.web.pages import chosen_species, has_records
 from fieldforms.access import Access, season_page
 from fieldforms.models.past_series import PastSeries, SeriesKind
@@ -77,8 +78,7 @@ def _files(parts: dict[str, list[past.Part]], tethered: PastSeries | None) -> li
     ]
 
 
-has_past = has_records(
-    "tower_count", "sonar_recording", SeriesKind.DAILY.value, SeriesKind.COUNTS.value
-)
+counted_forms = [form for source in sources() for form in source.forms]
+has_past = has_records(*counted_forms, SeriesKind.DAILY.value, SeriesKind.COUNTS.value)
 season_urls = [path("history/", history, name="station-history")]
 add_tab(Tab(Section.ESTIMATES, "History", "station-history", order=80, shown=has_past))

@@ -5,21 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimation.engine import recomputing, registry, staleness
+from estimation.engine.registry import Output
 from estimation.engine.results import Results
-from estimation.methods.daily import Method
+from estimation.topics.history.summaries import KeptDays
+from estimation.topics.passage.sources import day_methods
 from fieldforms.models import Season, Station
 from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.services.past_series import rivers_of, standing
 
 IMPORT, SEASON = "import", "season"
 INTERPOLATED = "interpolated"
-_METHODS = {
-    Method.TOWER: "visual",
-    Method.TOWER_ONE_SHIFT: "visual",
-    Method.SONAR_MIXTURE: "sonar",
-    Method.SONAR_THRESHOLD: "sonar_threshold",
-}
-# A summary analysis's details by year, then by species.
+# The seasons' own values by year and species, in the form of imported ones.
 Kept = Mapping[int, Mapping[str, Any]]
 
 
@@ -38,26 +34,35 @@ class Part:
         return IMPORT if self.series else SEASON
 
 
-def kept(station: Station, name: str, *, refresh: bool) -> Kept:
-    """The seasons' summaries. `refresh` brings them up to date first, which no page may do."""
+def summaries(station: Station, name: str, *, refresh: bool) -> dict[int, Output]:
+    """By year. `refresh` brings them up to date first, which no page may do."""
     seasons = station.seasons.filter(revision__gt=0).select_related("station")
     found = {}
     for results in Results.of_seasons(seasons):
         for analysis in registry.fast_ancestry([name]) if refresh else ():
             if staleness.is_due(results, analysis):
                 recomputing.run(results, analysis)
-        found[results.season.year] = results.output(name).details
+        found[results.season.year] = results.output(name)
     return found
+
+
+def kept(station: Station, name: str, *, refresh: bool) -> Kept:
+    """The summaries whose stored form is that of an imported series."""
+    return {year: each.details for year, each in summaries(station, name, refresh=refresh).items()}
 
 
 def days(station: Station, *, refresh: bool = False) -> list[Part]:
     """`[estimate, method]` by date."""
+    methods = day_methods()
     own = {
         year: {
-            species: {day: seen and [seen[0], _METHODS[seen[1]]] for day, seen in values.items()}
-            for species, values in by_species.items()
+            species: {
+                day.isoformat(): seen and [seen.fish, methods[seen.method].in_history]
+                for day, seen in values.items()
+            }
+            for species, values in output.read(KeptDays).items()
         }
-        for year, by_species in kept(station, "kept_days", refresh=refresh).items()
+        for year, output in summaries(station, "kept_days", refresh=refresh).items()
     }
     return list(_by_day(station, SeriesKind.DAILY, own))
 

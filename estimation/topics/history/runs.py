@@ -7,6 +7,7 @@ from estimation.engine.registry import Output
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import Run, day_number, runs_of
 from estimation.topics.history import past
+from estimation.topics.history.summaries import KeptDays
 from fieldforms.models import Season, Station
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 
@@ -38,7 +39,7 @@ def runs_before(station: Station, year: int) -> dict[str, dict[int, dict[int, fl
 def own_run(kept_days: Output, species: str, year: int) -> Run:
     """The season's finished, observed days."""
     return {
-        day_number(datetime.date.fromisoformat(day), year): seen[0]
-        for day, seen in sorted(kept_days.details.get(species, {}).items())
+        day_number(day, year): seen.fish
+        for day, seen in sorted(kept_days.read(KeptDays).get(species, {}).items())
         if seen is not None
     }

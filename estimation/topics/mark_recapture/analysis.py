@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import Row
 from estimation.methods.captures import Capture, Experiment, match
@@ -13,7 +13,15 @@ from estimation.methods.estimates import Unavailable
 from estimation.methods.experiment import STANDS_IN, AbundanceFit, lengths_of, recommend
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
+from estimation.topics.abundance.offers import Offer
 from estimation.topics.fish.loading import SIZE_CLASSES, goal_size, load_catch, size_classifier
+from estimation.topics.mark_recapture.details import (
+    CaptureChances,
+    Choice,
+    Findings,
+    LengthCurve,
+    RecaptureDetails,
+)
 from estimation.topics.mark_recapture.study import Design, Study
 from estimation.topics.mark_recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
 from fieldforms.models import Season
@@ -36,7 +44,7 @@ def compute(context: Context) -> Output:
     if not has_experiment(season):
         return Output()
     tables: dict[str, list[Row]] = {table.name: [] for table in TABLES}
-    details, offers = {}, []
+    details = RecaptureDetails()
     for species, captures in load_catch(season).captures.items():
         if all(fish.event == "sample" for fish in captures):
             continue
@@ -50,13 +58,15 @@ def compute(context: Context) -> Output:
         }
         for table, found in own.items():
             tables[table.name] += [row | {"species": species} for row in found]
-        details[species] = choice | _details(studies, target)
-        offers += [_offer(species, row, choice["chosen"], target) for row in rows if row["chosen"]]
+        details.species[species] = _findings(studies, target, choice)
+        if choice.chosen:
+            chosen = next(row for row in rows if row["chosen"])
+            details.abundance.append(_offer(species, chosen, choice.chosen, target))
     headlines = [
-        Headline(o["species"], o["estimate"], o["basis"], o["lower"], o["upper"], priority=40)
-        for o in offers
+        Headline(o.species, o.estimate, o.basis, o.lower, o.upper, priority=40)
+        for o in details.abundance
     ]
-    return Output(tables, {"species": details, "abundance": offers}, headlines)
+    return Output(tables, as_details(details), headlines)
 
 
 def _studies(season: Season, species: str, captures: list[Capture]) -> dict[str, Study]:
@@ -69,7 +79,7 @@ def _studies(season: Season, species: str, captures: list[Capture]) -> dict[str,
     return {s: Study(classes[s], design, large) for s in ("all", *SIZE_CLASSES) if s in classes}
 
 
-def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], dict[str, Any]]:
+def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], Choice]:
     """Every size class's rows, and the choice among those of the class that the goal counts."""
     study, rows, fits = studies[target], {}, {}
     for size, each in studies.items():
@@ -93,14 +103,14 @@ def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], dict[
     if chosen:
         reason = settings.estimator_reason if by_biologist else " ".join(reasons)
         rows[target, chosen] |= {"chosen": True, "reason": reason}
-    return list(rows.values()), {
-        "recommended": best,
-        "reasons": reasons,
-        "chosen": chosen,
-        "by_biologist": by_biologist,
-        "refusal": asked.note if asked and not asked.usable else None,
-        "usable": [key for key, fit in fits.items() if fit.usable],
-    }
+    return list(rows.values()), Choice(
+        recommended=best,
+        reasons=reasons,
+        chosen=chosen,
+        by_biologist=by_biologist,
+        refusal=asked.note if asked and not asked.usable else None,
+        usable=[key for key, fit in fits.items() if fit.usable],
+    )
 
 
 def _row(fit: AbundanceFit, counts: tuple[int, ...], experiment: Experiment | None) -> Row:
@@ -165,7 +175,7 @@ def _matrix(size: str, study: Study) -> Iterator[Row]:
             }
 
 
-def _details(studies: dict[str, Study], target: str) -> dict[str, Any]:
+def _findings(studies: dict[str, Study], target: str, choice: Choice) -> Findings:
     study, whole = studies[target], studies["all"].experiment
     handled = [*whole.marks, *(each.fish for each in whole.examined)]
     unknown = Counter(
@@ -173,21 +183,21 @@ def _details(studies: dict[str, Study], target: str) -> dict[str, Any]:
         no_sex=sum(fish.sex is None for fish in handled),
     )
     fit = study.darroch
-    return {
-        "size_class": target,
-        "treated": dict(whole.treated + study.matrix.treated + unknown),
-        "strata": {event: list(labels.items()) for event, labels in study.design.labels.items()},
-        "capture": fit
-        and {"event": fit.event, "p": [1 / q if q else None for q in fit.expansions]},
-        "size_break": study.size_break,
-        "selective": {
-            by: sorted(found.selective_events) for by, found in study.selectivity.items()
-        },
-        "curves": _curves(study.experiment),
-    }
+    return Findings(
+        **vars(choice),
+        size_class=target,
+        treated=dict(whole.treated + study.matrix.treated + unknown),
+        strata={event: list(labels.items()) for event, labels in study.design.labels.items()},
+        capture=CaptureChances(fit.event, [1 / q if q else None for q in fit.expansions])
+        if fit
+        else None,
+        size_break=study.size_break,
+        selective={by: sorted(found.selective_events) for by, found in study.selectivity.items()},
+        curves=_curves(study.experiment),
+    )
 
 
-def _curves(experiment: Experiment) -> list[dict[str, Any]]:
+def _curves(experiment: Experiment) -> list[LengthCurve]:
     """Cumulative length frequencies, for the chart."""
     samples = {
         "Marked": lengths_of(experiment.marks),
@@ -195,27 +205,28 @@ def _curves(experiment: Experiment) -> list[dict[str, Any]]:
         "Recaptured": lengths_of([each.origin or each.fish for each in experiment.recaptures]),
     }
     return [
-        {"name": name, "lengths": at, "shares": cumulative(lengths, at).round(4).tolist()}
+        LengthCurve(name, list(at), cumulative(lengths, at).round(4).tolist())
         for name, lengths in samples.items()
         if (at := sorted(set(lengths)))
     ]
 
 
-def _offer(species: str, row: Row, key: str, size: str) -> dict[str, Any]:
+def _offer(species: str, row: Row, key: str, size: str) -> Offer:
     doubtful = row["status"] != "ok"
-    fish = " of large fish" * (size == "large")
-    return {
-        "species": species,
-        "source": "mark_recapture",
-        "size_class": size,
-        "estimate": row["estimate"],
-        "variance": row["se"] ** 2,
-        "lower": row["lower"],
-        "upper": row["upper"],
-        "basis": f"Mark-recapture{fish} ({ESTIMATORS[key]}){', too few recaptures' * doubtful}",
-        "doubtful": doubtful,
-        "note": row["note"] or (row["reason"] if STANDS_IN in (row["reason"] or "") else None),
-    }
+    fish = " of large fish" if size == "large" else ""
+    caveat = ", too few recaptures" if doubtful else ""
+    return Offer(
+        species=species,
+        source="mark_recapture",
+        size_class=size,
+        estimate=row["estimate"],
+        variance=row["se"] ** 2,
+        lower=row["lower"],
+        upper=row["upper"],
+        basis=f"Mark-recapture{fish} ({ESTIMATORS[key]}){caveat}",
+        doubtful=doubtful,
+        note=row["note"] or (row["reason"] if STANDS_IN in (row["reason"] or "") else None),
+    )
 
 
 ANALYSIS = Analysis(

@@ -10,6 +10,7 @@ from estimation.topics.fish.chart_parts import (
     share_axis,
     with_legend,
 )
+from estimation.topics.mark_recapture.details import RecaptureDetails
 from estimation.topics.mark_recapture.findings import estimates
 from estimation.web.chart_parts import (
     AMBER,
@@ -40,7 +41,7 @@ def estimates_chart() -> Any:
 
 def estimates_data(results: Results, species: str) -> Datasets:
     output = results.output("mark_recapture")
-    size = output.details.get("species", {}).get(species, {}).get("size_class")
+    found = output.read(RecaptureDetails).species.get(species)
     return with_legend(
         [
             {name: row[name] for name in ("estimate", "lower", "upper")}
@@ -48,7 +49,7 @@ def estimates_data(results: Results, species: str) -> Datasets:
             | {"interval": between(row["lower"], row["upper"])}
             | {"kind": "Chosen" if row["chosen"] else "Not chosen"}
             for row in estimates(output, species)
-            if row["size"] == size and row["lower"] is not None
+            if found and row["size"] == found.size_class and row["lower"] is not None
         ]
     )
 
@@ -61,13 +62,13 @@ def curves_chart() -> Any:
 
 
 def curves_data(results: Results, species: str) -> Datasets:
-    details = results.output("mark_recapture").details.get("species", {}).get(species, {})
+    found = results.output("mark_recapture").read(RecaptureDetails).species.get(species)
     return with_legend(
         [
-            {"kind": curve["name"], "length": length, "share": share}
-            for curve in details.get("curves", ())
+            {"kind": curve.name, "length": length, "share": share}
+            for curve in (found.curves if found else ())
             for length, share in zip(
-                [curve["lengths"][0] - 1, *curve["lengths"]], [0, *curve["shares"]], strict=True
+                [curve.lengths[0] - 1, *curve.lengths], [0, *curve.shares], strict=True
             )
         ]
     )

@@ -6,6 +6,7 @@ from estimation.engine.registry import Output
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.topics.mark_recapture import wording
+from estimation.topics.mark_recapture.details import Findings, RecaptureDetails
 from estimation.topics.mark_recapture.tables import ESTIMATES, MATRIX, STRATA, TESTS
 from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
@@ -24,17 +25,17 @@ def estimates(output: Output, species: str) -> list[Row]:
 
 def summary(results: Results, species: str) -> dict[str, Any] | None:
     output = results.output("mark_recapture")
-    details = output.details.get("species", {}).get(species)
+    details = output.read(RecaptureDetails).species.get(species)
     if details is None:
         return None
     rows = estimates(output, species)
-    pooled = next(row for row in rows if row["size_class"] == details["size_class"])
+    pooled = next(row for row in rows if row["size_class"] == details.size_class)
     return {
         "details": details,
         "rows": rows,
         "pooled": pooled,
         "chosen": next((row for row in rows if row["chosen"]), None),
-        "recommended": ESTIMATORS.get(details["recommended"]),
+        "recommended": ESTIMATORS.get(details.recommended or ""),
     }
 
 
@@ -43,7 +44,7 @@ def page(results: Results, species: str) -> dict[str, Any]:
     if found is None:
         return {}
     output, details = results.output("mark_recapture"), found["details"]
-    size, settings = details["size_class"], RecaptureSettings.of(results.season)
+    size, settings = details.size_class, RecaptureSettings.of(results.season)
     tests = [
         row | {"label": wording.TESTS[row["test"]]}
         for row in output.rows(TESTS, species=species, size_class=size)
@@ -63,19 +64,19 @@ def page(results: Results, species: str) -> dict[str, Any]:
         "treated": [
             (found_as, count, treatment)
             for key, (found_as, treatment) in wording.TREATMENTS.items()
-            if (count := details["treated"].get(key))
+            if (count := details.treated.get(key))
         ],
         "history": _history(results.season),
     }
 
 
-def _matrix(cells: list[Row], details: dict[str, Any]) -> dict[str, Any] | None:
+def _matrix(cells: list[Row], details: Findings) -> dict[str, Any] | None:
     if not cells:
         return None
-    capture = details["capture"] or {}
+    capture = details.capture
 
     def margin(event: str) -> list[Row]:
-        labels, field = dict(details["strata"][event]), f"{event}_stratum"
+        labels, field = dict(details.strata[event]), f"{event}_stratum"
         strata = []
         for n, name in enumerate(dict.fromkeys(cell[field] for cell in cells)):
             own = [cell for cell in cells if cell[field] == name]
@@ -88,12 +89,16 @@ def _matrix(cells: list[Row], details: dict[str, Any]) -> dict[str, Any] | None:
                     "fish": fish,
                     "unmarked": own[0]["unmarked"],
                     "share": recaptured / fish,
-                    "p": capture["p"][n] if capture.get("event") == event else None,
+                    "p": capture.p[n] if capture and capture.event == event else None,
                 }
             )
         return strata
 
-    return {"rows": margin("marking"), "columns": margin("recovery"), "event": capture.get("event")}
+    return {
+        "rows": margin("marking"),
+        "columns": margin("recovery"),
+        "event": capture and capture.event,
+    }
 
 
 def _history(season: Season) -> list[dict[str, Any]]:

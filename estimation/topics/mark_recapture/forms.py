@@ -55,7 +55,11 @@ class StrataForm(forms.Form):
     why = forms.CharField(label="Reason for the change", max_length=1000, required=False)
 
     def __init__(
-        self, *, settings: RecaptureSettings, strata: dict[str, list[list[str]]], **options: Any
+        self,
+        *,
+        settings: RecaptureSettings,
+        strata: dict[str, list[tuple[str, str]]],
+        **options: Any,
     ) -> None:
         super().__init__(**options)
         self.strata = strata

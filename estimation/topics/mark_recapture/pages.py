@@ -9,6 +9,7 @@ from django.urls import path
 
 from estimation.engine.results import Results
 from estimation.topics.mark_recapture.analysis import has_experiment
+from estimation.topics.mark_recapture.details import Findings, RecaptureDetails
 from estimation.topics.mark_recapture.findings import page, summary
 from estimation.topics.mark_recapture.forms import ChoiceForm, StrataForm
 from estimation.web.pages import Panel, add_panel, chosen_species, render_live
@@ -23,10 +24,10 @@ from fieldforms.views.submission import submitted
 @season_page(Need.READ)
 def mark_recapture(request: HttpRequest, access: Access) -> HttpResponse:
     results, species = Results(access.season), chosen_species(request, access.season)
-    studied = results.output("mark_recapture").details.get("species", {})
+    studied = results.output("mark_recapture").read(RecaptureDetails).species
     if "species" not in request.GET:
         species = next(iter(studied), species) if species not in studied else species
-    forms = _forms(request, access, studied.get(species, {}))
+    forms = _forms(request, access, studied.get(species))
     if any(_saved(request, access, form) for form in forms.values()):
         return redirect(f"{access.url('mark-recapture')}?species={species}")
 
@@ -38,15 +39,15 @@ def mark_recapture(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _forms(
-    request: HttpRequest, access: Access, details: dict[str, Any]
+    request: HttpRequest, access: Access, found: Findings | None
 ) -> dict[str, ChoiceForm | StrataForm]:
     def options(name: str) -> dict[str, Any]:
         data = request.POST if request.POST.get("form") == name else None
         return {"data": data, "label_suffix": "", "settings": RecaptureSettings.of(access.season)}
 
     return {
-        "choice_form": ChoiceForm(usable=details.get("usable", []), **options("choice")),
-        "strata_form": StrataForm(strata=details.get("strata", {}), **options("strata")),
+        "choice_form": ChoiceForm(usable=found.usable if found else [], **options("choice")),
+        "strata_form": StrataForm(strata=found.strata if found else {}, **options("strata")),
     }
 
 

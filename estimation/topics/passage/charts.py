@@ -8,7 +8,11 @@ import altair as alt
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.models import Result
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.sources import (
+    attended_dates,
+    day_methods,
+)
+from estimation.topics.passage.tables import DAILY
 from estimation.web.chart_parts import (
     PAST,
     RIVER,
@@ -24,7 +28,7 @@ from estimation.web.chart_parts import (
     tips,
 )
 from estimation.web.drawing import INK, MUTED, Chart, Datasets, instant
-from estimation.web.wording import METHODS, between, number, short_date
+from estimation.web.wording import between, number, short_date
 from fieldforms.access import season_url
 
 PAST_YEARS = 5
@@ -135,7 +139,7 @@ def daily_chart() -> Any:
         .encode(
             date_axis("start"),
             fish_axis("fish"),
-            colour_by_kind(METHODS.values()),
+            colour_by_kind((each.label, each.colour) for each in day_methods().values()),
             x2="end:T",
             y2=alt.datum(0),
             opacity=alt.Opacity("opacity:Q", scale=None),
@@ -153,8 +157,8 @@ def daily_data(results: Results, species: str) -> Datasets:
     # A day without an estimate is a pale column of full height, never a bar of zero.
     tallest = max([5, *((row["estimate"] or 0) + (row["se"] or 0) for row in rows)])
     days = []
-    for row in sorted(rows, key=lambda row: list(METHODS).index(row["method"])):
-        label, _ = METHODS[row["method"]]
+    for row in sorted(rows, key=lambda row: day_methods()[row["method"]].rank):
+        label = day_methods()[row["method"]].label
         missing = row["estimate"] is None
         if missing and row["provisional"]:
             continue
@@ -186,7 +190,7 @@ def daily_data(results: Results, species: str) -> Datasets:
 
 def entered_dates(results: Results, rows: list[Row]) -> list[str]:
     """The season's days, and any next to them on which the crew could not count."""
-    entered = results.output("tower").details.get("states", {})
+    entered = {day.isoformat() for day in attended_dates(results)}
     dates = [row["date"] for row in rows] or sorted(entered)[-1:]
     for end, step in ((min, -1), (max, 1)) if dates else ():
         day = datetime.date.fromisoformat(end(dates))

@@ -10,7 +10,10 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.topics.passage.arithmetic import explain_day, periods_by_shift
+from estimation.topics.passage.arithmetic import explain_day
+from estimation.topics.passage.sources import (
+    listed_columns,
+)
 from estimation.web.pages import chosen_species, render_live, species_context
 from fieldforms.access import Access, season_page
 from fieldforms.kinds import Day
@@ -56,7 +59,7 @@ def day(request: HttpRequest, access: Access, day: str) -> HttpResponse:
             "date": date,
             "before": date - datetime.timedelta(1),
             "after": date + datetime.timedelta(1),
-            "shifts": periods_by_shift(results, species, date),
+            "listed": listed_columns(season),
             "ruling": ruling,
             "form": form,
         }

@@ -1,32 +1,54 @@
-"""How an analysis that feeds `daily` hands it candidate estimates, as `details["offers"]`.
-
-Those in `details["withheld"]` are shown beside the chosen one, and used only by an override.
-"""
+"""How an analysis that feeds `daily` hands it candidate estimates: its details are `DayOffers`."""
 
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from estimation.engine.details import as_json
 from estimation.engine.registry import Output
-from estimation.methods.daily import Candidate, Candidates, Method
+from estimation.methods.daily import Candidate, Candidates
+
+
+class DayOffer(NamedTuple):
+    species: str
+    method: str
+    date: datetime.date
+    estimate: float
+    variance: float | None = None
+
+
+@dataclass
+class DayOffers:
+    offers: list[DayOffer] = field(default_factory=list)
+    # Shown beside the chosen estimate, and used only by an override.
+    withheld: list[DayOffer] = field(default_factory=list)
+    # These dates extend the season's default span.
+    counted: list[datetime.date] = field(default_factory=list)
+
+    def add(self, species: str, candidates: Candidates, *, used: bool = True) -> None:
+        (self.offers if used else self.withheld).extend(
+            DayOffer(species, str(method), day, candidate.estimate, candidate.variance)
+            for method, days in candidates.items()
+            for day, candidate in days.items()
+        )
 
 
 def offers(species: str, candidates: Candidates) -> list[list[Any]]:
-    return [
-        [species, method.value, day.isoformat(), candidate.estimate, candidate.variance]
-        for method, days in candidates.items()
-        for day, candidate in days.items()
-    ]
+    """For an add-on that writes `details["offers"]` itself."""
+    made = DayOffers()
+    made.add(species, candidates)
+    return [list(as_json(offer)) for offer in made.offers]
 
 
 def offered(
     species: str, outputs: Iterable[Output], *, withheld: bool = False
-) -> dict[Method, dict[datetime.date, Candidate]]:
-    candidates: dict[Method, dict[datetime.date, Candidate]] = defaultdict(dict)
+) -> dict[str, dict[datetime.date, Candidate]]:
+    candidates: dict[str, dict[datetime.date, Candidate]] = defaultdict(dict)
     for output in outputs:
-        held_back = output.details.get("withheld", ()) if withheld else ()
-        for of, method, day, *value in (*output.details.get("offers", ()), *held_back):
-            if of == species:
-                candidates[Method(method)][datetime.date.fromisoformat(day)] = Candidate(*value)
+        made = output.read(DayOffers)
+        for offer in made.offers + made.withheld if withheld else made.offers:
+            if offer.species == species:
+                candidates[offer.method][offer.date] = Candidate(offer.estimate, offer.variance)
     return candidates

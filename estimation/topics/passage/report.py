@@ -1,47 +1,50 @@
-"""Daily passage, from the tower and the sonar."""
+"""Daily passage, and the counting behind it."""
 
 from estimation.engine.tables import Row
-from estimation.topics.forecast.outlook import is_running
-from estimation.topics.passage import panels
-from estimation.topics.passage.analysis import DAILY, PASSAGE
+from estimation.topics.passage.findings import summary
+from estimation.topics.passage.sources import (
+    day_methods,
+    listed_columns,
+    method_labels,
+    sources,
+    sources_in,
+)
+from estimation.topics.passage.tables import DAILY, PASSAGE, is_running
 from estimation.web.documents import cells
-from estimation.web.documents.blocks import Bullets, Document, Grid, sentences
+from estimation.web.documents.blocks import Bullets, Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
-from estimation.web.wording import METHODS, long_date, number, with_se
+from estimation.web.wording import long_date, number, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.tower import TowerSettings
 
-METHOD_NAMES = {method: label for method, (label, _) in METHODS.items()}
-DAY_FIELDS = (
-    cells.day(),
-    cells.text("Method", "method", METHOD_NAMES),
-    cells.count("Tower periods", "periods"),
-    cells.count("Tower count", "count"),
-    cells.count("Estimate", "estimate"),
-    cells.count("SE", "se"),
-    cells.count("Cumulative", "cumulative"),
-)
 
-
-def tower_methods(season: Season) -> str:
-    tower = TowerSettings.of(season)
-    return (
-        f"Fish were counted for {tower.period_minutes} minutes of each hour, in shifts of "
-        f"{tower.shift_hours} hours. A count was used if water clarity was {tower.max_clarity} or "
-        f"better, and a shift if it had at least {tower.min_periods} such counts. Net upstream "
-        "counts were expanded to the day as a two-stage sample, with the variance within a shift "
-        "taken from successive differences (Matter and Tyers 2019). Days without enough counts "
-        "were filled, where they could be, by the method named beside each in the daily table. "
-        "The season's passage is the sum of its days."
+def methods(season: Season) -> str:
+    return sentences(
+        [
+            *(source.described(season) for source in sources_in(season)),
+            "Days without enough counts were filled, where they could be, by the method named "
+            "beside each in the daily table. The season's passage is the sum of its days.",
+        ]
     )
+
+
+def _day_fields(season: Season) -> list[Field]:
+    return [
+        cells.day(),
+        cells.text("Method", "method", method_labels()),
+        *(cells.count(column.label, column.name) for column in listed_columns(season)),
+        cells.count("Estimate", "estimate"),
+        cells.count("SE", "se"),
+        cells.count("Cumulative", "cumulative"),
+    ]
 
 
 def timing(subject: Subject) -> str:
     days = [row for row in subject.rows(DAILY) if row["estimate"] is not None]
     if not days or days[-1]["cumulative"] <= 0:
         return ""
-    so_far = " so far" * is_running(subject.results, subject.species)
+    so_far = " so far" if is_running(subject.results, subject.species) else ""
     peak = max(days, key=lambda row: row["estimate"])
     half = next(row for row in days if row["cumulative"] >= days[-1]["cumulative"] / 2)
     return (
@@ -53,7 +56,7 @@ def timing(subject: Subject) -> str:
 def _by_method(days: list[Row]) -> list[Row]:
     total = sum(row["estimate"] or 0 for row in days)
     rows = []
-    for method in (*METHODS, "All"):
+    for method in (*day_methods(), "All"):
         if own := [row for row in days if method in (row["method"], "All")]:
             known = [row["estimate"] for row in own if row["estimate"] is not None]
             fish = sum(known) if known else None
@@ -75,7 +78,7 @@ def write_passage(document: Document, subject: Subject) -> None:
         Grid(
             f"Days and estimated passage of {of} by method, {subject.where}.",
             (
-                cells.text("Method", "method", METHOD_NAMES),
+                cells.text("Method", "method", method_labels()),
                 cells.count("Days", "days"),
                 cells.count("Fish", "fish"),
                 cells.share("Share of fish", "share", 1),
@@ -92,7 +95,7 @@ def write_passage(document: Document, subject: Subject) -> None:
             "Any grey lines are earlier seasons.",
         ),
     )
-    document.add(Bullets((panels.summary(subject.results, subject.species) or {})["cautions"]))
+    document.add(Bullets((summary(subject.results, subject.species) or {})["cautions"]))
     chosen = [
         f"{long_date(r['date'])}: {r['override_reason']}" for r in days if r["override_reason"]
     ]
@@ -100,16 +103,18 @@ def write_passage(document: Document, subject: Subject) -> None:
         "Each day is listed with the method that estimated it.",
         Grid(
             f"Daily counts and estimated passage of {of}, {subject.where}.",
-            DAY_FIELDS,
+            _day_fields(subject.season),
             days,
             note=sentences(
                 ["A dash is a value that is not known, which is not zero."]
                 + [f"Chosen by a biologist for {each.removesuffix('.')}." for each in chosen]
             ),
         ),
-        subject.figure("effort", f"Water clarity in each hour's count, {subject.where}.")
-        if subject.is_first and subject.results.output("tower").details.get("states")
-        else None,
+        *(
+            subject.figure(chart.name, f"{chart.caption}, {subject.where}.")
+            for source in sources_in(subject.season)
+            if subject.is_first and (chart := source.effort_chart)
+        ),
     )
 
 
@@ -119,8 +124,8 @@ SECTIONS = [
         10,
         lambda subject: subject.rows(DAILY),
         write_passage,
-        tower_methods,
-        (TowerSettings,),
+        methods,
+        tuple(dict.fromkeys([TowerSettings, *(g for each in sources() for g in each.settings)])),
         timing,
     ),
 ]

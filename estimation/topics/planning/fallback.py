@@ -2,14 +2,19 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import dataclass
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
-from estimation.methods.daily import OBSERVED
+from estimation.methods.daily import is_observed
 from estimation.methods.fallback import peak_window, projected_run
 from estimation.topics.forecast.analysis import FORECAST
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 from estimation.topics.surveys.station_years import SOURCES, station_years
+from estimation.topics.surveys.summaries import (
+    FinishedRuns,
+)
 from estimation.web.wording import days, number, short_date
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.objectives import FallbackSettings
@@ -32,6 +37,13 @@ CONDITIONS = Table(
 Condition = tuple[str, str, float | None, bool | None, str]
 
 
+@dataclass(frozen=True)
+class Call:
+    # Whether an experiment is called for: called, not_called or unknown.
+    verdict: str = ""
+    missed: bool | None = None
+
+
 def compute(context: Context) -> Output:
     species = SeasonSettings.of(context.season).species[0]
     rows = context.earlier["daily"].rows(DAILY, species=species)
@@ -47,7 +59,7 @@ def compute(context: Context) -> Output:
         verdict = "unknown"
     names = CONDITIONS.names[1:]
     table = [{"species": species, **dict(zip(names, each, strict=True))} for each in conditions]
-    return Output({CONDITIONS.name: table}, {"verdict": verdict, "missed": missed})
+    return Output({CONDITIONS.name: table}, as_details(Call(verdict, missed)))
 
 
 def _missed(context: Context, rows: list[Row], window: list[datetime.date]) -> Condition:
@@ -76,8 +88,8 @@ def _past_patterns(context: Context, species: str) -> dict[int, dict[str, float]
         if key.species == species and dates and (dates[-1] - dates[0]).days < len(dates):
             patterns[key.year] = {day[5:]: fish for day, (fish, _) in series.values.items()}
     for year, output in context.every_year("finished_run").items():
-        if pattern := output.details.get(species, {}).get("days"):
-            patterns[year] = pattern
+        if (run := output.read(FinishedRuns).get(species)) and run.days:
+            patterns[year] = run.days
     return {year: patterns[year] for year in sorted(patterns) if year < context.season.year}
 
 
@@ -88,7 +100,7 @@ def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condit
     seen = {
         row["date"][5:]: row["estimate"]
         for row in rows
-        if row["method"] in OBSERVED and not row["provisional"]
+        if is_observed(row["method"]) and not row["provisional"]
     }
     projected = projected_run(seen, list(patterns.values()))
     rule = f"The run is projected to exceed {large:,}"

@@ -7,7 +7,7 @@ from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.sample_sizes import thompson_precision
 from estimation.topics.cwt.analysis import BROODS
 from estimation.topics.fish.progress import fish_toward_objectives
-from estimation.topics.passage import analysis as daily
+from estimation.topics.passage.tables import PASSAGE
 from estimation.topics.planning.sample_targets import corrected_for, sample_targets
 from estimation.topics.surveys.analysis import FACTOR
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -78,7 +78,7 @@ def _samples(context: Context, species: str) -> Iterator[Progress]:
 
 def _precision(context: Context, species: str) -> Iterator[Progress]:
     season = context.season
-    for total in context.earlier["daily"].rows(daily.PASSAGE, species=species):
+    for total in context.earlier["daily"].rows(PASSAGE, species=species):
         if total["estimate"] is not None:
             target = TowerSettings.of(season).precision_objective
             yield "passage", "Tower escapement", "precision", target, total["relative_precision"]

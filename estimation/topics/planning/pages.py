@@ -8,7 +8,7 @@ from django.urls import path
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
-from estimation.topics.planning.fallback import CONDITIONS
+from estimation.topics.planning.fallback import CONDITIONS, Call
 from estimation.topics.planning.objectives import OBJECTIVES
 from estimation.topics.planning.sample_targets import corrected_for, sample_targets
 from estimation.web.pages import Panel, add_panel, species_page
@@ -40,7 +40,7 @@ def progress(results: Results, species: str) -> dict[str, Any]:
     return {
         "objectives": [_in_words(row) for row in results.output("objectives").rows(OBJECTIVES)],
         "conditions": results.output("fallback").rows(CONDITIONS),
-        "fallback": results.output("fallback").details,
+        "fallback": results.output("fallback").read(Call),
     }
 
 
@@ -70,7 +70,7 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
         for row in found["objectives"]
         if row["species"] == species and row["objective"] not in ("passage", "expansion")
     ]
-    alert = found["fallback"].get("missed") and found["conditions"][0]["species"] == species
+    alert = found["fallback"].missed and found["conditions"][0]["species"] == species
     return found | {"objectives": shown, "alert": alert} if shown or alert else None
 
 

@@ -1,16 +1,21 @@
 """How well each form of the run-timing model fills stretches hidden in this station's runs."""
 
 from collections.abc import Collection
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from estimation.engine.details import as_details
+from estimation.engine.digests import digest_of
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.engine.results import Results
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.run_timing.backtest import LENGTHS, Gap, rounds, try_gaps
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, usable
 from estimation.methods.sampling import Progress, no_progress, part_of
 from estimation.methods.scoring import Trial, score
+from estimation.topics.history.past_runs import PastRuns
+from estimation.topics.history.runs import form_of, runs_before
 from fieldforms.protocol.season import SeasonSettings
 
 NAME = "gap_backtest"
@@ -38,6 +43,21 @@ GAP_BACKTEST = Table(
 )
 
 
+@dataclass
+class Trials:
+    # A hash of the form and the runs that it was tried on.
+    digest: str
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass
+class BacktestDetails:
+    # By species and form.
+    trials: dict[str, Trials] = field(default_factory=dict)
+    # By species: the digest of the past runs at the time.
+    of: dict[str, str] = field(default_factory=dict)
+
+
 def compute(
     context: Context,
     *,
@@ -46,16 +66,12 @@ def compute(
     progress: Progress = no_progress,
 ) -> Output:
     """Try the given species and forms, by default all. Trials whose data are unchanged are kept."""
-    # These modules load the engine, which loads this one.
-    from estimation.engine.digests import digest_of
-    from estimation.engine.results import Results
-    from estimation.topics.history.runs import form_of, runs_before
 
     season, own = context.season, form_of(context.season)
     offered = FORMS | ({OWN: own} if own and own not in FORMS.values() else {})
     history = runs_before(season.station, season.year)
-    kept = Results(season).output(NAME).details.get("trials", {})
-    trials: dict[str, Any] = {}
+    kept = Results(season).output(NAME).read(BacktestDetails).trials
+    trials: dict[str, Trials] = {}
     waiting = []
     for name, form in offered.items():
         for code in SeasonSettings.of(season).species:
@@ -64,20 +80,22 @@ def compute(
                 continue
             key = f"{code} {name}"
             digest = digest_of([ANALYSIS.version, asdict(form), runs])
-            trials[key] = {"digest": digest, "rows": []}
-            if kept.get(key, {}).get("digest") == digest and kept[key]["rows"]:
+            trials[key] = Trials(digest)
+            if key in kept and kept[key].digest == digest and kept[key].rows:
                 trials[key] = kept[key]
             elif (code in species or not species) and (name in forms or not forms):
                 waiting.append((key, form, runs))
     for index, (key, form, runs) in enumerate(waiting):
-        trials[key]["rows"] = _try(form, runs, part_of(progress, index, len(waiting)))
+        trials[key].rows = _try(form, runs, part_of(progress, index, len(waiting)))
     rows = [
         dict(zip(("species", "gap_model"), key.rsplit(" ", 1), strict=True)) | row
         for key, found in trials.items()
-        for row in found["rows"]
+        for row in found.rows
     ]
-    tried_on = {code: past["digest"] for code, past in context.earlier["past_runs"].details.items()}
-    return Output({GAP_BACKTEST.name: rows}, {"trials": trials, "of": tried_on})
+    tried_on = {
+        code: past.digest for code, past in context.earlier["past_runs"].read(PastRuns).items()
+    }
+    return Output({GAP_BACKTEST.name: rows}, as_details(BacktestDetails(trials, tried_on)))
 
 
 def _try(form: Form, runs: Runs, progress: Progress) -> list[Row]:

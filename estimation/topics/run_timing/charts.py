@@ -11,6 +11,7 @@ from estimation.engine.tables import Row
 from estimation.methods.daily import Method
 from estimation.methods.run_timing.filling import decode, draw_days
 from estimation.methods.run_timing.runs import date_of
+from estimation.topics.passage.sources import day_methods
 from estimation.web.chart_parts import (
     RIVER,
     colour_by_kind,
@@ -23,9 +24,9 @@ from estimation.web.chart_parts import (
     tips,
 )
 from estimation.web.drawing import Chart, Datasets, instant
-from estimation.web.wording import METHODS, between, number, short_date
+from estimation.web.wording import between, number, short_date
 
-MODELLED = METHODS[Method.RUN_TIMING][1]
+MODELLED = day_methods()[Method.RUN_TIMING].colour
 FIT_KINDS = {"Observed": RIVER, "Curve": "#4a4a4a", "Unobserved": MODELLED}
 
 

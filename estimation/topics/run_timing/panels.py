@@ -4,7 +4,7 @@ from typing import Any
 
 from estimation.engine.bayesian.status import statuses
 from estimation.engine.results import Results
-from estimation.topics.passage.analysis import PASSAGE
+from estimation.topics.passage.tables import PASSAGE
 from estimation.web.pages import Panel, add_panel
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 

@@ -3,8 +3,9 @@
 import datetime
 from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.net_catch import Haul, cpue, net_days
@@ -35,6 +36,16 @@ NET_DAYS = Table(
 )
 
 
+@dataclass(frozen=True)
+class NetTotals:
+    """A species' season. The last two are numbers of sets."""
+
+    cpue: float | None
+    tags_out: int
+    without_effort: int
+    without_catch: int
+
+
 def compute(context: Context) -> Output:
     season = context.season
     sets = [entry.values for entry in read_entries(NetSet.form, NetSet.counting(season))]
@@ -62,13 +73,13 @@ def compute(context: Context) -> Output:
             | {"may_stop": day.low_days >= settings.net_stop_days and day.date < context.today}
             for day in net_days(hauls, negligible=settings.net_stop_share)
         ]
-        totals[species] = {
-            "cpue": cpue(hauls),
-            "tags_out": len(marks),
-            "without_effort": hours.count(None),
-            "without_catch": sum(haul.catch is None for haul in hauls),
-        }
-    return Output({NET_DAYS.name: sorted(rows, key=lambda row: row["date"])}, totals)
+        totals[species] = NetTotals(
+            cpue=cpue(hauls),
+            tags_out=len(marks),
+            without_effort=hours.count(None),
+            without_catch=sum(haul.catch is None for haul in hauls),
+        )
+    return Output({NET_DAYS.name: sorted(rows, key=lambda row: row["date"])}, as_details(totals))
 
 
 ANALYSIS = Analysis(

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.topics.set_net.analysis import NET_DAYS
+from estimation.topics.set_net.analysis import NET_DAYS, NetTotals
 from estimation.web.pages import Panel, add_panel, has_records, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -22,7 +22,7 @@ def findings(results: Results, species: str) -> dict[str, Any]:
         "rows": rows,
         "last": rows[0],
         "finished": next((row for row in rows if row["date"] < results.today.isoformat()), None),
-        "totals": results.output("set_net").details[species],
+        "totals": results.output("set_net").read(dict[str, NetTotals])[species],
         "settings": ObjectiveSettings.of(results.season),
     }
 

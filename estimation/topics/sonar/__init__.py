@@ -4,6 +4,7 @@ from estimation.engine.parts import Parts
 
 PARTS = Parts(
     analyses=("analysis", "mixture_days"),
+    sources=("source",),
     models=("species.length_means", "species.timing", "species.mixture"),
     pages=("pages",),
     charts=("charts", "species.charts"),

@@ -1,19 +1,25 @@
 """Inseason sonar estimates: targets told apart by one length, and expanded like tower counts."""
 
+import datetime
 import math
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, Column, Row, Table
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import HOURS, Expansion, expand
 from estimation.methods.sonar import across_banks
-from estimation.topics.passage.offers import offers
+from estimation.topics.passage.offers import DayOffers
+from estimation.topics.passage.sources import FEEDS
+from estimation.topics.passage.steps import Shift
 from estimation.topics.sonar.loading import SONAR_INPUTS, SonarData, load_sonar
+from estimation.topics.tower.analysis import TowerDetails
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
 from fieldforms.protocol.tower import TowerSettings
@@ -57,6 +63,27 @@ PAIRS = Table(
 )
 
 
+class LengthBin(NamedTuple):
+    start: int
+    targets: int
+
+
+@dataclass
+class ExpandedBlocks(DayOffers):
+    # By size or species, and by date: the complete shifts.
+    shifts: dict[str, dict[datetime.date, list[Shift]]] = field(default_factory=dict)
+
+
+@dataclass
+class SonarDetails(ExpandedBlocks):
+    banks: list[str] = field(default_factory=list)
+    # By date, bank and hour.
+    coverage: dict[datetime.date, list[list[int]]] = field(default_factory=dict)
+    lengths: list[LengthBin] = field(default_factory=list)
+    # Recordings and targets, by the cause.
+    left_out: dict[str, int] = field(default_factory=dict)
+
+
 def compute(context: Context) -> Output:
     if context.season.input_revisions.keys().isdisjoint(("sonar_recording", "sonar_count")):
         return Output()
@@ -69,26 +96,26 @@ def compute(context: Context) -> Output:
         SMALL: across_banks(np.where(data.recorded, data.by_bank(~is_large), data.hand_small)),
     }
     expansions = {size: expand(blocks, data.design) for size, blocks in counts.items()}
-    details = _offers(context, data, expansions) | {
-        "shifts": {
-            size: complete_shifts(data, expansion) for size, expansion in expansions.items()
-        },
-        "banks": [bank.name for bank in data.banks],
-        "coverage": _coverage(data),
-        "lengths": _histogram(data, settings.sonar_threshold),
-        "left_out": data.left_out,
-    }
+    details = SonarDetails(
+        shifts={size: complete_shifts(data, each) for size, each in expansions.items()},
+        banks=[bank.name for bank in data.banks],
+        coverage=_coverage(data),
+        lengths=_histogram(data, settings.sonar_threshold),
+        left_out=dict(data.left_out),
+    )
+    _offer(details, context, data, expansions)
     days = [row for size, each in expansions.items() for row in _day_rows(data, size, each)]
     days.sort(key=lambda row: row["date"])
     pairs = list(_pairs(context, data, counts))
-    return Output({SONAR_DAYS.name: days, PAIRS.name: pairs}, details)
+    return Output({SONAR_DAYS.name: days, PAIRS.name: pairs}, as_details(details))
 
 
-def _offers(context: Context, data: SonarData, expansions: dict[str, Expansion]) -> dict[str, Any]:
+def _offer(
+    details: DayOffers, context: Context, data: SonarData, expansions: dict[str, Expansion]
+) -> None:
     """Large targets are the first species. Small ones are a mix, unless the season says not."""
     settings = SonarSettings.of(context.season)
     one_shift = TowerSettings.of(context.season).one_shift_days == "expand"
-    details: dict[str, Any] = {"offers": [], "withheld": [], "counted": []}
     for species, size in zip(SeasonSettings.of(context.season).species, expansions, strict=False):
         trusted = settings.use_sonar and (size == LARGE or settings.sonar_small_fish == "second")
         estimates, variances = expansions[size].estimate, expansions[size].variance
@@ -96,11 +123,9 @@ def _offers(context: Context, data: SonarData, expansions: dict[str, Expansion])
             variance = float(variances[d]) if np.isfinite(variances[d]) else None
             day = {data.dates[d]: Candidate(float(estimates[d]), variance)}
             used = trusted and (one_shift or variance is not None)
-            details["offers" if used else "withheld"] += offers(
-                species, {Method.SONAR_THRESHOLD: day}
-            )
-            details["counted"] += [data.dates[d].isoformat()] if used else []
-    return details
+            details.add(species, {Method.SONAR_THRESHOLD: day}, used=used)
+            if used:
+                details.counted.append(data.dates[d])
 
 
 def _day_rows(data: SonarData, size: str, expansion: Expansion) -> Iterator[Row]:
@@ -116,40 +141,43 @@ def _day_rows(data: SonarData, size: str, expansion: Expansion) -> Iterator[Row]
         }
 
 
-def complete_shifts(data: SonarData, expansion: Expansion) -> dict[str, list[Row]]:
+def complete_shifts(data: SonarData, expansion: Expansion) -> dict[datetime.date, list[Shift]]:
     """Each day's complete shifts."""
     return {
-        day.isoformat(): [
-            {
-                "shift": i + 1,
-                "count": float(expansion.shift_count[d, i]),
-                "periods": int(expansion.shift_periods[d, i]),
-                "estimate": float(expansion.shift_estimate[d, i]),
-                "s2": float(expansion.shift_s2[d, i]),
-            }
+        day: [
+            Shift(
+                shift=i + 1,
+                count=float(expansion.shift_count[d, i]),
+                periods=int(expansion.shift_periods[d, i]),
+                estimate=float(expansion.shift_estimate[d, i]),
+                s2=float(expansion.shift_s2[d, i]),
+            )
             for i in np.flatnonzero(expansion.shift_complete[d]).tolist()
         ]
         for d, day in enumerate(data.dates)
     }
 
 
-def _coverage(data: SonarData) -> dict[str, list[list[int]]]:
+def _coverage(data: SonarData) -> dict[datetime.date, list[list[int]]]:
     blocks = data.recorded.sum(axis=3)
     states = np.where((blocks == 0) & np.isfinite(data.hand_large[..., 0]), BY_HAND, blocks)
-    return {day.isoformat(): states[:, d].tolist() for d, day in enumerate(data.dates)}
+    return {day: states[:, d].tolist() for d, day in enumerate(data.dates)}
 
 
-def _histogram(data: SonarData, threshold: int) -> list[list[int]]:
+def _histogram(data: SonarData, threshold: int) -> list[LengthBin]:
     """Each bin's start and its targets. One bin starts at the threshold."""
     starts = (data.fish["length"] - threshold) // BIN_MM * BIN_MM + threshold
-    return [[int(a), int(n)] for a, n in zip(*np.unique(starts, return_counts=True), strict=True)]
+    return [
+        LengthBin(int(a), int(n))
+        for a, n in zip(*np.unique(starts, return_counts=True), strict=True)
+    ]
 
 
 def _pairs(context: Context, data: SonarData, counts: dict[str, Floats]) -> Iterator[Row]:
     species = SeasonSettings.of(context.season).species
-    seen = context.earlier["tower"].details.get("counts", {})
+    seen = context.earlier["tower"].read(TowerDetails).counts
     for d, day in enumerate(data.dates):
-        hours = [seen.get(name, {}).get(day.isoformat(), [None] * HOURS) for name in species]
+        hours = [seen.get(name, {}).get(day, [None] * HOURS) for name in species]
         tower, large = np.array(hours, dtype=float), counts[LARGE][d, :, 0]
         both = np.isfinite(tower[0]) & np.isfinite(large)
         if both.any():
@@ -172,6 +200,6 @@ ANALYSIS = Analysis(
     (SONAR_DAYS, PAIRS),
     inputs=(*SONAR_INPUTS, "sonar_count"),
     reads=("tower",),
-    feeds=("daily",),
+    feeds=FEEDS,
     order=15,
 )

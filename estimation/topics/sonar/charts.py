@@ -5,7 +5,7 @@ from typing import Any
 import altair as alt
 
 from estimation.engine.results import Results
-from estimation.topics.sonar.analysis import BIN_MM, PAIRS
+from estimation.topics.sonar.analysis import BIN_MM, PAIRS, SonarDetails
 from estimation.web.chart_parts import AMBER, VIOLET, layer
 from estimation.web.drawing import MUTED, Chart, Datasets
 from estimation.web.wording import short_date
@@ -39,7 +39,7 @@ def lengths_data(results: Results, species: str) -> Datasets:
         "bins": [
             {"from": start, "to": start + BIN_MM, "targets": targets}
             | {"kind": f"Under {threshold} mm" if start < threshold else f"{threshold} mm or more"}
-            for start, targets in results.output("sonar").details.get("lengths", ())
+            for start, targets in results.output("sonar").read(SonarDetails).lengths
         ]
     }
 

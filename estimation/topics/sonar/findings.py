@@ -1,12 +1,13 @@
 """What the sonar page says, from the stored results."""
 
+import datetime
 from typing import Any
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
-from estimation.topics.passage.analysis import DAILY
-from estimation.topics.sonar.analysis import BY_HAND, LARGE, PAIRS, SMALL, SONAR_DAYS
+from estimation.topics.passage.tables import DAILY
+from estimation.topics.sonar.analysis import BY_HAND, LARGE, PAIRS, SMALL, SONAR_DAYS, SonarDetails
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
 
@@ -21,17 +22,20 @@ BY_SONAR = (Method.SONAR_THRESHOLD, Method.SONAR_MIXTURE)
 
 
 def summarise(results: Results) -> dict[str, Any]:
-    details, species = results.output("sonar").details, SeasonSettings.of(results.season).species
-    banks, coverage = details.get("banks", []), details.get("coverage", {})
+    details, species = (
+        results.output("sonar").read(SonarDetails),
+        SeasonSettings.of(results.season).species,
+    )
+    banks, coverage = details.banks, details.coverage
     chosen = {row["date"]: row["method"] for row in results.rows(DAILY, species=species[0])}
     small = {row["date"]: row["estimate"] for row in results.rows(SONAR_DAYS, size=SMALL)}
     days: list[Row] = [
         row
         | {"small": small[row["date"]], "method": chosen.get(row["date"])}
-        | {"banks": [_strip(hours) for hours in coverage[row["date"]]]}
+        | {"banks": [_strip(hours) for hours in coverage[datetime.date.fromisoformat(row["date"])]]}
         for row in results.rows(SONAR_DAYS, size=LARGE)
     ]
-    pairs, left_out = results.rows(PAIRS, ruled_out=False), details.get("left_out", {})
+    pairs, left_out = results.rows(PAIRS, ruled_out=False), details.left_out
     return {
         "species": species[0],
         "settings": SonarSettings.of(results.season),
@@ -40,7 +44,7 @@ def summarise(results: Results) -> dict[str, Any]:
         "days": days,
         "estimated": sum(day["estimate"] is not None and not day["ruled_out"] for day in days),
         "filled": sum(day["method"] in BY_SONAR for day in days),
-        "targets": sum(targets for _, targets in details.get("lengths", ())),
+        "targets": sum(each.targets for each in details.lengths),
         "left_out": [
             (say, left_out[cause]) for cause, say in LEFT_OUT.items() if left_out.get(cause)
         ],

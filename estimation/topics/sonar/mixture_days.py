@@ -1,11 +1,10 @@
 """Sonar days by species, from the adopted mixture fit and the targets as they stand now."""
 
-from typing import Any
-
 import numpy as np
 
 from estimation.engine.bayesian.registry import fit_input
 from estimation.engine.bayesian.store import adopted
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.apportioning import Apportioned, Targets, apportion
@@ -14,8 +13,8 @@ from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import expand
 from estimation.methods.sonar import across_banks
 from estimation.models import Fit
-from estimation.topics.passage.offers import offers
-from estimation.topics.sonar.analysis import complete_shifts
+from estimation.topics.passage.sources import FEEDS
+from estimation.topics.sonar.analysis import ExpandedBlocks, complete_shifts
 from estimation.topics.sonar.loading import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.topics.sonar.species.length_means import species_pair
 from estimation.topics.sonar.species.mixture import components_of
@@ -53,20 +52,22 @@ def compute(context: Context) -> Output:
     if not data.usable.any():
         return Output()
     found, rows = _apportioned(season, data, fit), []
-    details: dict[str, Any] = {"offers": [], "withheld": [], "counted": [], "shifts": {}}
+    details = ExpandedBlocks()
     for g, species in enumerate(fit.output["species"]):
         offered = _offered(season, data, found, first=g == 0)
-        details["shifts"][species] = complete_shifts(data, found.species[g])
+        details.shifts[species] = complete_shifts(data, found.species[g])
         for d in np.flatnonzero(data.usable.any(axis=(1, 2))).tolist():
             row = _row(found, g, d)
             rows.append(row | {"date": data.dates[d], "species": species, "fit": fit.pk})
             if row["complete_shifts"]:
                 variance = float(row["variance"]) if np.isfinite(row["variance"]) else None
                 day = {data.dates[d]: Candidate(float(row["estimate"]), variance)}
-                kind = "offers" if offered[d] else "withheld"
-                details[kind] += offers(species, {Method.SONAR_MIXTURE: day})
-                details["counted"] += [data.dates[d].isoformat()] if offered[d] else []
-    return Output({MIXTURE_DAYS.name: sorted(rows, key=lambda row: row["date"])}, details)
+                details.add(species, {Method.SONAR_MIXTURE: day}, used=bool(offered[d]))
+                if offered[d]:
+                    details.counted.append(data.dates[d])
+    return Output(
+        {MIXTURE_DAYS.name: sorted(rows, key=lambda row: row["date"])}, as_details(details)
+    )
 
 
 def _apportioned(season: Season, data: SonarData, fit: Fit) -> Apportioned:
@@ -116,6 +117,6 @@ ANALYSIS = Analysis(
     compute,
     (MIXTURE_DAYS,),
     inputs=(*SONAR_INPUTS, "sonar_count", fit_input("mixture")),
-    feeds=("daily", "kept_days"),
+    feeds=FEEDS,
     order=16,
 )

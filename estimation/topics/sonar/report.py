@@ -1,8 +1,8 @@
 """The sonar's days, beside the tower's."""
 
-from estimation.topics.passage.analysis import DAILY
-from estimation.topics.passage.report import METHOD_NAMES
-from estimation.topics.sonar.analysis import PAIRS
+from estimation.topics.passage.sources import method_labels
+from estimation.topics.passage.tables import DAILY
+from estimation.topics.sonar.analysis import PAIRS, SonarDetails
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section
@@ -35,15 +35,15 @@ def write_sonar(document: Document, subject: Subject) -> None:
     pairs = subject.results.rows(PAIRS, ruled_out=False)
     document.say(
         f"Sonar gave an estimate for {plural(len(days), 'day')}, and the total uses it for {used}."
-        + f" Tower and sonar ran together on {plural(len(pairs), 'day')}." * bool(pairs),
+        + (f" Tower and sonar ran together on {plural(len(pairs), 'day')}." if pairs else ""),
         Grid(
             f"Tower and sonar estimates of daily {subject.name} passage, {subject.where}.",
             (
                 cells.day(),
-                cells.text("Used", "method", METHOD_NAMES),
+                cells.text("Used", "method", method_labels()),
                 cells.count("Tower", "tower_estimate"),
                 cells.count("Sonar, by length", "threshold_estimate"),
-                *[cells.count("Sonar, mixture", "sonar_estimate")] * fitted,
+                *([cells.count("Sonar, mixture", "sonar_estimate")] if fitted else []),
             ),
             days,
         ),
@@ -60,7 +60,7 @@ SECTIONS = [
     Section(
         "Sonar",
         20,
-        lambda s: s.is_first and s.results.output("sonar").details.get("lengths"),
+        lambda s: s.is_first and s.results.output("sonar").read(SonarDetails).lengths,
         write_sonar,
         sonar_methods,
         (SonarSettings,),

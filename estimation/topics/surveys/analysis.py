@@ -1,11 +1,11 @@
 """Index counts expanded to escapements, over all of a station's years."""
 
-from typing import Any
-
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.estimates import Estimate, Unavailable
 from estimation.methods.season import normal_interval
+from estimation.topics.abundance.offers import Offer, Offers
 from estimation.topics.fish.loading import goal_size
 from estimation.topics.surveys.station_years import SOURCES, Year, station_years
 from estimation.web.wording import exact_percent
@@ -77,18 +77,18 @@ def compute(context: Context) -> Output:
                 for number, year in years.items()
             ]
     warnings = {row["species"]: row["warning"] for row in factors}
-    offers: list[dict[str, Any]] = [
-        _offer(row)
-        | {"size_class": goal_size(context.season, row["species"])}
-        | {"note": warnings[row["species"]]}
+    offers = [
+        _offer(row, goal_size(context.season, row["species"]), warnings[row["species"]])
         for row in series
         if row["year"] == context.season.year and row.get("expanded") is not None
     ]
-    shown = ("species", "estimate", "basis", "lower", "upper", "minimum")
     return Output(
         {FACTOR.name: factors, SERIES.name: series},
-        {"abundance": offers},
-        [Headline(**{name: offer[name] for name in shown}, priority=30) for offer in offers],
+        as_details(Offers(offers)),
+        [
+            Headline(o.species, o.estimate, o.basis, o.lower, o.upper, o.minimum, priority=30)
+            for o in offers
+        ],
     )
 
 
@@ -171,19 +171,21 @@ def _year_row(year: Year, factor: Estimate | None) -> Row:
     }
 
 
-def _offer(row: Row) -> dict[str, Any]:
+def _offer(row: Row, size_class: str, note: str | None) -> Offer:
     variance = None if row["expanded_se"] is None else row["expanded_se"] ** 2
     interval = normal_interval(row["expanded"], variance)
-    return {
-        "species": row["species"],
-        "source": "survey",
-        "estimate": row["expanded"],
-        "variance": variance,
-        "lower": None if interval.lower is None else max(interval.lower, 0),
-        "upper": interval.upper,
-        "basis": "Expanded survey count" + ("" if row["index_complete"] else ", incomplete"),
-        "minimum": not row["index_complete"],
-    }
+    return Offer(
+        species=row["species"],
+        source="survey",
+        size_class=size_class,
+        note=note,
+        estimate=row["expanded"],
+        variance=variance,
+        lower=None if interval.lower is None else max(interval.lower, 0),
+        upper=interval.upper,
+        basis="Expanded survey count" + ("" if row["index_complete"] else ", incomplete"),
+        minimum=not row["index_complete"],
+    )
 
 
 ANALYSIS = Analysis(

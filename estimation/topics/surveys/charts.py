@@ -6,6 +6,7 @@ import altair as alt
 
 from estimation.engine.results import Results
 from estimation.topics.surveys.analysis import FACTOR, SERIES
+from estimation.topics.surveys.summaries import SurveyCounts
 from estimation.web.chart_parts import AMBER, GOAL, RIVER, layer
 from estimation.web.drawing import INK, Chart, Datasets
 from estimation.web.point_charts import (
@@ -84,7 +85,7 @@ def miles_chart() -> Any:
 
 
 def miles_data(results: Results, species: str) -> Datasets:
-    miles = results.output("survey_counts").details.get("miles", {}).get(species, ())
+    miles = results.output("survey_counts").read(SurveyCounts).miles.get(species, ())
     marks = [
         {"at": mile, "value": fish or 0, "missed": fish is None}
         | {"tip": f"Mile {mile}: {'not counted' if fish is None else number(fish)}"}

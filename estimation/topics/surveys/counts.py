@@ -1,8 +1,9 @@
 """A season's own surveys: peak counts, the river's index and boat surveys."""
 
 from collections import Counter
-from typing import Any
+from dataclasses import fields
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.survey_counts import (
@@ -12,6 +13,8 @@ from estimation.methods.survey_counts import (
     peak_counts,
     river_index,
 )
+from estimation.topics.abundance.offers import Offer
+from estimation.topics.surveys.summaries import Index, Mile, SurveyCounts, TypedYear
 from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.past_years import PastYear
 from fieldforms.models.surveys import BoatSection, Survey, section_total, survey_total
@@ -53,22 +56,21 @@ def compute(context: Context) -> Output:
     peaks, indexes = _peaks(context.season)
     boats, miles = _boats(context.season)
     best = [row for row in boats if row["chosen"]]
-    details: dict[str, Any] = {
-        "index": indexes,
-        "miles": miles,
-        "past_years": list(
-            PastYear.counting(context.season).order_by("entry_order").values(*PastYear.form.fields)
-        ),
-        "abundance": [
-            {"species": row["species"], "source": "boat_survey", "size_class": "all"}
-            | {"estimate": row["minimum"], "variance": None, "lower": None, "upper": None}
-            | {"basis": BOAT_BASIS, "minimum": True}
+    typed = PastYear.counting(context.season).order_by("entry_order")
+    details = SurveyCounts(
+        [
+            Offer(
+                row["species"], "boat_survey", "all", row["minimum"], None, BOAT_BASIS, minimum=True
+            )
             for row in best
         ],
-    }
+        indexes,
+        miles,
+        [TypedYear(*year) for year in typed.values_list(*(f.name for f in fields(TypedYear)))],
+    )
     return Output(
         {PEAKS.name: peaks, BOAT.name: boats},
-        {name: value for name, value in details.items() if value},
+        as_details(details),
         [Headline(r["species"], r["minimum"], BOAT_BASIS, minimum=True, priority=20) for r in best],
     )
 
@@ -81,7 +83,7 @@ def _index_sites(sites: list[Site]) -> list[str]:
     return []
 
 
-def _peaks(season: Season) -> tuple[list[Row], dict[str, Any]]:
+def _peaks(season: Season) -> tuple[list[Row], dict[str, Index]]:
     surveys = list(Survey.counting(season).values("site__code", *Survey.form.fields))
     sites = list(season.station.sites.all()) if surveys else []
     names, in_index = {site.code: site.name for site in sites}, _index_sites(sites)
@@ -102,11 +104,11 @@ def _peaks(season: Season) -> tuple[list[Row], dict[str, Any]]:
             rows.append(row | {"surveys": visits[code], "in_index": code in in_index})
         index = river_index(peaks, in_index)
         if index.count is not None:
-            indexes[species] = {"count": index.count, "missing": [names[c] for c in index.missing]}
+            indexes[species] = Index(index.count, [names[c] for c in index.missing])
     return rows, indexes
 
 
-def _boats(season: Season) -> tuple[list[Row], dict[str, Any]]:
+def _boats(season: Season) -> tuple[list[Row], dict[str, list[Mile]]]:
     sections = list(BoatSection.counting(season).values(*BoatSection.form.fields))
     rows, miles = [], {}
     for species in sorted({section["species"] for section in sections}):
@@ -127,7 +129,7 @@ def _boats(season: Season) -> tuple[list[Row], dict[str, Any]]:
         ]
         if best:
             every = sorted([*best.sections, *best.missing])
-            miles[species] = [[mile, best.sections.get(mile)] for mile in every]
+            miles[species] = [Mile(mile, best.sections.get(mile)) for mile in every]
     return rows, miles
 
 

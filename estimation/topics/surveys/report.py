@@ -2,7 +2,7 @@
 
 from estimation.topics.surveys.analysis import SERIES
 from estimation.topics.surveys.counts import BOAT, PEAKS
-from estimation.topics.surveys.pages import findings, summary
+from estimation.topics.surveys.findings import findings, summary
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section

@@ -2,4 +2,6 @@
 
 from estimation.engine.parts import Parts
 
-PARTS = Parts(analyses=("analysis",), demo=("demo",), charts=("charts",))
+PARTS = Parts(
+    analyses=("analysis", "kept_counts"), sources=("source",), demo=("demo",), charts=("charts",)
+)

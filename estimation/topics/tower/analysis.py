@@ -3,17 +3,18 @@
 import datetime
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.arrays import Floats
-from estimation.methods.daily import tower_candidates
+from estimation.methods.daily import Method, tower_candidates
 from estimation.methods.expansion import HOURS, Design, Expansion, combine_sites, expand
-from estimation.topics.passage.offers import offers
+from estimation.topics.passage.offers import DayOffers
+from estimation.topics.passage.sources import FEEDS
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
@@ -53,6 +54,16 @@ SHIFTS = Table(
         Column("s2", "number", "s²", "Successive-difference variance of its periods.", "fish²"),
     ),
 )
+
+
+@dataclass
+class TowerDetails(DayOffers):
+    # Each entered date's hours, as a clarity rating or one of the states above.
+    states: dict[datetime.date, list[int]] = field(default_factory=dict)
+    # By species and date: each hour's count, where it is usable.
+    counts: dict[str, dict[datetime.date, list[int | None]]] = field(default_factory=dict)
+    # By species: the hours left out because not every tower has a count.
+    unmatched: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -96,12 +107,8 @@ def compute(context: Context) -> Output:
     keys = [day.isoformat() for day in sheets.dates]
     days: list[Row] = []
     shifts: list[Row] = []
-    details: dict[str, Any] = {
-        "offers": [],
-        "states": dict(zip(keys, sheets.states, strict=True)),
-        "counts": {},
-        "unmatched": {},
-    }
+    details = TowerDetails(states=dict(zip(sheets.dates, sheets.states, strict=True)))
+    one_shift = TowerSettings.of(context.season).one_shift_days != "missing"
     counted = np.zeros(len(keys), dtype=bool)
     for species, by_site in sheets.counts.items():
         counts = combine_sites(by_site)
@@ -109,15 +116,16 @@ def compute(context: Context) -> Output:
         days += _day_rows(species, keys, expansion)
         shifts += _shift_rows(species, keys, expansion)
         counted |= np.isfinite(counts).any(axis=1)
-        details["offers"] += offers(species, tower_candidates(sheets.dates, expansion))
-        details["counts"][species] = {
-            key: [None if math.isnan(fish) else int(fish) for fish in hours]
-            for key, hours in zip(keys, counts.tolist(), strict=True)
+        for method, offered in tower_candidates(sheets.dates, expansion).items():
+            details.add(species, {method: offered}, used=method == Method.TOWER or one_shift)
+        details.counts[species] = {
+            day: [None if math.isnan(fish) else int(fish) for fish in hours]
+            for day, hours in zip(sheets.dates, counts.tolist(), strict=True)
         }
         unmatched = np.isfinite(by_site).any(axis=0) & np.isnan(counts)
-        details["unmatched"][species] = int(unmatched.sum())
-    details["counted"] = [key for key, any_count in zip(keys, counted, strict=True) if any_count]
-    return Output({TOWER_DAYS.name: days, SHIFTS.name: shifts}, details)
+        details.unmatched[species] = int(unmatched.sum())
+    details.counted = [day for day, seen in zip(sheets.dates, counted, strict=True) if seen]
+    return Output({TOWER_DAYS.name: days, SHIFTS.name: shifts}, as_details(details))
 
 
 def _day_rows(species: str, dates: list[str], expansion: Expansion) -> Iterator[Row]:
@@ -152,5 +160,5 @@ def _shift_rows(species: str, dates: list[str], expansion: Expansion) -> Iterato
 
 
 ANALYSIS = Analysis(
-    "tower", compute, (TOWER_DAYS, SHIFTS), inputs=("tower_count",), feeds=("daily",), order=10
+    "tower", compute, (TOWER_DAYS, SHIFTS), inputs=("tower_count",), feeds=FEEDS, order=10
 )

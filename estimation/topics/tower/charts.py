@@ -1,14 +1,15 @@
 """The counting behind the tower's days: each hour and its water."""
 
+import datetime
 from typing import Any
 
 import altair as alt
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.topics.passage.analysis import DAILY
 from estimation.topics.passage.charts import day_link, entered_dates
-from estimation.topics.tower.analysis import MISSED, NOT_ENTERED, UNRATED
+from estimation.topics.passage.tables import DAILY
+from estimation.topics.tower.analysis import MISSED, NOT_ENTERED, UNRATED, TowerDetails
 from estimation.web.chart_parts import (
     RIVER,
     colour_by_kind,
@@ -63,16 +64,17 @@ def effort_chart() -> Any:
 
 
 def effort_data(results: Results, species: str) -> Datasets:
-    details = results.output("tower").details
+    details = results.output("tower").read(TowerDetails)
     dates = entered_dates(results, results.rows(DAILY, species=species))
-    counts = details.get("counts", {}).get(species, {})
+    counts = details.counts.get(species, {})
     cells: dict[int, list[Row]] = {state: [] for state in STATES}
     for day in dates:
+        date = datetime.date.fromisoformat(day)
         column = day_link(results, species, day)
         column |= {"start": instant(day, -0.46), "end": instant(day, 0.46)}
-        for hour, state in enumerate(details.get("states", {}).get(day, [NOT_ENTERED] * 24)):
+        for hour, state in enumerate(details.states.get(date, [NOT_ENTERED] * 24)):
             label, _ = STATES[state]
-            fish = counts[day][hour] if day in counts else None
+            fish = counts[date][hour] if date in counts else None
             cells[state].append(
                 column
                 | {"from": hour + 0.05, "to": hour + 0.95, "kind": label}

@@ -9,7 +9,7 @@ from django.utils import timezone
 from estimation.engine import recomputing
 from estimation.management.commands import demo
 from estimation.topics.passage import demo as override
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 from estimation.topics.sonar import demo as sonar
 from estimation.topics.tower import demo as tower
 from fieldforms.models import Season

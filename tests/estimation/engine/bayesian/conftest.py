@@ -6,7 +6,7 @@ import pytest
 
 from estimation.engine.bayesian.registry import Fitted, Model, models
 from estimation.methods.sampling import Diagnostics, Sampling, TooLittleData
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 
 GOOD, BAD = Diagnostics(1.001, 900, 0, 2000), Diagnostics(1.2, 30, 0, 2000, "total", "total")
 

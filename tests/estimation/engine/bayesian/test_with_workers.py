@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from estimation.engine import recomputing
 from estimation.models import FitRun
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 from fieldforms.services.revisions import locked
 from tests.support.browser import assert_accessible
 from tests.support.installation import is_alive, wait_for

@@ -54,7 +54,7 @@ def test_html_and_word_say_the_same_and_keep_markup_as_text(station, counted, ex
     assert paragraphs[2].startswith("Preliminary.")
     assert "216 Chinook came upriver" in plain
     assert len(word.tables) == page.count("<table>")
-    assert ["Jul 2", "Tower", "24", "48", "144", "0", "216"] in [
+    assert ["Jul 2", "Tower", "48", "24", "3", "144", "0", "216"] in [
         [cell.text for cell in row.cells] for table in word.tables for row in table.rows
     ]
     totals = [row.cells[0].paragraphs[0] for row in word.tables[0].rows]

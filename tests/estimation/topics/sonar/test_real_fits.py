@@ -11,7 +11,7 @@ from estimation.engine import recomputing
 from estimation.engine.bayesian import inputs
 from estimation.models import Fit
 from estimation.topics.fit_log.analysis import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
-from estimation.topics.passage.analysis import DAILY
+from estimation.topics.passage.tables import DAILY
 from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount

@@ -1,17 +1,21 @@
 """A season's daily tower counts by species, as its part of the station's history."""
 
+import datetime
 from collections import defaultdict
 
+from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.topics.history.summaries import KeptCounts
 from estimation.topics.tower.analysis import TOWER_DAYS
 
 
 def compute(context: Context) -> Output:
-    counts: dict[str, dict[str, int]] = defaultdict(dict)
+    counts: KeptCounts = defaultdict(dict)
     for row in context.earlier["tower"].rows(TOWER_DAYS):
-        if row["count"] is not None and row["date"] < context.today.isoformat():
-            counts[row["species"]][row["date"]] = row["count"]
-    return Output(details=dict(counts))
+        date = datetime.date.fromisoformat(row["date"])
+        if row["count"] is not None and date < context.today:
+            counts[row["species"]][date] = row["count"]
+    return Output(details=as_details(dict(counts)))
 
 
 ANALYSIS = Analysis("kept_counts", compute, reads=("tower",), dated=True)

@@ -1,0 +1,73 @@
+"""What the daily analysis stores."""
+
+import datetime
+from dataclasses import dataclass, field
+
+from estimation.engine.results import Results
+from estimation.engine.tables import DATE, SPECIES, Column, Table, fish_column
+from estimation.methods.run_timing.series import Modelled
+from estimation.topics.passage.sources import day_methods, sources
+
+DAILY = Table(
+    "daily",
+    "Daily escapement",
+    "A row per date and species: the chosen estimate, the running total and the alternatives.",
+    (
+        DATE,
+        SPECIES,
+        Column("method", "text", "Method", f"One of {', '.join(day_methods())}.", filter=True),
+        fish_column("estimate", "Estimate", "Net upstream passage. Empty when the method is none."),
+        fish_column("variance", "Variance", "Empty if it needs a mean CV and there is none yet."),
+        fish_column("se", "SE", "The estimate's standard error."),
+        fish_column(
+            "cumulative", "Cumulative", "The sum of the estimates up to and with this day."
+        ),
+        fish_column(
+            "cumulative_variance", "Cumulative variance", "With modelled days' covariance."
+        ),
+        fish_column("cumulative_lower", "Cumulative, lower", "Lower end of the 95% interval."),
+        fish_column("cumulative_upper", "Cumulative, upper", "Upper end of the 95% interval."),
+        *(column for source in sources() for column in source.columns),
+        Column("provisional", "boolean", "Provisional", "The day is not over.", filter=True),
+        Column("override_reason", "text", "Override", "Why a biologist chose this method."),
+    ),
+)
+PASSAGE = Table(
+    "passage",
+    "Passage totals",
+    "A row per species: the sum of the daily estimates, and how precise it is.",
+    (
+        SPECIES,
+        fish_column("estimate", "Estimate", "Escapement so far. Empty if no day has an estimate."),
+        fish_column("se", "SE", "The estimate's standard error."),
+        fish_column("lower", "Lower", "Lower end of the 95% interval."),
+        fish_column("upper", "Upper", "Upper end of the 95% interval."),
+        fish_column(
+            "variance", "Variance", "The days' variances, and the covariance of modelled days."
+        ),
+        Column("relative_precision", "number", "Precision", "Half the interval over the total."),
+        Column("minimum", "boolean", "Minimum", "Some finished days have no estimate."),
+        Column("first_day", "date", "First day", "The first day in the total."),
+        Column("last_day", "date", "Last day", "The last day in the total."),
+        Column("days_missing", "integer", "Days missing", "Finished days with no estimate."),
+        Column("mean_cv", "number", "Mean CV", "Over full days with upstream passage."),
+        Column("quiet_days", "integer", "Quiet days", "Latest run with no net upstream passage."),
+        Column("end_rule_met", "boolean", "End rule met", "Enough quiet days to stop counting."),
+        fish_column("goal_lower", "Goal, lower", "The lower end of the escapement goal."),
+        fish_column("goal_upper", "Goal, upper", "The upper end, if the goal has one."),
+    ),
+)
+
+
+@dataclass
+class DailyDetails:
+    # By species and filled date: the days whose mean it has, or how the model came by it.
+    averaged: dict[str, dict[datetime.date, list[datetime.date]]] = field(default_factory=dict)
+    modelled: dict[str, dict[datetime.date, Modelled]] = field(default_factory=dict)
+    # Counted dates that lie outside the season.
+    left_out: list[datetime.date] = field(default_factory=list)
+
+
+def is_running(results: Results, species: str) -> bool:
+    daily = results.stored.get("daily")
+    return bool(daily and any(h["species"] == species and h["running"] for h in daily.headlines))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from estimation.methods.trust.judgement import Doubt, Judgement, Trust, judge
+
 
 @dataclass(frozen=True)
 class Offer:
@@ -16,11 +18,22 @@ class Offer:
     # The 95% interval, if it is not the normal one.
     lower: float | None = None
     upper: float | None = None
+    # Short for a doubt of that kind, with no reason given.
     minimum: bool = False
     doubtful: bool = False
     # More fish are expected.
     running: bool = False
     note: str | None = None
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def judgement(self) -> Judgement:
+        doubts = list(self.doubts)
+        if self.minimum and not doubts:
+            doubts.append(Doubt(Trust.MINIMUM, "It covers only part of the run."))
+        if self.doubtful and not doubts:
+            doubts.append(Doubt(Trust.UNRELIABLE, "It rests on too little."))
+        return judge(doubts, running=self.running)
 
 
 @dataclass

@@ -92,7 +92,10 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "fieldforms.navigation.page_context",
             ],
-            "libraries": {"results": "estimation.web.tags", "passage": "estimation.topics.passage.tags"},
+            "libraries": {
+                "results": "estimation.web.tags",
+                "passage": "estimation.topics.passage.tags",
+            },
         },
     }
 ]

@@ -233,7 +233,9 @@ MODULES: dict[str, list[str]] = {
 # A released name that was changed, and the name that it has.
 NAMES: dict[str, str] = {
     "estimation.methods.experiment.Fit": "estimation.methods.experiment.AbundanceFit",
-    "estimation.methods.run_timing.fitting.Fit": "estimation.methods.run_timing.posterior.FittedCurves",
+    "estimation.methods.run_timing.fitting.Fit": (
+        "estimation.methods.run_timing.posterior.FittedCurves"
+    ),
 }
 
 _ROOT = Path(__file__).resolve().parent.parent

@@ -6,6 +6,7 @@ from django import template
 from estimation.engine import registry
 from estimation.engine.tables import Column, Row
 from estimation.web import drawing, pages, standing, wording
+from estimation.web.listing import Listing
 
 register = template.Library()
 register.filter("number", wording.number)
@@ -16,6 +17,12 @@ register.filter("short_date", wording.short_date)
 register.filter("is_overdue", pages.is_overdue)
 register.filter("has_gone_quiet", standing.has_gone_quiet)
 register.simple_tag(drawing.bundle_version, name="bundle_version")
+
+
+@register.inclusion_tag("estimation/parts/result_table.html", takes_context=True)
+def result_table(context: template.Context, listing: Listing) -> dict[Any, Any]:
+    """A cell's own template sees all that the page does."""
+    return {**context.flatten(), "listing": listing}
 
 
 @register.filter

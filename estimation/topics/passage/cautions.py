@@ -48,7 +48,8 @@ def _what_it_holds(results: Results, species: str, rows: list[Row], total: Row) 
     missing = [row["date"] for row in rows if row["estimate"] is None and not row["provisional"]]
     if missing and total["estimate"] is not None:
         said.append(
-            f"The total is a minimum: it has nothing for {days(len(missing))} ({some_dates(missing)})."
+            f"The total is a minimum: it has nothing for {days(len(missing))} "
+            f"({some_dates(missing)})."
         )
     filled = [row for row in rows if row["method"] in FILLED]
     if filled:

@@ -8,9 +8,10 @@ from fieldforms.kinds import Choice, Kind, Note, Real, Whole, shown
 from fieldforms.protocol.groups import Group, setting
 
 SOURCES = {
-    "tower": "Tower and sonar",
+    "tower": "Daily counts",
     "mark_recapture": "Mark-recapture",
     "survey": "Expanded survey",
+    "area_under_curve": "Area under the curve",
     "boat_survey": "Boat survey",
 }
 ESTIMATORS = {

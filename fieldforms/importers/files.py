@@ -56,12 +56,13 @@ class Upload:
         return self.content.startswith(b"PK\x03\x04")
 
 
-def check_size(name: str, size: int) -> None:
-    if size > MOST_BYTES:
-        raise Refused(f"{name} is over the limit of {MOST_BYTES // MEGABYTE} MB. Split it up.")
+def check_size(name: str, size: int, most_bytes: int | None = None) -> None:
+    limit = most_bytes or MOST_BYTES
+    if size > limit:
+        raise Refused(f"{name} is over the limit of {limit // MEGABYTE} MB. Split it up.")
 
 
-def read_path(given: str, key: str = "") -> Upload:
+def read_path(given: str, key: str = "", most_bytes: int | None = None) -> Upload:
     """Read a file named on the command line; `book.xlsx#Clarity` names one of its sheets."""
     path, sheet = Path(given), ""
     try:
@@ -69,11 +70,11 @@ def read_path(given: str, key: str = "") -> Upload:
             book, _, sheet = given.rpartition("#")
             path = Path(book)
         with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
+            content = file.read((most_bytes or MOST_BYTES) + 1)
     except OSError as error:
         raise Refused(f"{given}: {error.strerror}.") from None
     name = path.name.encode(errors="surrogateescape").decode(errors="replace")
-    check_size(name, len(content))
+    check_size(name, len(content), most_bytes)
     return Upload(name, content, key, sheet, path.absolute().parent.as_posix())
 
 

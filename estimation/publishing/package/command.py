@@ -19,11 +19,11 @@ def _declare(parser: ArgumentParser) -> None:
 def _run(options: Mapping[str, Any], say: Callable[[str], None]) -> None:
     # Every process imports this module at start-up, and few need these.
     from estimation.engine import recomputing
-    from estimation.publishing.package.reading import Package
+    from estimation.publishing.package.reading import MOST_PACKAGE_BYTES, Package
     from estimation.publishing.package.restoring import restore
     from fieldforms.importers.files import read_path
 
-    package = Package(read_path(options["file"]))
+    package = Package(read_path(options["file"], most_bytes=MOST_PACKAGE_BYTES))
     if options["year"] not in (None, package.about.get("year")):
         raise Refused(f"{package.name} is not of {options['year']}.")
     say("The checksums agree. Reading the records…")

@@ -84,7 +84,7 @@ class Log:
         return {f.name for f in self.model._meta.fields if isinstance(f, models.JSONField)}
 
 
-def _log(model: Any, name: str, title: str, about: str, order: str, /, **meanings: str) -> Log:
+def mirror(model: Any, name: str, title: str, about: str, order: str, /, **meanings: str) -> Log:
     def column(name: str, meaning: str) -> Column:
         field = model._meta.get_field(name)
         kinds: dict[str, Any] = {
@@ -111,7 +111,7 @@ _WHO = {
     "at": "When the server stored it.",
     "reason": "Why, where its author said.",
 }
-EDITS = _log(
+EDITS = mirror(
     Version,
     "edits",
     "Edit history",
@@ -129,7 +129,7 @@ EDITS = _log(
     batch="Shared by the changes of one import.",
     **_WHO,
 )
-SETTING_CHANGES = _log(
+SETTING_CHANGES = mirror(
     ProtocolChange,
     "setting-changes",
     "Changes of settings",
@@ -140,7 +140,7 @@ SETTING_CHANGES = _log(
     after="The new values, as JSON.",
     **_WHO,
 )
-FLAGS = _log(
+FLAGS = mirror(
     Flag,
     "flags",
     "Flags",
@@ -161,7 +161,7 @@ FLAGS = _log(
     note="Why the value stands.",
     cleared_at="When the check stopped finding it.",
 )
-CONFLICTS = _log(
+CONFLICTS = mirror(
     Conflict,
     "conflicts",
     "Conflicts",
@@ -180,7 +180,7 @@ CONFLICTS = _log(
     settled_by="Who ended it.",
     kept="“earlier” or “later”; empty if a record was voided or moved.",
 )
-SITES = _log(
+SITES = mirror(
     Site,
     "sites",
     "Sites",

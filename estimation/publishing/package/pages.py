@@ -20,7 +20,10 @@ from fieldforms.views.submission import bind, submitted
 class PackageForm(forms.Form):
     file = forms.FileField(
         label="Package",
-        help_text=f"The zip as it was exported, up to {MOST_BYTES // MEGABYTE} MB.",
+        help_text=(
+            f"The zip as it was exported, up to {MOST_BYTES // MEGABYTE} MB. For one that its "
+            "photos make larger, run “upriver import package FILE” on the server."
+        ),
         widget=forms.FileInput({"accept": ".zip"}),
     )
     code = forms.SlugField(

@@ -16,16 +16,19 @@ from estimation.engine.tables import Row
 from estimation.publishing.exports.writers import csv_cell, csv_text
 from estimation.publishing.package.logs import read_json
 from fieldforms.errors import Refused
-from fieldforms.importers.files import Upload, open_zip
+from fieldforms.importers.files import MEGABYTE, Upload, open_zip
 from fieldforms.kinds import shown
 from fieldforms.models import Season
 from fieldforms.models.releases import Release
+from fieldforms.services.photos import MOST_A_SEASON
 
 FORMAT = "upriver-season"
 FORMAT_VERSION = 1
 DESCRIPTOR = "datapackage.json"
 CHECKSUMS = "SHA256SUMS"
-MOST_FILES = 1000
+MOST_FILES = 1000 + MOST_A_SEASON
+# Room for a season's photos. A page takes no more than it does of any other upload.
+MOST_PACKAGE_BYTES = 300 * MEGABYTE
 MOST_CELL_CHARACTERS = 10_000_000
 # Another processor, or another order of summing, moves the last digits.
 TOLERANCE = 1e-9
@@ -81,6 +84,13 @@ class Package:
         if path not in self.paths:
             raise Refused(f"{self.name} lacks {path}.")
         return self._zip.open(self._folder + path)
+
+    def file(self, path: str, most_bytes: int) -> bytes:
+        with self._open(path) as file:
+            content: bytes = file.read(most_bytes + 1)
+        if len(content) > most_bytes:
+            raise Refused(f"{self.name}: {path} is larger than Upriver writes it.")
+        return content
 
     def json(self, path: str) -> Any:
         try:

@@ -18,7 +18,7 @@ from estimation.publishing.exports.orders import NotReady, path_in_package
 from estimation.publishing.exports.registry import Order, Shelf
 from estimation.publishing.exports.tabular import Coded, tables_of
 from estimation.publishing.exports.writers import read_back, write_csv
-from estimation.publishing.package import context
+from estimation.publishing.package import context, photos
 from estimation.publishing.package.logs import json_text, plain
 from estimation.publishing.package.reading import CHECKSUMS, DESCRIPTOR, FORMAT, FORMAT_VERSION
 from estimation.publishing.releases.wording import summary
@@ -26,7 +26,7 @@ from fieldforms.models import Season
 from fieldforms.models.releases import Release
 
 RELEASE_FIELDS = ("number", "revision", "at", "author", "note", "outstanding", "changes")
-_MEDIA = {"csv": "text/csv", "json": "application/json", "md": "text/markdown"}
+_MEDIA = {"csv": "text/csv", "json": "application/json", "md": "text/markdown", "jpg": "image/jpeg"}
 DATA_MAP = Table(
     "data-map",
     "Data map",
@@ -95,7 +95,7 @@ class _Archive:
                 "title": title,
                 "format": kind,
                 "mediatype": _MEDIA[kind],
-                "encoding": "utf-8",
+                **({} if kind == "jpg" else {"encoding": "utf-8"}),
                 "bytes": size,
                 "hash": f"sha256:{self.digests[path]}",
                 **details,
@@ -156,6 +156,12 @@ def _add_tables(archive: _Archive, order: Order) -> None:
     for export, table, rows in tables_of(order, Shelf.RECORDS, Shelf.RESULTS, Shelf.REVIEW):
         archive.add_table(path_in_package(export), table, rows)
         mapped += data_map(path_in_package(export), table)
+    if pictured := photos.rows(order.season):
+        archive.add_table(photos.TABLE_PATH, photos.TABLE, pictured)
+        mapped += data_map(photos.TABLE_PATH, photos.TABLE)
+        for row in pictured:
+            title = f"Photo of {row['form']} {row['record_id']}"
+            archive.add(row["file"], title, [photos.content(row)])
     archive.add_table("data-map.csv", DATA_MAP, mapped)
 
 
@@ -223,6 +229,7 @@ its estimates afresh.
 | `records/` | The records that count, a table for each form. |
 | `results/` | The estimates. `season.csv` has each species' escapement. |
 | `season/` | Settings, sites, flags, conflicts, and every edit, also of voided records. |
+| `photos/` | Any photos of records. `season/photos.csv` says which is of which. |
 | `context/` | The past years, other seasons and model fits that the estimates rest on. |
 | `methods/` | The methods, with their sources, and each analysis's version. |
 | `data-map.csv` | Each column's meaning, unit and codes. |

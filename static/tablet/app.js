@@ -15,6 +15,8 @@ export class App extends EventTarget {
   settings = {};
   records = new Records(this.database, "");
   drafts = new Drafts(this.database, "", () => {});
+  /** @type {{season: string, place: string, draft: any}[]} What is unsaved in the tablet's other seasons. */
+  draftsElsewhere = [];
   photos = new Photos(this);
   sync = new Sync(this);
   installation = new Installation(() => this.announce());
@@ -39,8 +41,31 @@ export class App extends EventTarget {
       this.sync.now();
     });
     const drafts = new Drafts(this.database, season, (error) => this.failed(error));
-    await Promise.all([records.refresh(), drafts.load()]);
-    Object.assign(this, { records, drafts });
+    const [draftsElsewhere] = await Promise.all([
+      this.#draftsOutside(season),
+      records.refresh(),
+      drafts.load(),
+    ]);
+    Object.assign(this, { records, drafts, draftsElsewhere });
+  }
+
+  /** @param {string} open A season. */
+  async #draftsOutside(open) {
+    const [drafts, seasons] = await this.database.read((tx) =>
+      Promise.all([tx.all("drafts"), tx.all("seasons")]),
+    );
+    return drafts.flatMap(({ season, value }) => {
+      const setup = seasons.find((row) => row.season === season)?.setup;
+      if (season === open || !setup || !value.resume) return [];
+      return [{ season, place: `${setup.station.name} ${setup.year}`, draft: value }];
+    });
+  }
+
+  /** Opens a season that is on the tablet, and remembers it. @param {string} season */
+  async changeSeason(season) {
+    await this.set("season", season);
+    await this.openSeason(season);
+    this.sync.now();
   }
 
   async refresh() {

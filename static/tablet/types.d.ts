@@ -3,6 +3,11 @@
 type Values = Record<string, any>;
 type App = import("./app.js").App;
 
+/** WebKit's Audio Session API. */
+interface Navigator {
+  audioSession?: { type: string };
+}
+
 interface Field {
   name: string;
   label: string;

@@ -17,7 +17,7 @@ BLANK = "header .titles"
 class Hands:
     def __init__(self, page):
         self.page = page
-        self._session = page.context.new_cdp_session(page)
+        self.session = page.context.new_cdp_session(page)
         self._fingers = {}
         self._time = time.time()
 
@@ -107,7 +107,7 @@ class Hands:
     def _send(self, kind, fingers):
         self._time += STEP_SECONDS
         points = [{"id": finger, "x": x, "y": y} for finger, (x, y) in fingers.items()]
-        self._session.send(
+        self.session.send(
             "Input.dispatchTouchEvent",
             {"type": kind, "touchPoints": points, "timestamp": self._time},
         )

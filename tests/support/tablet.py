@@ -132,6 +132,11 @@ class Tablet:
         self.page.clock.set_system_time(datetime.datetime.fromisoformat(moment))
         self._run_now_and_on_load(RESTORE_EVENT_TIMES)
 
+    def set_text_size(self, percent):
+        """As the browser's own setting does."""
+        sizes = {"standard": round(16 * percent / 100), "fixed": round(13 * percent / 100)}
+        self.hands.session.send("Page.setFontSizes", {"fontSizes": sizes})
+
     def _run_now_and_on_load(self, script):
         self.page.context.add_init_script(script)
         self.page.evaluate(script)

@@ -1,6 +1,8 @@
 // What the tally and the grid need to know about an hourly form: one with a site, date, hour, `up` and `down`.
-// They also show `net`, `clarity`, `missed` and `comment` if the form has them.
+// They also show `net`, `clarity`, `missed`, `minutes_watched` and `comment` if the form has them.
 
+import { isTooShort, shareWatched } from "../checks/counts.js";
+import { sum } from "../checks/figures.js";
 import { counting } from "../data/records.js";
 import { go, h } from "../ui/dom.js";
 import { chooser } from "../ui/fields.js";
@@ -63,17 +65,25 @@ export function dayEntries(app, design, site, date) {
   );
 }
 
+/** Whether the estimate takes a count. @param {App} app @param {Design} design @param {Values} count */
+export function isUsed({ setup: { protocol } }, design, count) {
+  const murky = count.clarity > protocol.max_clarity;
+  return !count.missed && !murky && !isTooShort(count, design.minutes(protocol));
+}
+
 /** The day so far, by plain expansion of the usable periods. The office's estimate works shift by shift.
  * @param {App} app @param {Design} design @param {(Entry | undefined)[]} entries */
 export function dayTotals(app, design, entries) {
-  const { protocol } = app.setup;
-  const usable = entries.filter(
-    (entry) => entry && !entry.values.missed && !(entry.values.clarity > protocol.max_clarity),
+  const period = design.minutes(app.setup.protocol);
+  const used = entries.flatMap((entry) =>
+    entry && isUsed(app, design, entry.values) ? [entry.values] : [],
   );
   const totals = groupsOf(app, design, entries).map((group) => {
-    const counts = usable.flatMap((entry) => passage(entry?.values, group) ?? []);
-    const net = counts.reduce((sum, count) => sum + count, 0);
-    const expanded = Math.round((net * 60) / design.minutes(protocol));
+    const counts = used.filter((count) => passage(count, group) !== null);
+    const fish = (/** @type {Values} */ count) => Number(passage(count, group));
+    const net = sum(counts.map(fish));
+    const scaled = sum(counts.map((count) => fish(count) / shareWatched(count, period)));
+    const expanded = Math.round((scaled * 60) / period);
     return h(
       "div",
       h("dt", group.name),

@@ -13,6 +13,7 @@ import {
   dayEntries,
   dayTotals,
   groupsOf,
+  isUsed,
   passage,
   signature,
   siteChoice,
@@ -52,7 +53,10 @@ export function gridView(app, design, params) {
     names.flatMap((name) => app.field(form, name) ?? []);
   let entries = dayEntries(app, design, site, date);
   const groups = groupsOf(app, design, entries);
-  const [counts, others] = [fieldsNamed(COUNTS), fieldsNamed(["clarity", "missed", "comment"])];
+  const [counts, others] = [
+    fieldsNamed(COUNTS),
+    fieldsNamed(["clarity", "missed", "minutes_watched", "comment"]),
+  ];
   /** @type {Column[]} */
   const columns = [
     ...groups.flatMap((each) =>
@@ -103,7 +107,7 @@ export function gridView(app, design, params) {
     const input = h("input", {
       "aria-label": `${hourName(hour)} ${column.label}`,
       type: field.kind === "yes_no" ? "checkbox" : "text",
-      inputmode: Number(field.min) >= 0 ? "numeric" : null,
+      inputmode: Number(field.min) >= 0 ? (field.kind === "real" ? "decimal" : "numeric") : null,
       autocomplete: "off",
       enterkeyhint: "next",
       onfocus: () => input.select(),
@@ -190,10 +194,7 @@ export function gridView(app, design, params) {
     rows.forEach(({ cells, standing, element }, hour) => {
       const entry = entries[hour];
       cells.forEach(showCell);
-      element.classList.toggle(
-        "unused",
-        Boolean(entry?.values.missed) || entry?.values.clarity > app.setup.protocol.max_clarity,
-      );
+      element.classList.toggle("unused", Boolean(entry && !isUsed(app, design, entry.values)));
       element.classList.toggle("now", now.date === date && now.hour === hour);
       fill(
         standing,

@@ -1,10 +1,16 @@
-// The period timer. Any draft with `endsAt` keeps the screen awake and rings, whichever screen is open.
+// The period timer. Any draft with `endsAt` keeps the screen awake and rings, whichever screen or station is open.
 
-import { h, sheet } from "../ui/dom.js";
+import { h } from "../ui/dom.js";
+import { alarm, allowSound } from "./alarm.js";
+import { keepAwake } from "./wake.js";
 
-const RINGS = 20;
-/** @type {AudioContext | undefined} */
-let audio;
+export { buzz } from "./alarm.js";
+
+/** A timer that ran out this long before the app opened still rings. */
+const LATE_RING_MS = 5 * 60_000;
+/** How long an alarm that nobody answers keeps the screen on. */
+const UNANSWERED_MS = 10 * 60_000;
+const MOST_REMEMBERED = 10;
 
 /** Such as "19:05". @param {number} milliseconds */
 export function clockFace(milliseconds) {
@@ -14,61 +20,66 @@ export function clockFace(milliseconds) {
     .join(":");
 }
 
-/** Felt as well as seen, since the observer is watching the river. @param {number | number[]} pattern */
-export function buzz(pattern) {
-  if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.(pattern);
-}
-
-function ring() {
-  buzz([200, 100, 200]);
-  if (audio?.state !== "running") return;
-  for (const delay of [0, 0.3]) {
-    const tone = new OscillatorNode(audio, { type: "square", frequency: 880 });
-    tone.connect(new GainNode(audio, { gain: 0.3 })).connect(audio.destination);
-    tone.start(audio.currentTime + delay);
-    tone.stop(audio.currentTime + delay + 0.18);
-  }
+/** @param {App} app @returns {{endsAt: number, label: string}[]} */
+function timers(app) {
+  const here = app.drafts.list().map((draft) => ({ draft, place: "" }));
+  return [...here, ...app.draftsElsewhere]
+    .filter(({ draft }) => draft.endsAt)
+    .map(({ draft, place }) => ({
+      endsAt: draft.endsAt,
+      label: [draft.resume.label, place].filter(Boolean).join(" at "),
+    }));
 }
 
 /** @param {App} app */
 export function watchTimers(app) {
-  /** @type {Promise<WakeLockSentinel | undefined> | null} */
-  let awake = null;
   /** @type {Set<number>} */
   let running = new Set();
-  let ringsLeft = 0;
-  const ends = () =>
-    app.drafts
-      .list()
-      .map((draft) => draft.endsAt)
-      .filter((endsAt) => endsAt > Date.now());
+  /** @type {number | null} When the alarm on screen began. */
+  let ringing = null;
+  const ends = () => timers(app).flatMap(({ endsAt }) => (endsAt > Date.now() ? [endsAt] : []));
+  const needed = () =>
+    ends().length > 0 || (ringing !== null && Date.now() - ringing < UNANSWERED_MS);
 
-  // Browsers allow sound only after a tap, and take it away again in the background.
-  addEventListener("click", () => {
-    ringsLeft = 0;
-    if (ends().length) (audio ??= new AudioContext()).resume().catch(() => {});
-  });
-  document.addEventListener("visibilitychange", () => (awake = null));
+  /** @param {number} endsAt */
+  function isDue(endsAt) {
+    const late = Date.now() - endsAt;
+    if (late < 0 || app.settings.alarms_answered?.includes(endsAt)) return false;
+    return running.has(endsAt) || late < LATE_RING_MS;
+  }
+
+  /** @param {{endsAt: number, label: string}} timer */
+  function ring({ endsAt, label }) {
+    const dialog = alarm(
+      "Time is up",
+      `${label}: stop counting, and save.`,
+      h("button", { onclick: () => dialog.close() }, "OK"),
+    );
+    ringing = Date.now();
+    dialog.addEventListener("close", async () => {
+      const answered = [endsAt, ...(app.settings.alarms_answered ?? [])].slice(0, MOST_REMEMBERED);
+      // Held in memory too, so that a full disk does not make it ring again.
+      app.settings.alarms_answered = answered;
+      await app.set("alarms_answered", answered).catch((error) => app.failed(error));
+      ringing = null;
+    });
+  }
+
+  // Browsers give sound and the wake lock only after a tap, and take them away in the background.
+  for (const type of ["click", "keyup"]) {
+    addEventListener(type, () => {
+      if (needed()) allowSound();
+      keepAwake(needed(), { retry: true });
+    });
+  }
+  document.addEventListener("visibilitychange", () => keepAwake(needed(), { retry: true }));
 
   setInterval(() => {
-    const ended = app.drafts
-      .list()
-      .find((draft) => running.has(draft.endsAt) && draft.endsAt <= Date.now());
-    running = new Set(ends());
-    if (ended) {
-      ringsLeft = RINGS;
-      const dialog = sheet(
-        "Time is up",
-        h("p", `${ended.resume.label}: stop counting, and save.`),
-        h("div.buttons", h("button.primary", { onclick: () => dialog.close() }, "OK")),
-      );
+    if (!ringing) {
+      const due = timers(app).find(({ endsAt }) => isDue(endsAt));
+      running = new Set(ends());
+      if (due) ring(due);
     }
-    if (ringsLeft-- > 0) ring();
-    if (running.size && !document.hidden)
-      awake ??= navigator.wakeLock?.request("screen").catch(() => undefined) ?? null;
-    else if (awake && ringsLeft < 0) {
-      awake.then((lock) => lock?.release());
-      awake = null;
-    }
+    keepAwake(needed());
   }, 1000);
 }

@@ -137,7 +137,7 @@ function open(app) {
     others.hidden = !seldom.length;
     const lacking = readiness(app)
       .filter((check) => check.ok === false)
-      .map((check) => check.title.toLowerCase());
+      .map((check) => check.title[0].toLowerCase() + check.title.slice(1));
     fill(
       footer,
       lacking.length > 0 &&

@@ -34,9 +34,7 @@ function open(app) {
         fill(message, notice("info", `Fetching ${name} ${year}…`));
         await pull(app.sync.link(), season);
       }
-      await app.set("season", season);
-      await app.openSeason(season);
-      app.sync.now();
+      await app.changeSeason(season);
       if (element.isConnected) go("home");
     } catch (error) {
       report(error);

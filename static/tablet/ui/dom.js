@@ -128,6 +128,21 @@ export function confirmed(question, detail, action) {
   );
 }
 
+/** Asks for one of several answers; the last is the usual one.
+ * @param {string} question @param {string} detail @param {Record<string, string>} answers Their labels, by name.
+ * @returns {Promise<string>} The answer's name, or "" for none. */
+export function chosen(question, detail, answers) {
+  const buttons = Object.entries(answers).map(([name, label]) =>
+    h("button", { onclick: () => dialog.close(name) }, label),
+  );
+  buttons.at(-1)?.classList.add("primary");
+  const cancel = h("button", { onclick: () => dialog.close() }, "Cancel");
+  const dialog = sheet(question, h("p", detail), h("div.buttons", cancel, buttons));
+  return new Promise((resolve) =>
+    dialog.addEventListener("close", () => resolve(dialog.returnValue)),
+  );
+}
+
 /** A screen's address. @param {string} screen @param {Values} params */
 export function href(screen, params = {}) {
   const query = String(new URLSearchParams(params));

@@ -1,6 +1,7 @@
 // What is on every screen: the title, the sync status, the theme and the warnings.
 
 import { counted, fill, h, href, icon, notice } from "./dom.js";
+import { elsewhereNotice } from "./elsewhere.js";
 import { syncStatus } from "./status.js";
 
 const CLOCK_TOLERANCE_MS = 120_000;
@@ -78,6 +79,10 @@ export function frame(app) {
           "This season is final. New entries are kept, and held for a biologist to review.",
         ),
       clockWarning(app),
+      // A timed count cannot wait until someone looks at the home screen.
+      app.draftsElsewhere
+        .filter(({ draft }) => current === "home" || draft.endsAt)
+        .map((each) => elsewhereNotice(app, each)),
       !isSecureContext &&
         notice(
           "warn",

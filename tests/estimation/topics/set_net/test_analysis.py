@@ -1,0 +1,34 @@
+"""The set net, from records to pages."""
+
+import pytest
+
+from tests.support.fieldwork import save
+
+pytestmark = pytest.mark.usefixtures("field_sites")
+
+
+def test_the_net_reports_effort_tags_and_when_it_may_stop(season, computed, page_text):
+    times = {"start_time": "09:40", "end_time": "15:47"}
+    for day, catch in enumerate(({"chinook": 5, "chum": 2}, *[{"chinook": 0}] * 3), 1):
+        save(season, "net_set", date=f"2025-07-0{day}", catch=catch, **times)
+    for tag, fate in (("1", None), ("1", None), ("2", "died"), (None, None)):
+        save(season, "fish", date="2025-07-01", event="marking", tag=tag, fate=fate)
+    first, *_, last = computed("set-net")
+    assert (first["effort"], first["cpue"], last["tags_out"]) == (6, pytest.approx(5 / 6), 1)
+    assert [row["may_stop"] for row in computed("set-net")] == [False, False, False, True]
+    assert all(part in page_text("set-net") for part in ("May stop", "chart-net-cpue"))
+
+
+def test_no_catch_per_hour_is_drawn_without_fishing_time(season, page_text):
+    save(season, "net_set", date="2025-07-01", start_time="09:40", catch={"chinook": 5})
+    text = page_text("set-net")
+    assert "No set has both a catch entered and time" in text
+    assert "chart-net-cpue" not in text
+
+
+def test_the_page_with_next_to_no_data_explains_itself(season, page_text, chart_svg):
+    page_text("set-net")
+    save(season, "net_set", date="2025-07-01", start_time="09:00")
+    assert "no end time" in page_text("set-net")
+    assert " nan" not in (page_text("set-net") + page_text("dashboard")).lower()
+    assert b"<svg" in chart_svg("net-cpue")

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import CharField, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -17,9 +17,8 @@ from django.utils import timezone
 from fieldforms.models import Membership, Season, Source, Station, Token
 from fieldforms.roles import ALLOWANCE, Need, Role
 from fieldforms.services.changes import Actor
+from fieldforms.services.loaders import season_and_role
 from fieldforms.services.revisions import SeasonClosed
-from fieldforms.services.season_rows import WITH_STATION, season_with_station
-from fieldforms.sql import Given, Query
 
 View = Callable[..., HttpResponseBase]
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -80,26 +79,13 @@ def stations_of(user: User, token: Token | None = None) -> QuerySet[Station]:
     return stations.filter(pk=token.station_id) if token and token.station_id else stations
 
 
-_MEMBERS_SEASON = Query(
-    lambda: (
-        Season.objects.filter(
-            station__code=Given("code", CharField),
-            year=Given("year"),
-            station__memberships__user=Given("user"),
-        )
-        .order_by()
-        .values_list(*WITH_STATION, "station__memberships__role")
-    )
-)
-
-
 def open_season(user: User, station: str, year: int, token: Token | None = None) -> Access:
     """Raises Http404 for a stranger, who is not told that the station exists."""
     # A longer number would overflow the database's integers.
-    for row in _MEMBERS_SEASON.rows(code=station, year=min(year, 9999), user=user.pk):
-        season = season_with_station(row)
+    if found := season_and_role(user, station, min(year, 9999)):
+        season, role = found
         if not token or token.station_id in (None, season.station_id):
-            return Access(user, season, row[-1], token)
+            return Access(user, season, role, token)
     raise Http404("You are not a member of a station with this season.")
 
 

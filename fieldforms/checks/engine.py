@@ -7,14 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from django.db.models import CharField, QuerySet
 from django.utils import timezone
 
 from fieldforms.definitions import FORMS, Values
 from fieldforms.models import Flag, Season
 from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.entries import read_entries, season_records
-from fieldforms.sql import Given, Query
 
 logger = logging.getLogger(__name__)
 # Past this many, reading all of a season's flags is cheaper than listing the scopes.
@@ -130,22 +128,12 @@ def recheck_season(season: Season) -> None:
     run_checks(season, [Touch(None, entry) for entry in entries])
 
 
-def _standing(season: Any) -> QuerySet[Flag, Any]:
-    flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
-    return flags.values_list("pk", "rule", "scope", "key", "message", "date")
-
-
-_STANDING_IN_SCOPES = Query(
-    lambda: _standing(Given("season")).filter(scope__in=Given("scopes", CharField))
-)
-
-
 def _reconcile(season: Season, examined: Examined, findings: Findings) -> None:
     scopes = set().union(*examined.values())
+    flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
     if len(scopes) <= MOST_SCOPES_TO_LIST:
-        standing = _STANDING_IN_SCOPES.rows(season=season.pk, scopes=list(scopes))
-    else:
-        standing = list(_standing(season.pk))
+        flags = flags.filter(scope__in=scopes)
+    standing = flags.values_list("pk", "rule", "scope", "key", "message", "date")
     now, cleared = timezone.now(), []
     for pk, rule, scope, key, message, date in standing:
         if scope not in examined.get(rule, ()):

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 
-from django.db.models import CharField, F, IntegerField, Sum, Value
+from django.db.models import F, IntegerField, Sum, Value
 from django.db.models.functions import Cast
 
 from fieldforms.checks.counts import ONE_DAY, start_of
 from fieldforms.checks.dates import season_ends
 from fieldforms.checks.engine import Finding, Rule, add_rule
-from fieldforms.models import Season, Site, State
+from fieldforms.models import Season, Site
 from fieldforms.models.counts import TowerCount
 from fieldforms.models.sonar import SonarCount
 from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.cleaning import Cleaner
-from fieldforms.sql import Given, Query
+from fieldforms.services.loaders import latest_hours
 
 HOURLY: dict[str, type[TowerCount | SonarCount]] = {
     "tower_count": TowerCount,
@@ -62,26 +62,11 @@ def _gaps(days: Days, continuous: bool) -> Iterator[tuple[datetime.date, str]]:
             yield start, f"No entries on {start}{through}"
 
 
-@cache
-def _hours_by_day(form_name: str) -> Query:
+def _hours_by_day(form_name: str, season: Season) -> list[tuple[int, datetime.date, int]]:
+    days = HOURLY[form_name].counting(season).values_list("site_id", "date")
     # A slot holds one record, so the sum has each hour's bit at most once.
-    return Query(
-        lambda: (
-            HOURLY[form_name]
-            .objects.filter(season=Given("season"), state=State.ACTIVE)
-            .values_list("site_id", "date")
-            .annotate(hours=Sum(Cast(Value(1), IntegerField()).bitleftshift(F("hour"))))
-            .order_by("site_id", "date")
-        )
-    )
-
-
-@cache
-def _latest_three_hours(form_name: str) -> Query:
-    entered = HOURLY[form_name].objects.filter(
-        season=Given("season"), state=State.ACTIVE, site__code=Given("site", CharField)
-    )
-    return Query(lambda: entered.order_by("-date", "-hour").values_list("date", "hour")[:3])
+    bits = Sum(Cast(Value(1), IntegerField()).bitleftshift(F("hour")))
+    return list(days.annotate(hours=bits).order_by("site_id", "date"))
 
 
 def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
@@ -90,10 +75,10 @@ def _adds_the_next_hour(season: Season, touches: Sequence[Touch]) -> bool:
     if others or touch.before or not touch.after.counts:
         return False
     start, site = start_of(touch.after), touch.after.values["site"]
-    latest = _latest_three_hours(touch.after.form.name).rows(season=season.pk, site=site)
     # Three, because the second hour in a row ends a count's being alone.
+    latest = latest_hours(touch.after.form, season, site, 3)
     in_a_row = (start - back * ONE_HOUR for back in range(3))
-    return [tuple(row) for row in latest] == [(each.date(), each.hour) for each in in_a_row]
+    return latest == [(each.date(), each.hour) for each in in_a_row]
 
 
 def _stray(season: Season, site: Site, day: datetime.date) -> Iterator[Finding]:
@@ -114,7 +99,7 @@ def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -
     for form_name in scopes:
         # Sonar is counted by hand only while it is needed, so only its inner gaps are odd.
         continuous = form_name == "tower_count"
-        entered = _hours_by_day(form_name).rows(season=season.pk)
+        entered = _hours_by_day(form_name, season)
         for site_id, rows in groupby(entered, lambda row: row[0]):
             days = [(day, bits) for _, day, bits in rows]
             days, strays = _without_strays(days) if continuous else (days, [])

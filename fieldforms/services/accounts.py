@@ -9,7 +9,6 @@ from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
-from django.db.models import CharField
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -18,7 +17,7 @@ from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import EnrolmentCode, Station, Token
 from fieldforms.services import throttle
-from fieldforms.sql import Given, Query, columns_of, instance_of
+from fieldforms.services.loaders import live_token
 
 # No 0, o, 1 or l: these passwords are read off a screen and typed on a tablet.
 _PASSWORD_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
@@ -106,24 +105,11 @@ def revoke_all_tokens(user: User) -> None:
     user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
 
 
-_LIVE_TOKEN = Query(
-    lambda: (
-        Token.objects.filter(
-            digest=Given("digest", CharField), revoked_at=None, user__is_active=True
-        )
-        .order_by()
-        .values_list(*columns_of(Token), *columns_of(User, "user"))
-    )
-)
-
-
 def use_token(secret: str) -> Token | None:
     """The live token with this secret, noted as seen."""
-    rows = _LIVE_TOKEN.rows(digest=_digest(secret))
-    if not rows:
+    token = live_token(_digest(secret))
+    if token is None:
         return None
-    token = instance_of(Token, rows[0])
-    token.user = instance_of(User, rows[0], len(columns_of(Token)))
     now = timezone.now()
     if token.last_seen_at is None or now - token.last_seen_at > _LAST_SEEN_STEP:
         Token.objects.filter(pk=token.pk).update(last_seen_at=now)

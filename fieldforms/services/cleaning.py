@@ -12,10 +12,9 @@ from fieldforms.kinds import AtSite, BySpecies, Species, YesNo, is_blank, shown
 from fieldforms.models import Season, Site
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import VOIDED
+from fieldforms.services.loaders import sites_of
 from fieldforms.species import CATALOGUE
-from fieldforms.sql import Given, Instances
 
-_SITES = Instances(Site, lambda: Site.objects.filter(station=Given("station")))
 _VOIDED_FIELD = Field(VOIDED, "Voided", YesNo(), default=False)
 
 
@@ -27,7 +26,7 @@ class Cleaner:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        return {site.code: site for site in _SITES.all(station=self.season.station_id)}
+        return {site.code: site for site in sites_of(self.season)}
 
     @cached_property
     def species(self) -> set[str]:

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Q, TextField, UUIDField
+from django.db.models import Q
 from django.utils import timezone
 
 from fieldforms.definitions import Form, Values
@@ -14,33 +13,10 @@ from fieldforms.models import Conflict, Receipt, Season, Version
 from fieldforms.services.changes import Actor, Change, Entry, Touch
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import as_row, entry_at, read_entries, season_records
-from fieldforms.sql import Given, Instances, Query, insert_rows, insert_together
+from fieldforms.services.inserting import insert_rows
+from fieldforms.services.loaders import is_taken
 
 Key = tuple[Form, UUID]
-_IDS = Given("ids", UUIDField)
-_RECEIPTS = Instances(Receipt, lambda: Receipt.objects.filter(pk__in=_IDS))
-
-
-@cache
-def _seasons_of_records(form: Form) -> Query:
-    records = form.model._default_manager
-    return Query(lambda: records.filter(pk__in=_IDS).values_list("pk", "season_id"))
-
-
-@cache
-def _slot_holders(form: Form) -> Query:
-    held = form.model._default_manager.filter(
-        season=Given("season"), slot__in=Given("slots", TextField)
-    )
-    return Query(lambda: held.values_list("slot", "pk"))
-
-
-@cache
-def _anything_taken(form: Form) -> Query:
-    records = form.model._default_manager.values_list("pk")
-    receipts = Receipt.objects.filter(pk__in=Given("operations", UUIDField)).values_list("pk")
-    holders = records.filter(season=Given("season"), slot__in=Given("slots", TextField))
-    return Query(lambda: receipts.union(records.filter(pk__in=_IDS), holders, all=True))
 
 
 class Ledger:
@@ -64,30 +40,26 @@ class Ledger:
         self._ended_rivalries: list[UUID] = []
 
     def finds_all_new(self, changes: Sequence[Change], slots: Sequence[str | None]) -> bool:
-        """Whether there is nothing to load. That is so for most saves, and takes one query."""
-        form = changes[0].form
-        if any(change.base_version or change.form is not form for change in changes):
+        """Whether this is one new record, with nothing to load. Most saves are."""
+        if len(changes) != 1 or changes[0].base_version:
             return False
-        wanted = [slot for slot in slots if slot]
-        if _anything_taken(form).rows(
-            operations=[change.operation_id for change in changes if change.operation_id],
-            ids=[change.record_id for change in changes],
-            season=self.season.pk,
-            slots=wanted,
-        ):
+        (change,), (slot,) = changes, slots
+        form, operation = change.form, change.operation_id
+        if is_taken(form, self.season, operation=operation, record=change.record_id, slot=slot):
             return False
-        self._holders |= {(form, slot): None for slot in wanted}
+        if slot:
+            self._holders[form, slot] = None
         return True
 
     def load(self, changes: Sequence[Change]) -> None:
         operation_ids = [change.operation_id for change in changes if change.operation_id]
-        receipts = _RECEIPTS.all(ids=operation_ids) if operation_ids else []
-        self.receipts = {receipt.operation_id: receipt for receipt in receipts}
+        self.receipts = Receipt.objects.in_bulk(operation_ids)
         record_ids = defaultdict(list)
         for change in changes:
             record_ids[change.form].append(change.record_id)
         for form, ids in record_ids.items():
-            seasons = dict(_seasons_of_records(form).rows(ids=ids))
+            stored = form.model._default_manager.filter(pk__in=ids)
+            seasons = dict(stored.values_list("pk", "season_id"))
             self.foreign_ids |= {pk for pk, season in seasons.items() if season != self.season.pk}
             if seasons:
                 records = season_records(form, self.season).filter(pk__in=seasons)
@@ -99,7 +71,8 @@ class Ledger:
             if (form, slot) not in self._holders:
                 wanted[form].add(slot)
         for form, names in wanted.items():
-            holders = dict(_slot_holders(form).rows(season=self.season.pk, slots=list(names)))
+            held = season_records(form, self.season).filter(slot__in=names)
+            holders = dict(held.values_list("slot", "pk"))
             self._holders |= {(form, slot): holders.get(slot) for slot in names}
 
     def holder(self, form: Form, slot: str) -> UUID | None:
@@ -191,7 +164,8 @@ class Ledger:
             by_form[touch.after.form].append(touch)
         new = [(form.model, self._store_edits(form, touches)) for form, touches in by_form.items()]
         # New rows go in with no update, so that an id taken meanwhile in another season fails.
-        insert_together([*new, (Version, self._history), (Receipt, self._new_receipts)])
+        for model, rows in [*new, (Version, self._history), (Receipt, self._new_receipts)]:
+            insert_rows(model, rows)
         if self._ended_rivalries:
             ended = Q(season=self.season, rival_id__in=self._ended_rivalries, settled_at=None)
             Conflict.objects.filter(ended).update(settled_at=self.now, settled_by=self.actor.author)

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
-from django.db.models import CharField, Max, Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
@@ -15,7 +15,6 @@ from fieldforms.models.past_series import PastSeries, SeriesKind
 from fieldforms.protocol.history import HistorySettings
 from fieldforms.roles import Role
 from fieldforms.services.revisions import mark_open_changed
-from fieldforms.sql import Given, Instances
 
 
 class Key(NamedTuple):
@@ -40,21 +39,13 @@ def _own_rivers(station: Station) -> list[str]:
     return list(dict.fromkeys(map(river_key, (station.code, station.name))))
 
 
-def _not_undone(kind: Any) -> QuerySet[PastSeries]:
-    found = PastSeries.objects.filter(kind=kind, undone=False)
-    return found.order_by("place", "species", "year", "version")
-
-
-_AT_PLACES = Instances(
-    PastSeries,
-    lambda: _not_undone(Given("kind", CharField)).filter(place__in=Given("places", CharField)),
-)
-
-
 def standing(kind: SeriesKind, places: Collection[str] | None = None) -> dict[Key, PastSeries]:
     """The version of each series that counts."""
-    found = _not_undone(kind) if places is None else _AT_PLACES.all(kind=kind, places=[*places])
-    return {Key(*series.key): series for series in found}
+    found = PastSeries.objects.filter(kind=kind, undone=False)
+    if places is not None:
+        found = found.filter(place__in=places)
+    in_order = found.order_by("place", "species", "year", "version")
+    return {Key(*series.key): series for series in in_order}
 
 
 def read_by(season: Season) -> QuerySet[PastSeries]:

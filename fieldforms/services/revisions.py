@@ -11,17 +11,8 @@ from django.utils import timezone
 from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
 from fieldforms.models.stations import Stage
+from fieldforms.services.loaders import lock_and_refresh
 from fieldforms.signals import season_changed
-from fieldforms.sql import Given, Query, columns_of, update_row
-
-_LOCK = Query(
-    lambda: (
-        Season.objects.select_for_update(no_key=True)
-        .filter(pk=Given("season"))
-        .order_by()
-        .values_list(*columns_of(Season))
-    )
-)
 
 
 @contextmanager
@@ -33,8 +24,7 @@ def locked(season: Season) -> Iterator[None]:
     with transaction.atomic():
         # Revisions are handed out under this lock, so they commit in order: otherwise a pull
         # could see revision 8, move its cursor, and never see a slower 7.
-        (row,) = _LOCK.rows(season=season.pk)
-        vars(season).update(zip(columns_of(Season), row, strict=True))
+        lock_and_refresh(season)
         yield
 
 
@@ -62,7 +52,7 @@ def publish(season: Season, inputs: Iterable[str]) -> None:
     require_open(season)
     season.input_revisions = season.input_revisions | dict.fromkeys(inputs, season.revision)
     season.changed_at = timezone.now()
-    update_row(season, ["revision", "input_revisions", "changed_at", "last_entry_at"])
+    season.save(update_fields=["revision", "input_revisions", "changed_at", "last_entry_at"])
     announce = partial(
         season_changed.send_robust,
         sender=Season,

@@ -6,25 +6,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from django.db.models import DateField, TextField
-from django.db.models.functions import Cast
-
-from fieldforms.models import Season, State
-from fieldforms.models.counts import TowerCount, net_passage
-from fieldforms.sql import Given, Query
+from fieldforms.models import Season
+from fieldforms.models.counts import net_passage
+from fieldforms.services.loaders import tower_rows
 
 _TALLIES = ("up", "down", "net")
-_PERIODS = Query(
-    lambda: TowerCount.objects.filter(
-        season=Given("season"),
-        state=State.ACTIVE,
-        date__gte=Given("first", DateField),
-        date__lte=Given("last", DateField),
-    ).values_list(
-        *("site_id", "date", "hour", "clarity", "missed"),
-        *(Cast(name, TextField()) for name in ("id", *_TALLIES)),
-    )
-)
 
 
 class TowerPeriod(NamedTuple):
@@ -42,7 +28,7 @@ def tower_periods(
     first: datetime.date = datetime.date.min,
     last: datetime.date = datetime.date.max,
 ) -> list[TowerPeriod]:
-    rows = _PERIODS.rows(season=season.pk, first=first, last=last)
+    rows = tower_rows(season, first, last)
     return [TowerPeriod._make((*row[:6], _passage(*row[6:]))) for row in rows]
 
 

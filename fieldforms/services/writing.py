@@ -1,8 +1,10 @@
-"""Every record is written here, whether it comes from a tablet, the API, a page or an import."""
+"""Every record is written here: by `apply_changes`, or with its past by `restore_history`."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
+from uuid import UUID
 
 from django.utils import timezone
 
@@ -12,6 +14,8 @@ from fieldforms.errors import Refused
 from fieldforms.models import Conflict, Season, State, Version
 from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Outcome, Status, Touch
 from fieldforms.services.cleaning import Cleaner
+from fieldforms.services.entries import as_row
+from fieldforms.services.inserting import insert_rows
 from fieldforms.services.ledger import Ledger
 from fieldforms.services.merging import Merge, difference, edited, merge
 from fieldforms.services.revisions import locked, publish, require_open
@@ -68,6 +72,38 @@ def save_record(
     outcome = apply_change(season=season, actor=actor, change=Change(form, values, **change))
     assert outcome.entry
     return outcome.entry
+
+
+def restore_history(
+    *, season: Season, versions: Iterable[tuple[Entry, Mapping[str, Any]]]
+) -> tuple[int, int]:
+    """Fill an empty season from its history, and return the numbers of records and of versions.
+
+    Each version comes as the record then stood, with the columns of its `Version`, oldest first.
+    Ids, revisions, authors and times are kept, and no check runs, since flags are history too.
+    """
+    records: dict[Form, dict[UUID, dict[str, Any]]] = defaultdict(dict)
+    restored = 0
+    with locked(season):
+        require_open(season)
+        if Version.objects.filter(season=season).exists():
+            raise Refused(
+                f"{season} has records. A history goes only into an empty season."
+            )
+        sites, waiting = Cleaner(season).sites, iter(versions)
+        while chunk := list(islice(waiting, CHANGES_AT_A_TIME)):
+            for entry, columns in chunk:
+                before = records[entry.form].get(entry.id)
+                entry_order = before["entry_order"] if before else entry.revision
+                row = as_row(entry, season, sites, columns["at"])
+                records[entry.form][entry.id] = row | {"entry_order": entry_order}
+                season.revision = max(season.revision, entry.revision)
+            insert_rows(Version, [{**columns, "season_id": season.pk} for _, columns in chunk])
+            restored += len(chunk)
+        for form, rows in records.items():
+            insert_rows(form.model, list(rows.values()))
+        publish(season, (form.name for form in records))
+    return sum(map(len, records.values())), restored
 
 
 def _apply_chunk(ledger: Ledger, changes: Sequence[Change]) -> list[Outcome]:

@@ -5,11 +5,10 @@ versions and their authors. The record tables must then agree with what was rebu
 """
 
 import uuid
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -35,13 +34,10 @@ from fieldforms.protocol.groups import all_groups, all_settings
 from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.changes import Actor, Entry
-from fieldforms.services.entries import as_row
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, mark_changed
 from fieldforms.services.sonar_banks import excuse_later_banks
-from fieldforms.sql import insert_rows
-
-ROWS_AT_A_TIME = 2000
+from fieldforms.services.writing import restore_history
 
 
 @dataclass(frozen=True)
@@ -120,8 +116,7 @@ def _clear(season: Season) -> None:
 
 
 def _take_revision(season: Season, revision: int) -> None:
-    last = Version.objects.filter(season=season).values_list("revision", flat=True).last()
-    season.revision = max(season.revision, revision, last or 0)
+    season.revision = max(season.revision, revision)
     # A tablet that has pulled the empty season must start again.
     season.epoch = uuid.uuid4()
     season.save(update_fields=["revision", "epoch"])
@@ -178,30 +173,20 @@ def _settings(package: Package, season: Season, user: User | None) -> Iterator[s
 
 
 def _records(package: Package, season: Season, sites: dict[str, Site]) -> str:
-    latest: dict[Form, dict[uuid.UUID, Row]] = defaultdict(dict)
-    edits = 0
-
-    def versions() -> Iterator[Row]:
+    def versions() -> Iterator[tuple[Entry, Row]]:
+        numbers: Counter[tuple[Form, uuid.UUID]] = Counter()
         for place, row in _rows(package, logs.EDITS):
             with _reading(package, place):
                 form, record_id = FORMS[row["form"]], row["record_id"]
                 values = _values(form, row["values"], sites)
-                before = latest[form].get(record_id, {"version": 0, "entry_order": row["revision"]})
-                if row["number"] != before["version"] + 1:
+                numbers[form, record_id] += 1
+                if row["number"] != numbers[form, record_id]:
                     raise ValueError("an earlier version of the record is missing")
-                entry = Entry(form, record_id, values, row["state"], row["number"], row["revision"])
-                record = as_row(entry, season, sites, row["at"])
-            latest[form][record_id] = record | {"entry_order": before["entry_order"]}
-            yield row | {"season_id": season.pk}
+            yield Entry(form, record_id, values, row["state"], row["number"], row["revision"]), row
 
-    waiting = versions()
     with _reading(package, "season/edits.csv"):
-        while some := list(islice(waiting, ROWS_AT_A_TIME)):
-            insert_rows(Version, some)
-            edits += len(some)
-        for form, records in latest.items():
-            insert_rows(form.model, list(records.values()))
-    return f"{season}: {sum(map(len, latest.values())):,} records, from {edits:,} edits."
+        records, edits = restore_history(season=season, versions=versions())
+    return f"{season}: {records:,} records, from {edits:,} edits."
 
 
 def _values(form: Form, stored: Values, sites: dict[str, Site]) -> Values:

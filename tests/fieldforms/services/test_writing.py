@@ -1,12 +1,13 @@
 import pytest
 
 from fieldforms.checks import engine
+from fieldforms.errors import Refused
 from fieldforms.models import Flag, Version
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.changes import COMMAND_LINE, Change
 from fieldforms.services.corrections import restore_version
 from fieldforms.services.protocols import change_protocol
-from fieldforms.services.writing import apply_changes
+from fieldforms.services.writing import apply_changes, restore_history
 from fieldforms.signals import season_changed
 
 COUNT = {"date": "2025-07-14", "hour": 3, "up": {"chinook": 4}}
@@ -82,3 +83,9 @@ def test_an_edit_does_not_move_a_record_in_the_order_of_entry(season, enter):
     apply_changes(season=season, actor=COMMAND_LINE, changes=[first, second, edit])
     enter("tower_count", record_id=first.record_id, clarity=2)
     assert list(TowerCount.objects.order_by("hour").values_list("entry_order", flat=True)) == [2, 1]
+
+
+def test_a_history_is_restored_only_into_an_empty_season(season, enter):
+    enter("tower_count", date="2025-07-14", hour=3, up={"chinook": 4})
+    with pytest.raises(Refused, match="only into an empty season"):
+        restore_history(season=season, versions=[])

@@ -30,6 +30,15 @@ class Finding:
     suggestion: Values | None = None
     # Tells apart several findings of one rule about one field, such as one for each species.
     detail: str = ""
+    # The message's words before and after a name that people may change, such as a site's.
+    around_name: tuple[str, str] | None = None
+
+    def was_said_by(self, message: str) -> bool:
+        """Whether a flag with that message is this finding, if under an earlier name."""
+        if self.around_name is None:
+            return message == self.message
+        before, after = self.around_name
+        return message.startswith(before) and message.endswith(after)
 
     @property
     def key(self) -> str:
@@ -139,11 +148,11 @@ def _reconcile(season: Season, examined: Examined, findings: Findings) -> None:
         if scope not in examined.get(rule, ()):
             continue
         # An acceptance covers the values that were seen: a new message needs a new look.
-        if (rule, scope, key) in findings and findings[rule, scope, key].message == message:
+        if (rule, scope, key) in findings and findings[rule, scope, key].was_said_by(message):
             found = findings.pop((rule, scope, key))
             # A flag follows its record to a corrected date, since days are signed off one by one.
-            if found.date != (date and date.isoformat()):
-                Flag.objects.filter(pk=pk).update(date=found.date)
+            if (found.date, found.message) != (date and date.isoformat(), message):
+                Flag.objects.filter(pk=pk).update(date=found.date, message=found.message)
         else:
             cleared.append(pk)
     for start in range(0, len(cleared), MOST_SCOPES_TO_LIST):

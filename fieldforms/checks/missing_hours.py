@@ -85,10 +85,13 @@ def _stray(season: Season, site: Site, day: datetime.date) -> Iterator[Finding]:
     first, last = season_ends(season)
     # Outside the season, the date has a flag already.
     if first <= day <= last:
-        message = f"No other entry at {site.name} is within a week of {day}. Is that date right?"
+        words = ("No other entry at ", f" is within a week of {day}. Is that date right?")
+        message = site.name.join(words)
         alone = TowerCount.counting(season).filter(site=site, date=day)
         for pk in alone.values_list("pk", flat=True):
-            yield Finding("tower_count", "tower_count", message, pk, str(day), "date")
+            yield Finding(
+                "tower_count", "tower_count", message, pk, str(day), "date", around_name=words
+            )
 
 
 def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -> Iterator[Finding]:
@@ -107,9 +110,14 @@ def _missing_hours(season: Season, scopes: set[str], written: Sequence[Entry]) -
                 yield from _stray(season, sites()[site_id], day)
             for day, gap in _gaps(days, continuous):
                 site = sites()[site_id]
-                message = f"{gap} at {site.name}."
+                words = (f"{gap} at ", ".")
                 yield Finding(
-                    form_name, form_name, message, date=str(day), detail=f"{site.code}|{day}"
+                    form_name,
+                    form_name,
+                    site.name.join(words),
+                    date=str(day),
+                    detail=f"{site.code}|{day}",
+                    around_name=words,
                 )
 
 

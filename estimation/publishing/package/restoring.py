@@ -22,6 +22,7 @@ from estimation.publishing.exports.orders import path_in_package
 from estimation.publishing.exports.registry import Order
 from estimation.publishing.exports.tabular import Source as TableSource
 from estimation.publishing.package import context, logs
+from estimation.publishing.package.photos import restore_photos
 from estimation.publishing.package.reading import Package
 from estimation.publishing.releases.lifecycle import RELEASE, stored_file
 from fieldforms.definitions import FORMS, Form, Values
@@ -83,6 +84,7 @@ def restore(
                 _take_last_entry(season)
                 notes += _release(package, season, user)
             notes += _context(package, season, user)
+            notes += restore_photos(package, season)
             mark_changed(season, *inputs, "protocol", "station", RELEASE)
             excuse_later_banks(season, known=package.site_codes())
             _check_record_tables(package, season)

@@ -87,9 +87,7 @@ def restore_history(
     with locked(season):
         require_open(season)
         if Version.objects.filter(season=season).exists():
-            raise Refused(
-                f"{season} has records. A history goes only into an empty season."
-            )
+            raise Refused(f"{season} has records. A history goes only into an empty season.")
         sites, waiting = Cleaner(season).sites, iter(versions)
         while chunk := list(islice(waiting, CHANGES_AT_A_TIME)):
             for entry, columns in chunk:

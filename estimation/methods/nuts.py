@@ -24,7 +24,7 @@ from numpyro.infer.hmc import hmc
 from numpyro.infer.util import constrain_fn, potential_energy
 
 from estimation.methods.arrays import Floats
-from estimation.methods.sampling import Progress, Sampling
+from estimation.methods.sampler_settings import Progress, Sampling
 
 jax.config.update("jax_enable_x64", True)  # type: ignore[no-untyped-call]
 numpyro.enable_validation(False)

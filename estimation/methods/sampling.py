@@ -5,15 +5,14 @@ Any process may import this module: JAX is loaded by the first call to `sample`.
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from estimation.methods.arrays import Floats
-
-# Told the share of the work that is done, from 0 to 1, in the caller's thread.
-Progress = Callable[[float], None]
+from estimation.methods.sampler_settings import Progress as Progress
+from estimation.methods.sampler_settings import Sampling as Sampling
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -31,26 +30,6 @@ def no_progress(done: float) -> None:
 def part_of(progress: Progress, index: int, parts: int) -> Progress:
     """Progress for one of several equal steps."""
     return lambda done: progress((index + done) / parts)
-
-
-@dataclass(frozen=True)
-class Sampling:
-    """`warmup` and `draws` are per chain."""
-
-    seed: int = 1
-    chains: int = 2
-    warmup: int = 400
-    draws: int = 1500
-    target_accept: float = 0.8
-    max_tree_depth: int = 10
-    dense_mass: bool = False
-    # False for a model that is already on a unit scale: its whole warm-up then tunes the step.
-    adapt_mass: bool = True
-
-    def longer(self) -> "Sampling":
-        """For a second try: more draws, in smaller steps."""
-        careful = (1 + self.target_accept) / 2
-        return replace(self, warmup=2 * self.warmup, draws=3 * self.draws, target_accept=careful)
 
 
 @dataclass(frozen=True)

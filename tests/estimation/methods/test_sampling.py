@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 
 from estimation.methods.apportioning import Targets, apportion
 from estimation.methods.expansion import Design
@@ -43,6 +44,38 @@ def test_diagnostics_catch_each_way_that_chains_go_wrong():
         noise[:, step] += 0.8 * noise[:, step - 1]
     # An AR(1) chain is worth (1 − ρ)/(1 + ρ) of its length.
     assert diagnose({"x": noise}).ess == pytest.approx(40_000 / 9, rel=0.15)
+
+
+def autocorrelated(rho, shape):
+    draws = np.random.default_rng(2021).normal(size=shape)
+    for step in range(1, shape[1]):
+        draws[:, step] += rho * draws[:, step - 1]
+    return draws
+
+
+CHAINS = {
+    "independent": autocorrelated(0, (4, 1000)),
+    "slow": autocorrelated(0.9, (2, 1500)),
+    "antithetic": autocorrelated(-0.3, (2, 1500)),
+    "capped": autocorrelated(-0.9, (2, 1500)),
+    "odd length": autocorrelated(0.5, (3, 501)),
+    "heavy tails": np.exp(3 * autocorrelated(0.5, (2, 1500))),
+    "ties": autocorrelated(0.5, (2, 1500)).round(),
+    "apart": autocorrelated(0.5, (2, 1500)) + np.c_[[0, 0.5]],
+    "unlike spreads": autocorrelated(0.5, (2, 1500)) * np.c_[[1, 3]],
+    "drifting": autocorrelated(0.5, (2, 1500)) + np.linspace(0, 2, 1500),
+}
+
+
+@pytest.mark.one_stack
+@pytest.mark.parametrize("name", CHAINS)
+def test_r_hat_and_effective_sample_size_agree_with_arviz(name):
+    draws = CHAINS[name]
+    found = diagnose({"x": draws})
+    assert found.r_hat == pytest.approx(array_stats.rhat(draws, method="rank"), rel=1e-9)
+    # ArviZ adds one more lag than NumPyro, which shows only in chains better than independent.
+    tolerance = 0.1 if name == "antithetic" else 0.02
+    assert found.ess == pytest.approx(array_stats.ess(draws, method="bulk"), rel=tolerance)
 
 
 def test_the_default_calibration_is_that_of_the_tethered_fish(shared_data):

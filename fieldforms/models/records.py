@@ -1,9 +1,87 @@
-from typing import ClassVar, Self
+"""A record, and the form that describes it. `fieldforms.definitions` declares forms."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 from django.db import models
 
-from fieldforms.definitions import Form, Values
+from fieldforms.kinds import AtSite, BySpecies, Kind
 from fieldforms.models.stations import Season
+from fieldforms.roles import Need
+
+# A record's fields in their JSON spelling, with None for a missing value.
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    kind: Kind[Any]
+    required: bool = False
+    default: Any = None
+    unit: str = ""
+    help: str = ""
+    # The tablet carries the value over from the previous entry.
+    carry: bool = False
+
+    @cached_property
+    def column_name(self) -> str:
+        return f"{self.name}_id" if isinstance(self.kind, AtSite) else self.name
+
+    def describe(self) -> dict[str, Any]:
+        described = ("name", "label", "required", "default", "unit", "help", "carry")
+        return {key: getattr(self, key) for key in described} | self.kind.describe()
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A value worked out from one record, shown beside it and never stored."""
+
+    name: str
+    label: str
+    kind: Kind[Any]
+    compute: Callable[[Values, Season], Any]
+    unit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    name: str
+    label: str
+    plural: str
+    route: str
+    model: type["Record"]
+    fields: Mapping[str, Field]
+    slot: tuple[str, ...]
+    derived: tuple[Derived, ...]
+    need: Need
+    on_tablet: bool
+
+    def blank(self) -> Values:
+        return {
+            name: {} if isinstance(field.kind, BySpecies) else field.default
+            for name, field in self.fields.items()
+        }
+
+    def slot_of(self, values: Mapping[str, Any]) -> str | None:
+        """What no two counting records of a season may share, or None where any number may."""
+        return "|".join(str(values[name]) for name in self.slot) if self.slot else None
+
+    def derive(self, values: Values, season: Season) -> Values:
+        return {derived.name: derived.compute(values, season) for derived in self.derived}
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "label": self.label,
+            "plural": self.plural,
+            "route": self.route,
+            "slot": list(self.slot),
+            "fields": [field.describe() for field in self.fields.values()],
+        }
 
 
 class State(models.TextChoices):

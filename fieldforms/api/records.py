@@ -95,8 +95,20 @@ class VersionSerializer(serializers.ModelSerializer[Version]):
     class Meta:
         model = Version
         fields = [
-            *("form", "record_id", "number", "revision", "action", "state", "values", "offered"),
-            *("author", "device", "source", "at", "entered_at", "reason"),
+            "form",
+            "record_id",
+            "number",
+            "revision",
+            "action",
+            "state",
+            "values",
+            "offered",
+            "author",
+            "device",
+            "source",
+            "at",
+            "entered_at",
+            "reason",
         ]
 
 

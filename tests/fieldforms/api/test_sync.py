@@ -72,7 +72,12 @@ def test_bad_operations_block_no_other(push):
     )
     assert statuses(results) == [*["invalid"] * 6, "applied"]
     assert [next(iter(result["errors"])) for result in results[:6]] == [
-        *("hour", "non_field_errors", "form", "record_id", "form", "record_id")
+        "hour",
+        "non_field_errors",
+        "form",
+        "record_id",
+        "form",
+        "record_id",
     ]
 
 

@@ -10,10 +10,9 @@ import tempfile
 import time
 import uuid
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +21,10 @@ import psutil
 import psycopg
 
 from tests.support.deployment import Deployment, deployment
-from tests.support.installation import ROOT, free_port, wait_for
-from tests.support.private_servers import Service
+from tests.support.installation import wait_for
 
 STATIONS, TABLETS_EACH, DAYS_SO_FAR = 50, 4, 30
-FLAT_OUT_ROUNDS, FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 4, 5, 16
+FLAT_OUT_SECONDS, FLAT_OUT_CLIENTS = 10, 16
 BEHIND = """
     SELECT count(DISTINCT s.id) FROM fieldforms_season s JOIN estimation_result r
     ON r.season_id = s.id WHERE r.revision < s.revision
@@ -98,15 +96,6 @@ def tablets(port: int, seeded: list[dict[str, Any]]) -> list[Send]:
     return [send for group in zip(*map(at, seeded), strict=True) for send in group]
 
 
-def idle_tablets(port: int, seeded: list[dict[str, Any]]) -> list[Send]:
-    """Syncs with nothing in them, which cost what comes before any entry is looked at."""
-    return [
-        poster(port, station["path"], token, lambda: {"operations": []}, b'"results"')
-        for station in seeded
-        for token in station["tokens"]
-    ]
-
-
 def steady(senders: list[Send], rate: float, seconds: float) -> tuple[list[float], int]:
     """Each request is timed from when it was due, so a slow server cannot slow the load."""
     start, interval = time.perf_counter() + 1, len(senders) / rate
@@ -124,86 +113,39 @@ def steady(senders: list[Send], rate: float, seconds: float) -> tuple[list[float
     return [ms for ms, _ in outcomes], sum(not ok for _, ok in outcomes)
 
 
-@dataclass
-class FlatOut:
-    """Clients that never pause, and what their requests have cost so far."""
-
-    senders: list[Send]
-    services: Mapping[str, Sequence[Service]]
-    answered: int = 0
-    seconds: float = 0
-    cpu: Counter[str] = field(default_factory=Counter)
-
-    def run(self) -> None:
-        before, end = self._cpu_seconds(), time.perf_counter() + FLAT_OUT_SECONDS
-
-        def one_client(number: int) -> int:
-            own = itertools.cycle(self.senders[number::FLAT_OUT_CLIENTS])
-            in_time = itertools.takewhile(lambda _: time.perf_counter() < end, own)
-            return sum(send() for send in in_time)
-
-        with ThreadPoolExecutor(FLAT_OUT_CLIENTS) as pool:
-            self.answered += sum(pool.map(one_client, range(FLAT_OUT_CLIENTS)))
-        self.seconds += FLAT_OUT_SECONDS
-        self.cpu.update(self._cpu_seconds() - before)
-
-    def _cpu_seconds(self) -> Counter[str]:
-        used = Counter({"client": time.process_time()})
-        for name, group in self.services.items():
-            for process in (each for service in group for each in service.family()):
-                with suppress(psutil.NoSuchProcess):
-                    used[name] += sum(process.cpu_times()[:4])
-        return used
-
-    def describe(self, floor: "FlatOut") -> str:
-        cpu = ", ".join(f"{n} {s * 1000 / self.answered:.1f}" for n, s in self.cpu.most_common())
-        rate, share = self.answered / self.seconds, self.answered / floor.answered
-        return f"{rate:.0f} a second, {share:.2f} of the floor; ms of CPU each: {cpu}"
-
-
-@contextmanager
-def bare_insert(deployed: Deployment, database: Any) -> Iterator[FlatOut]:
-    """With the same server, processes, threads and connections as Upriver."""
-    database.execute(
-        "CREATE TABLE floor_count (id bigserial PRIMARY KEY, date date, hour int, up jsonb)"
-    )
-    port, hours = free_port(), itertools.count()
-    senders = [
-        poster(port, "/", "", lambda: count_at(hours, "2025-01-01"), b'"id"')
-        for _ in range(STATIONS * TABLETS_EACH)
-    ]
-    options = f"--bind 127.0.0.1:{port} --workers 2 --threads 4 --preload"
-    options += " --reuse-port --keep-alive 75 --no-control-socket"
-    command = [sys.executable, "-m", "gunicorn", *options.split(), "benchmarks.floor"]
-    server = Service(
-        command, deployed.folder / "floor.log", ready=senders[0], env=deployed.env, cwd=ROOT
-    )
-    server.start()
-    try:
-        assert all(send() for send in senders), server.output
-        yield FlatOut(senders, {"web": [server], "PostgreSQL": [deployed.postgres]})
-    finally:
-        server.stop()
-
-
-def report_flat_out(deployed: Deployment, database: Any, senders: Mapping[str, list[Send]]) -> None:
+def cpu_seconds(deployed: Deployment) -> Counter[str]:
     parts = deployed.parts
     services = {
         "web": [parts["web"]],
-        "workers": [parts["fast-worker"], parts["fast-worker-2"]],
         "PostgreSQL": [deployed.postgres],
+        "workers": [parts["fast-worker"], parts["fast-worker-2"]],
     }
-    with bare_insert(deployed, database) as floor:
-        loads = {name: FlatOut(each, services) for name, each in senders.items()}
-        loads["bare inserts"] = floor
-        # In turns, so that a change in the machine's speed falls on all.
-        for _ in range(FLAT_OUT_ROUNDS):
-            for load in loads.values():
-                load.run()
-                seconds_until_fresh(database)
-    print("Flat out (the aim for syncs is 0.5 of the floor):")
-    for name, load in loads.items():
-        print(f"  {name:<13} {load.describe(floor)}")
+    used: Counter[str] = Counter()
+    for name, group in services.items():
+        for process in (each for service in group for each in service.family()):
+            with suppress(psutil.NoSuchProcess):
+                used[name] += sum(process.cpu_times()[:4])
+    return used
+
+
+def describe_cpu(used: Counter[str], syncs: int) -> str:
+    each = ", ".join(f"{name} {seconds * 1000 / syncs:.1f}" for name, seconds in used.items())
+    return f"ms of CPU for each sync: {each}"
+
+
+def report_flat_out(deployed: Deployment, senders: list[Send]) -> None:
+    """Clients that never pause."""
+    before, end = cpu_seconds(deployed), time.perf_counter() + FLAT_OUT_SECONDS
+
+    def one_client(number: int) -> int:
+        own = itertools.cycle(senders[number::FLAT_OUT_CLIENTS])
+        in_time = itertools.takewhile(lambda _: time.perf_counter() < end, own)
+        return sum(send() for send in in_time)
+
+    with ThreadPoolExecutor(FLAT_OUT_CLIENTS) as pool:
+        answered = sum(pool.map(one_client, range(FLAT_OUT_CLIENTS)))
+    cpu = describe_cpu(cpu_seconds(deployed) - before, answered)
+    print(f"flat out, {answered / FLAT_OUT_SECONDS:.0f} a second; {cpu}")
 
 
 def seconds_until_fresh(database: Any) -> float:
@@ -216,6 +158,7 @@ def report_steady(
     deployed: Deployment, database: Any, senders: list[Send], rate: float, seconds: float
 ) -> None:
     (receipts,) = database.execute(RECEIPTS).fetchone()
+    before = cpu_seconds(deployed)
     times, errors = steady(senders, rate, seconds)
     fresh = seconds_until_fresh(database)
     stored = database.execute(RECEIPTS).fetchone()[0] - receipts
@@ -224,6 +167,7 @@ def report_steady(
     print(f"{len(times)} syncs at {rate:g} a second: {stored} stored, {errors} errors")
     print(f"median {median:.0f} ms, p95 {p95:.0f} ms (target 200), max {max(times):.0f} ms")
     print(f"every estimate fresh {fresh:.1f} s after the last answer (target 2)")
+    print(describe_cpu(cpu_seconds(deployed) - before, len(times)))
     print(f"largest web process {memory:.0f} MB (target 250)", flush=True)
 
 
@@ -244,8 +188,7 @@ def main() -> None:
             assert all(send() for send in senders), deployed.output
             seconds_until_fresh(database)
             report_steady(deployed, database, senders, options.rate, options.seconds)
-            empty = idle_tablets(deployed.port, seeded)
-            report_flat_out(deployed, database, {"syncs": senders, "empty syncs": empty})
+            report_flat_out(deployed, senders)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,24 @@
 """Lost signals, refusals and conflicts between a tablet and the server, in Chromium."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
+from django.core.management import call_command
+from django.db import transaction
 from playwright.sync_api import expect
 
+from config.backup import restoring
 from fieldforms.models import Conflict, Receipt, Season, Site, SiteKind, Token, Version
 from fieldforms.models.counts import TowerCount
+from fieldforms.models.photos import Photo
+from fieldforms.services import stations
 from fieldforms.services.accounts import revoke_token
 from fieldforms.services.revisions import mark_changed
 from tests.conftest import PASSWORD
+from tests.support.photos import add_photos, picture
 from tests.support.syncing import SYNC, chinook_by_hour, cut_signal, on_push, restore_signal
 from tests.support.tablet import DAY, NO_SIGNAL, Tablet
 
@@ -235,3 +243,98 @@ def test_a_server_restored_from_a_backup_gets_its_entries_back(tablet, season):
     tablet.count(4, chinook=1)
     restore_signal(tablet)
     assert chinook_by_hour() == {3: 2, 4: 1}
+
+
+def choose_season(tablet, name):
+    tablet.open("season")
+    tablet.tap(name)
+    expect(tablet.page.get_by_role("navigation", name="Forms")).to_be_visible()
+
+
+def test_a_tablet_enrolled_since_the_backup_doubts_every_season_until_it_has_resent(
+    browsers, server, station, season, crew, tmp_path, monkeypatch, settings
+):
+    browsers.allow_errors("status of 401", "status of 404")
+    call_command("backup", output=tmp_path / "backup.zip")
+    tablet = Tablet.enrolled(browsers, crew)
+    tablet.count(3, chinook=2)
+    tablet.wait_until_sent()
+    tablet.open(f"record?id={TowerCount.objects.get().pk}")
+    add_photos(tablet, picture())
+    tablet.wait_until_sent()
+    for year, hour in [(2026, 4), (2027, 5)]:
+        stations.create_season(station=station, year=year)
+        choose_season(tablet, f"Alder River {year}")
+        tablet.count(hour, chinook=1, date=f"{year}-07-14")
+        tablet.wait_until_sent()
+
+    server.stop()
+    # This process stays connected, which the restore would otherwise refuse.
+    monkeypatch.setattr(restoring, "_sole_use", nullcontext)
+    settings.UPRIVER_HOME = tmp_path
+    call_command("restore", tmp_path / "backup.zip", replace=True)
+    stations.create_season(station=station, year=2027)
+    server.start()
+    tablet.sync()
+    expect(tablet.status).to_have_text("4 unconfirmed · not syncing")
+    cut_signal(tablet)
+    tablet.open("queue")
+    tablet.page.reload()
+    expect(tablet.status).to_have_text("4 unconfirmed · offline")
+    expect(tablet.page.get_by_role("heading", name="may have lost entries")).to_be_visible()
+
+    tablet.page.context.unroute(SYNC)
+    tablet.open("enrol")
+    tablet.cell("Username").fill("crew")
+    tablet.type_in("Password", PASSWORD)
+    # The season 2026 is not there to take its count.
+    expect(tablet.status).to_have_text("1 unconfirmed")
+    assert chinook_by_hour() == {3: 2, 5: 1}
+    assert Photo.objects.get().record_id == TowerCount.objects.get(hour=3).pk
+    stations.create_season(station=station, year=2026)
+    tablet.sync()
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {3: 2, 4: 1, 5: 1}
+
+
+def test_a_restore_that_shows_in_one_season_resends_the_others(tablet, station):
+    stations.create_season(station=station, year=2026)
+    tablet.count(3, chinook=2)
+    tablet.wait_until_sent()
+    choose_season(tablet, "Alder River 2026")
+    tablet.count(4, chinook=1, date="2026-07-14")
+    tablet.wait_until_sent()
+    with transaction.atomic():
+        for model in (Version, Receipt, TowerCount):
+            model.objects.all()._raw_delete("default")
+        Season.objects.update(epoch=uuid4())
+    tablet.open("queue")
+    with tablet.page.expect_request(lambda request: request.method == "POST"):
+        tablet.sync()
+    expect(tablet.page.get_by_role("heading", name="Every entry has reached")).to_be_visible()
+    assert chinook_by_hour() == {3: 2, 4: 1}
+
+
+def test_entries_held_in_last_years_season_are_warned_of_and_moved(
+    browsers, tablet, station, biologist
+):
+    Season.objects.update(stage="final", last_release=1)
+    following = stations.create_season(station=station, year=2026)
+    tablet.set_clock("2026-07-14T18:00:00Z")
+    tablet.open("home")
+    expect(tablet.page.get_by_text("2026-07-14, is outside the season")).to_be_visible()
+    tablet.count(3, chinook=2, date="2026-07-14")
+    expect(tablet.status).to_have_text("All sent · 1 held")
+
+    office = browsers.open(biologist, device="phone")
+    office.goto("/stations/alder/2025/review/late/")
+    office.get_by_label("Why").fill("The tablet was left on last year")
+    office.get_by_role("button", name="Move the 1 dated 2026").click()
+    expect(office.get_by_text("Moved to Alder River 2026: 1.")).to_be_visible()
+    tablet.sync()
+    expect(tablet.status).to_have_text("All sent")
+    assert TowerCount.counting(following).get().up["chinook"] == 2
+    choose_season(tablet, "Alder River 2026")
+    expect(tablet.page.get_by_text("is outside the season")).to_have_count(0)
+    tablet.open("tower-grid?date=2026-07-14")
+    expect(tablet.cell("03:00 Chinook up")).to_have_value("2")

@@ -5,6 +5,11 @@ import datetime
 import os
 import re
 import shutil
+import subprocess
+import uuid
+import zipfile
+from io import BytesIO
+from pathlib import Path
 
 import pytest
 from django.conf import settings
@@ -12,13 +17,17 @@ from django.core.management import call_command
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from fieldforms.models import Version
+from fieldforms.models import SiteKind, Version
+from fieldforms.models.asl import Fish
 from fieldforms.models.counts import TowerCount
+from fieldforms.models.setnet import NetSet
+from fieldforms.services import stations
 from tests.conftest import PASSWORD
 from tests.support.syncing import chinook_by_hour, cut_signal, restore_signal
 from tests.support.tablet import DAY, NO_SIGNAL, Tablet
 
 pytestmark = pytest.mark.one_stack
+RELEASE = "6cdb71a"
 
 
 @pytest.fixture(autouse=True)
@@ -156,23 +165,38 @@ def test_on_plain_http_the_app_warns_and_still_saves(browsers, server, season, c
 
 
 @pytest.fixture
-def release_an_update(server, tmp_path, monkeypatch):
+def serve_app(server, tmp_path, monkeypatch):
+    """Restarts the server on the app in another static folder."""
+
+    def restart(static):
+        name = f"settings_{uuid.uuid4().hex}"
+        (tmp_path / f"{name}.py").write_text(
+            f"from tests.support.server_settings import *\nSTATICFILES_DIRS = [{str(static)!r}]"
+        )
+        server.stop()
+        monkeypatch.setitem(server.env, "DJANGO_SETTINGS_MODULE", name)
+        monkeypatch.setitem(server.env, "PYTHONPATH", os.fspath(tmp_path))
+        server.start()
+
+    yield restart
+    server.stop()
+
+
+@pytest.fixture
+def release_an_update(serve_app, tmp_path):
     """Restarts the server on a copy of the app in which one screen is renamed."""
 
     def release():
         static = shutil.copytree(settings.STATICFILES_DIRS[0], tmp_path / "static")
         screen = static / "tablet/screens/tower.js"
         screen.write_text(screen.read_text().replace('"Tower count"', '"Tower count, renewed"'))
-        (tmp_path / "updated.py").write_text(
-            f"from tests.support.server_settings import *\nSTATICFILES_DIRS = [{str(static)!r}]"
-        )
-        server.stop()
-        monkeypatch.setitem(server.env, "DJANGO_SETTINGS_MODULE", "updated")
-        monkeypatch.setitem(server.env, "PYTHONPATH", os.fspath(tmp_path))
-        server.start()
+        serve_app(static)
 
-    yield release
-    server.stop()
+    return release
+
+
+def release_of(page):
+    return page.locator("html").get_attribute("data-version")
 
 
 def releases_loaded(page):
@@ -207,6 +231,86 @@ def test_an_update_keeps_the_queue_mixes_no_assets_and_interrupts_no_tally(
     assert releases_loaded(tallying.page) == {old}
     restore_signal(tablet)
     assert chinook_by_hour() == {3: 2, 4: 1}
+
+
+@pytest.fixture
+def released_app(tmp_path):
+    command = ["git", "archive", "--format=zip", RELEASE, "static/tablet"]
+    archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"This copy of the project lacks the commit {RELEASE}.")
+    zipfile.ZipFile(BytesIO(archive.stdout)).extractall(tmp_path / "released")
+    return tmp_path / "released/static"
+
+
+def test_the_released_app_syncs_with_this_server_and_its_entries_and_drafts_survive_the_update(
+    browsers, serve_app, released_app, station, season, crew
+):
+    stations.create_site(station=station, code="net", kind=SiteKind.NET)
+    serve_app(released_app)
+    tablet = Tablet.enrolled(browsers, crew)
+    page = tablet.page
+    tablet.wait_until_offline_ready()
+    tablet.set_clock(f"{DAY}T18:00:00Z")
+
+    def key_in(digits):
+        for digit in digits:
+            page.locator(".keypad").get_by_text(digit, exact=True).click()
+
+    def count(hour, chinook, save=True):
+        tablet.open(f"tower?date={DAY}&hour={hour}")
+        tablet.tap("Chinook Up", chinook)
+        tablet.tap("2 Good")
+        if save:
+            tablet.tap("Save")
+            expect(tablet.button("Saved")).to_be_visible()
+
+    count(2, chinook=1)
+    tablet.wait_until_sent()
+    assert chinook_by_hour() == {2: 1}
+    cut_signal(tablet)
+    count(3, chinook=2)
+    count(3, chinook=1)
+    tablet.open("sample")
+    key_in("815")
+    tablet.tap("Female")
+    tablet.tap("Save fish")
+    expect(tablet.status).to_contain_text("3 unsent")
+    key_in("640")
+    tablet.tap("Male")
+    tablet.open("net")
+    for label, text in {"Start": "07:40", "End": "09:47", "Catch, Chum": "6"}.items():
+        page.get_by_label(re.compile(f"^{label}")).first.fill(text)
+    count(4, chinook=5, save=False)
+    tablet.wait_until_stored()
+    old = release_of(page)
+
+    serve_app(settings.STATICFILES_DIRS[0])
+    left_open = tablet.second_tab()
+    tablet.open("home")
+    with page.expect_event("load"):
+        tablet.tap("Update now")
+    expect(tablet.status).to_contain_text("3 unsent")
+    assert release_of(left_open.page) == old != release_of(page)
+    expect(page.get_by_text("Not saved:")).to_have_count(3)
+    drafts = [(f"tower?date={DAY}&hour=4", "Save"), ("sample", "Save fish"), ("net", "Save")]
+    for unsent, (screen, button) in enumerate(drafts, 4):
+        tablet.open(screen)
+        tablet.tap(button)
+        expect(tablet.status).to_contain_text(f"{unsent} unsent")
+    # The old release's tab goes on saving to the database that the new one has upgraded.
+    left_open.open(f"tower?date={DAY}&hour=5")
+    left_open.tap("2 Good")
+    left_open.tap("Save")
+    expect(tablet.status).to_contain_text("7 unsent")
+    restore_signal(tablet)
+    assert chinook_by_hour() == {2: 1, 3: 3, 4: 5, 5: 0}
+    fish = Fish.objects.order_by("length").values_list("length", "sex", "date")
+    assert [(length, sex, str(date)) for length, sex, date in fish] == [
+        (640, "male", DAY),
+        (815, "female", DAY),
+    ]
+    assert NetSet.objects.get().catch["chum"] == 6
 
 
 def test_a_browser_that_will_not_store_the_app_is_sent_to_the_trust_page(browsers, season, crew):

@@ -5,6 +5,7 @@ from io import BytesIO
 from uuid import uuid4
 
 from PIL import Image
+from playwright.sync_api import expect
 
 RED, BLUE = (200, 30, 30), (30, 30, 200)
 ORIENTATION, MAKE = 0x0112, 0x010F
@@ -33,3 +34,17 @@ def sent_photo(record_id, content=None, form="tower_count"):
     """As the API and a tablet's file take it."""
     text = base64.b64encode(content or picture()).decode()
     return {"id": str(uuid4()), "form": form, "record_id": str(record_id), "content": text}
+
+
+def pick(tablet, *contents):
+    """Give files to the open photo sheet's picker."""
+    files = [{"name": "fish.jpg", "mimeType": "image/jpeg", "buffer": each} for each in contents]
+    tablet.page.locator("dialog [type=file][multiple]").set_input_files(files)
+
+
+def add_photos(tablet, *contents):
+    """To the entry on screen, which has none yet."""
+    tablet.tap("Photos")
+    pick(tablet, *contents)
+    expect(tablet.page.locator("dialog .thumbnail")).to_have_count(len(contents))
+    tablet.tap("Done")

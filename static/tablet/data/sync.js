@@ -93,7 +93,7 @@ export class Sync {
     const needed = [records, ...records.queue, ...photos.due].map((each) => each.season);
     const identity = `${settings.device.token} ${records.season}`;
     const others = identity === this.#checkedAs ? [] : await seasonsSentTo(app);
-    this.unreachable = await this.#exchangeAll(new Set([...needed, ...others].filter(Boolean)));
+    this.unreachable = await this.#exchangeAll([...needed, ...others]);
     this.#checkedAs = identity;
     const problem = needed.some((season) => this.unreachable.has(season)) ? "forbidden" : null;
     if (!problem && this.clockError !== null)
@@ -101,12 +101,16 @@ export class Sync {
     return problem;
   }
 
-  /** Also any season that comes into doubt meanwhile. Returns those that the server refused.
-   * @param {Set<string>} seasons */
-  async #exchangeAll(seasons) {
+  /** Also any season that is in doubt. Returns those that the server refused.
+   * @param {string[]} wanted */
+  async #exchangeAll(wanted) {
     const app = this.#app;
     const refused = new Set();
-    for (const season of seasons) {
+    const seasons = new Set(wanted.filter(Boolean));
+    const next = () =>
+      [...seasons, ...unconfirmed(app).map(([each]) => each)].find((each) => !refused.has(each));
+    for (let season = next(); season; season = next()) {
+      seasons.delete(season);
       try {
         await exchange(this.link(), season);
       } catch (error) {
@@ -116,7 +120,6 @@ export class Sync {
         refused.add(season);
         await doubt(app, [season]);
       }
-      for (const [doubted] of unconfirmed(app)) seasons.add(doubted);
     }
     return refused;
   }

@@ -35,7 +35,7 @@ LAID_OUT = (
         "Visual tower counts",
         "tower_count",
         _names("site date"),
-        _names("hour up down net clarity missed comment"),
+        _names("hour up down net clarity missed minutes_watched comment"),
         shift_form="tower_shift",
     ),
     Sheet(
@@ -43,13 +43,13 @@ LAID_OUT = (
         "Sonar hand counts",
         "sonar_count",
         _names("site date observer"),
-        _names("hour up down small_up small_down missed comment"),
+        _names("hour up down small_up small_down missed minutes_watched comment"),
     ),
     Sheet(
         "fish-marking",
         "ASL and tagging",
         "fish",
-        _names("site date crew gear mesh species length_type tag_type fin_clip_type"),
+        _names("site date crew gear mesh species length_type tag_type fin_clip_type batch_mark"),
         _names(f"{_FISH} axillary_clip upper_punch fin_clip recapture sea_lice {_SCALES}"),
     ),
     Sheet(
@@ -67,8 +67,8 @@ LAID_OUT = (
         "scale-ages",
         "Scale ages",
         "fish",
-        _names("site species"),
-        _names("card column age age_error comment"),
+        _names("site species undated"),
+        _names("card column age age_years age_error comment"),
     ),
 )
 # Forms of which one record fills a page.

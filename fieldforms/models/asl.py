@@ -48,16 +48,18 @@ CONDITION = Choice(
 FATE = Choice({"released": "Released alive", "sacrificed": "Sacrificed", "died": "Died"})
 TAG_TYPE = Choice({"spaghetti": "Spaghetti", "jaw": "Jaw", "radio": "Radio", "other": "Other"})
 SECONDARY_MARKS = ("axillary_clip", "upper_punch", "fin_clip")
-MARK_FIELDS = ("tag", "tag_present", *SECONDARY_MARKS, "fin_clip_type")
+MARK_FIELDS = ("tag", "tag_present", *SECONDARY_MARKS, "fin_clip_type", "batch_mark")
 _MARK_HELP = "Given at marking; seen or absent at recovery. Blank means not checked."
 
 
 def _total_age(values: Values, season: Season) -> int | None:
-    return total_age(values["age"]) if values["age"] else None
+    years: int | None = values["age_years"]
+    return total_age(values["age"]) if values["age"] else years
 
 
 def _brood_year(values: Values, season: Season) -> int | None:
-    return season.year - total_age(values["age"]) if values["age"] else None
+    years = _total_age(values, season)
+    return season.year - years if years else None
 
 
 @field_form(
@@ -83,7 +85,7 @@ class Fish(Record):
     site = optional("Site", SAMPLING_SITE, carry=True)
     start_location = optional("Start location", Text(), carry=True)
     end_location = optional("End location", Text(), carry=True)
-    date = required("Date", Day(), carry=True)
+    date = optional("Date", Day(), carry=True, help="Required, unless only the year is known.")
     time = optional("Time", Clock())
     crew = optional("Crew", Text(), carry=True)
     gear = optional("Gear", GEAR, carry=True)
@@ -127,9 +129,22 @@ class Fish(Record):
     latitude = latitude_field()
     longitude = longitude_field()
     gps_accuracy = accuracy_field()
+    # What other projects' files say of a fish, where they lack a date, a European age or a tag.
+    undated = defaulted("Only the year is known", YesNo(), False)
+    age_years = optional(
+        "Age in years",
+        Whole(1, 19),
+        unit="years",
+        help="The total age, if there is no European one.",
+    )
+    batch_mark = optional(
+        "Batch mark", Text(40), help="A mark that many fish share, given at marking or seen later."
+    )
 
     @classmethod
     def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
+        if values["date"] is None and not values["undated"]:
+            return {"date": "Date is required."}
         if values["tag"] and values["tag_present"] is False:
             return {"tag_present": "The tag is marked absent, but it has a number."}
         return incomplete_position(values)
@@ -137,7 +152,7 @@ class Fish(Record):
 
 def secondary_mark(fish: Values) -> bool | None:
     """None if nobody looked for one. Naming the fins that were clipped implies a fin clip."""
-    if fish["fin_clip"] is None and fish["fin_clip_type"]:
+    if fish["batch_mark"] or (fish["fin_clip"] is None and fish["fin_clip_type"]):
         return True
     checked = [fish[mark] for mark in SECONDARY_MARKS if fish[mark] is not None]
     return any(checked) if checked else None

@@ -15,6 +15,7 @@ PARTS = Parts(
     exports=(
         "exports.catalog.logs",
         "exports.catalog.records",
+        "exports.catalog.positions",
         "reports.exports",
         "labs.exports",
         "public.exports",

@@ -13,7 +13,12 @@ from fieldforms.services.accounts import issue_token
 from fieldforms.services.changes import Actor
 from fieldforms.services.writing import save_record
 
-pytest_plugins = ["tests.support.browser", "tests.support.servers", "tests.support.skips"]
+pytest_plugins = [
+    "tests.support.browser",
+    "tests.support.sampler",
+    "tests.support.servers",
+    "tests.support.skips",
+]
 
 PASSWORD = "gravel-bar-at-dawn"
 

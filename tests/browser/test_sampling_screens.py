@@ -1,96 +1,18 @@
 """The tablet's screens for sonar, nets, fish, wire tags, surveys and scales."""
 
-import datetime
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-from fieldforms.definitions import FORMS
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import Fish
 from fieldforms.models.cwt import CwtHead
 from fieldforms.services import stations
-from tests.support.tablet import DAY, NO_SIGNAL, Tablet
+from tests.support.sampler import Sampler, stored
+from tests.support.tablet import DAY, NO_SIGNAL
 
 pytestmark = pytest.mark.one_stack
-SITES = {
-    "net": SiteKind.NET,
-    "creek": SiteKind.TRIBUTARY,
-    "left": SiteKind.SONAR_BANK,
-    "right": SiteKind.SONAR_BANK,
-}
-
-
-class Sampler(Tablet):
-    def key_in(self, digits):
-        for digit in str(digits):
-            self.page.locator(".keypad").get_by_text(digit, exact=True).click()
-
-    def save_fish(self, label="Save fish"):
-        self.tap(label)
-        expect(self.button("Save fish")).to_be_disabled()
-
-    def fish(self, length, *taps):
-        self.key_in(length)
-        for name in taps:
-            self.tap(name)
-        self.save_fish()
-
-    def fill(self, values):
-        for label, text in values.items():
-            self.page.get_by_label(re.compile(f"^{re.escape(label)}")).first.fill(str(text))
-
-    def submit(self, values):
-        self.fill(values)
-        self.tap("Save")
-        expect(self.page.get_by_text("Not saved")).to_have_count(0)
-        expect(self.page.get_by_role("heading", name=re.compile("^New "))).to_be_visible()
-
-    def reopen(self, words):
-        self.page.locator(".day-list a", has_text=words).click()
-        expect(self.button("Void")).to_be_visible()
-
-    def sees(self, words):
-        expect(self.page.locator("main")).to_contain_text(words)
-
-    def reload(self):
-        """Once the last tap has reached the disk: a read waits for the writes before it."""
-        self.page.evaluate(
-            """async () => {
-              const base = document.querySelector("script[type=module]").src;
-              const { BrowserDatabase } = await import(new URL("data/database.js", base));
-              await new BrowserDatabase().read((tx) => tx.all("drafts"));
-            }"""
-        )
-        self.page.reload()
-
-
-@pytest.fixture
-def enrol(browsers, station, season, crew):
-    for code, kind in SITES.items():
-        site = stations.create_site(station=station, code=code, kind=kind)
-        site.stream_code = f"101-{code}"
-        site.save()
-
-    def enrolled(**options):
-        tablet = Sampler.enrolled(browsers, crew, **options)
-        tablet.set_clock(f"{DAY}T18:00:00Z")
-        return tablet
-
-    return enrolled
-
-
-@pytest.fixture
-def tagged(enter, enrol):
-    """The ninth fish on its card, tagged two days ago."""
-    numbers = {"fish_number": 41, "tag": "A-0098", "card": "009", "column": 9}
-    where = {"event": "marking", "site": "net", "date": "2025-07-12"}
-    return enter("fish", species="chinook", sex="female", length=815, **where, **numbers)
-
-
-def stored(season, form, *names):
-    return list(FORMS[form].model.counting(season).order_by("entry_order").values_list(*names))
 
 
 def test_with_the_server_stopped_every_form_saves_and_edits_and_all_arrive_once(
@@ -235,6 +157,7 @@ def test_a_small_clipped_fish_asks_for_its_head_and_the_heads_record_follows_it(
     tablet.key_in(705)
     tablet.sees("over 700 mm and not spawned out: release it")
     expect(prompt).to_have_count(0)
+    tablet.tap("Male")
     tablet.save_fish()
 
     tablet.key_in(700)
@@ -249,6 +172,7 @@ def test_a_small_clipped_fish_asks_for_its_head_and_the_heads_record_follows_it(
     tablet.tap("Adipose fin Present")
     tablet.tap("Spawned out")
     tablet.tap("Cinch 433111")
+    tablet.tap("Female")
     tablet.save_fish()
     tablet.reopen("cinch 433111")
     tablet.key_in(905)
@@ -367,12 +291,17 @@ def test_forms_that_the_station_does_not_use_are_a_tap_away(browsers, season, cr
     [
         (820, 1180, "light", "recovery net"),
         (1024, 700, "dark", "marking recovery cwt boat"),
-        (390, 844, "light", "marking recovery survey boat scales sonar"),
+        (
+            390,
+            844,
+            "light",
+            "marking recovery survey survey-tally find-fish?q=98 boat scales sonar",
+        ),
     ],
 )
 def test_the_screens_are_usable(enrol, tagged, width, height, theme, screens):
     tablet = enrol(viewport={"width": width, "height": height}, color_scheme=theme)
-    tablet.set_clock(datetime.datetime.now(datetime.UTC).isoformat())  # no clock warning
+    tablet.use_the_real_clock()
     for screen in screens.split():
         tablet.open(screen)
         if screen in ("marking", "recovery"):
@@ -385,3 +314,26 @@ def test_the_screens_are_usable(enrol, tagged, width, height, theme, screens):
                 tablet.tap(name)
             tablet.key_in(98)
         tablet.assert_usable()
+
+
+CLIPPED = """() => [...document.querySelectorAll("main, main button, main .button, main .box")]
+  .filter((each) => each.checkVisibility() && each.scrollWidth > each.clientWidth + 2)
+  .map((each) => each.textContent.slice(0, 40))"""
+
+
+def test_at_double_text_size_nothing_is_cut_off_either_way_up(enrol, tagged):
+    tablet = enrol(device="phone")
+    tablet.use_the_real_clock()
+    tablet.set_text_size(200)
+    screens = ["marking", "recovery", "net", "survey", "survey-tally", "boat", "cwt", "scales"]
+    for width, height in [(390, 844), (844, 390), (820, 1180), (1180, 820)]:
+        tablet.page.set_viewport_size({"width": width, "height": height})
+        for screen in [*screens, f"fish?id={tagged.id}", "find-fish?q=98"]:
+            tablet.open(screen)
+            assert tablet.page.evaluate(CLIPPED) == [], (width, screen)
+        tablet.open("sample")
+        tablet.hands.tap(tablet.digit("8"))
+        tablet.hands.tap(tablet.digit("0"), times=2)
+        expect(tablet.cell("Length (mm)")).to_have_value("800")
+        tablet.touch("Male")
+        tablet.saves_fish("Save")

@@ -91,7 +91,7 @@ const BY_FORM = {
 export function findings(setup, form, values, others) {
   const [first, last] = [
     setup.protocol.first_day ?? `${setup.year}-01-01`,
-    setup.protocol.last_day ?? `${setup.year}-12-31`,
+    setup.protocol.last_day ?? `${setup.year + 1}-04-30`,
   ];
   const outside = values.date && (values.date < first || values.date > last);
   return [

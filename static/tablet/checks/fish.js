@@ -31,6 +31,9 @@ function* unlikelyLength({ limits, protocol, species_names: names }, fish) {
   yield meant ? { message: `${message} Was it ${meant}?`, fix: { length: meant } } : { message };
 }
 
+/** @param {Values} record */
+const onDate = ({ date }) => (date ? ` on ${date}` : "");
+
 /** The fish on which a tag was applied. @param {Values[]} others @param {string | null} tag */
 export const firstCapture = (others, tag) =>
   sharing(others, "tag", tag).find((each) => each.event === "marking" && !each.recapture);
@@ -44,7 +47,7 @@ function* tagFindings({ protocol }, fish, others) {
   if (twin && !fish.recapture && fish.event !== "sample") {
     const verb = fish.event === "marking" ? "applied" : "recovered";
     yield {
-      message: `${tag} was already ${verb} on ${twin.date}. If it is the same fish, mark it as caught before.`,
+      message: `${tag} was already ${verb}${onDate(twin)}. If it is the same fish, mark it as caught before.`,
       fix: { recapture: true },
     };
   }
@@ -71,7 +74,7 @@ function* tagFindings({ protocol }, fish, others) {
     const unit = field === "length" ? " mm" : "";
     if (differs)
       yield {
-        message: `${tag} was ${marked[field]}${unit} when marked on ${marked.date}, but is ${fish[field]}${unit} here.`,
+        message: `${tag} was ${marked[field]}${unit} when marked${onDate(marked)}, but is ${fish[field]}${unit} here.`,
       };
   }
 }
@@ -84,7 +87,7 @@ export function lackingMeasures(protocol, fish) {
   return ["sex", "length"].filter((name) => asked.includes(name) && fish[name] == null);
 }
 
-/** Apart from the other findings, since every fish lacks both when it is begun.
+/** Not among `fishFindings`: every fish lacks both when it is begun, so the screen says it at the save.
  * @param {Values} protocol @param {Values} fish @returns {Finding[]} */
 export function notMeasured(protocol, fish) {
   const names = lackingMeasures(protocol, fish);
@@ -94,7 +97,7 @@ export function notMeasured(protocol, fish) {
 /** @param {Values} values A fish or a head. @param {Values[]} others @returns {Generator<Finding>} */
 export function* cinchTwice(values, others) {
   const [twin] = sharing(others, "cinch", values.cinch);
-  if (twin) yield { message: `Cinch ${values.cinch} was already used on ${twin.date}.` };
+  if (twin) yield { message: `Cinch ${values.cinch} was already used${onDate(twin)}.` };
 }
 
 /** @param {Setup} setup @param {Values} fish @param {Values[]} others @returns {Generator<Finding>} */

@@ -1,6 +1,6 @@
 // The fish screen's marks, prompts and list.
 
-import { firstCapture } from "../checks/fish.js";
+import { firstCapture, lackingMeasures } from "../checks/fish.js";
 import { counting, findingsFor } from "../checks/warnings.js";
 import { dayName } from "../data/time.js";
 import { counted, h, href, notice } from "../ui/dom.js";
@@ -18,6 +18,9 @@ const MARKS = {
   sea_lice: ["Sea lice", "None", "Seen"],
   recapture: ["Caught before", "No", "Yes"],
 };
+
+/** @param {string | null} date */
+export const fishDay = (date) => (date ? dayName(date) : "date unknown");
 
 /** A button for each mark that this fish is checked for, saying in words what will be saved.
  * @param {App} app @param {Values} fish @param {(name: string) => void} flip */
@@ -112,9 +115,40 @@ export function firstCaptureNotice(app, fish, id) {
   const ago = days > 0 ? `, ${counted(days, "day")} before` : "";
   return notice("good", [
     h("b", `Tag ${first.tag}`),
-    ` was applied ${dayName(first.date)}${where}${ago}: ${described(app, first)}.`,
+    ` was applied ${fishDay(first.date)}${where}${ago}: ${described(app, first)}.`,
   ]);
 }
+
+/** A link to correct a fish.
+ * @param {App} app @param {Entry} entry
+ * @param {{standing: HTMLElement, current?: boolean, lead?: string[], link?: Values}} row `lead` comes before its details. */
+export function fishRow(app, { id, values: fish }, { standing, current, lead = [], link }) {
+  const details = [
+    ...lead,
+    fish.time?.slice(0, 5),
+    fish.tag && `tag ${fish.tag}`,
+    fish.recapture && "caught before",
+    fish.card && `card ${fish.card}/${fish.column ?? "–"}`,
+    fish.age_error === NO_SCALES && "no scales",
+    fish.cinch ? `cinch ${fish.cinch}` : fish.adipose_clip && "clipped",
+    fish.latitude != null && "GPS",
+  ];
+  return h(
+    "a.row",
+    { href: href("fish", { id, ...link }), "aria-current": current || null },
+    h(
+      "span",
+      h("b", fish.fish_number != null && `#${fish.fish_number} `, described(app, fish)),
+      h("span", details.filter(Boolean).join(" · ")),
+    ),
+    standing,
+  );
+}
+
+/** Whether the server will flag it. @param {App} app @param {Entry} entry */
+const isDoubtful = (app, entry) =>
+  findingsFor(app, "fish", entry.values, entry).length > 0 ||
+  (!entry.version && lackingMeasures(app.setup.protocol, entry.values).length > 0);
 
 /** The day's fish, latest first. @param {App} app @param {Values} day @param {string} [open] The id of the one on screen. */
 export function dayList(app, { event, date }, open) {
@@ -127,31 +161,15 @@ export function dayList(app, { event, date }, open) {
     count("cinch") && counted(count("cinch"), "head"),
   ];
   const rows = entries.map((entry, at) => {
-    const fish = entry.values;
-    const details = [
-      fish.time?.slice(0, 5),
-      fish.tag && `tag ${fish.tag}`,
-      fish.recapture && "caught before",
-      fish.card && `card ${fish.card}/${fish.column ?? "–"}`,
-      fish.age_error === NO_SCALES && "no scales",
-      fish.cinch ? `cinch ${fish.cinch}` : fish.adipose_clip && "clipped",
-    ];
-    const doubtful =
-      entry.unsent && at < MOST_CHECKED && findingsFor(app, "fish", fish, entry).length > 0;
-    return h(
-      "a.row",
-      { href: href("fish", { id: entry.id }), "aria-current": entry.id === open || null },
-      h(
-        "span",
-        h("b", fish.fish_number != null && `#${fish.fish_number} `, described(app, fish)),
-        h("span", details.filter(Boolean).join(" · ")),
-      ),
-      doubtful && !entry.refused.length ? h("span.badge.warn", "Check") : badge(app, entry),
-    );
+    const doubtful = entry.unsent && at < MOST_CHECKED && isDoubtful(app, entry);
+    const standing =
+      doubtful && !entry.refused.length ? h("span.badge.warn", "Check") : badge(app, entry);
+    return fishRow(app, entry, { standing, current: entry.id === open });
   });
   return [
-    h("h2", `${dayName(date)}: ${totals.filter(Boolean).join(", ")}`),
+    h("h2", `${fishDay(date)}: ${totals.filter(Boolean).join(", ")}`),
     ...rows,
     !rows.length && h("p.hint", "Saved fish appear here. Tap one to correct it."),
+    h("a.button", { href: href("find-fish") }, "Find any fish"),
   ];
 }

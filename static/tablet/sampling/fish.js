@@ -1,6 +1,13 @@
 // What the protocol expects of the next fish: its numbers, its marks, and whether its head is taken.
 
-import { nextSerial, nextUnused, serialKey, sharing } from "../checks/serials.js";
+import {
+  isPitCode,
+  lettersOf,
+  nextSerial,
+  nextUnused,
+  serialKey,
+  sharing,
+} from "../checks/serials.js";
 import { counting } from "../checks/warnings.js";
 
 const FIRST_CARD = "001";
@@ -72,7 +79,7 @@ function nextNumbers(app, { event, site, species }) {
   const tags = all.filter((fish) => fish.event === "marking").flatMap((fish) => fish.tag ?? []);
   return {
     fish_number: Number(nextUnused(numbers.at(-1) ?? "0", numbers)),
-    tag: nextUnused(tags.at(-1), tags),
+    tag: isPitCode(tags.at(-1)) ? null : nextUnused(tags.at(-1), tags),
     ...nextPlace(
       alike.filter((fish) => fish.site === site),
       app.setup.protocol.fish_per_card,
@@ -94,11 +101,37 @@ function cachedNumbers(app, next) {
   return (lastAsked.numbers ??= nextNumbers(app, next));
 }
 
-/** The cinch strap after the last one used. @param {App} app */
-export function nextCinch(app) {
-  const used = [...counting(app, "cwt_head"), ...inOrder(app).map((entry) => entry.values)].flatMap(
+/** @param {App} app @returns {string[]} */
+const tagsApplied = (app) =>
+  inOrder(app, { event: "marking" }).flatMap(({ values }) => values.tag ?? []);
+
+/** @param {App} app @returns {string[]} */
+const cinchesUsed = (app) =>
+  [...counting(app, "cwt_head"), ...inOrder(app).map((entry) => entry.values)].flatMap(
     (each) => each.cinch ?? [],
   );
+
+/** @param {string[]} tags */
+const lastNumbered = (tags) => tags.findLast((tag) => !isPitCode(tag));
+
+/** The latest numbered tag and cinch strap. @param {App} app */
+export const lastCodes = (app) => ({
+  tag: lastNumbered(tagsApplied(app)),
+  cinch: cinchesUsed(app).at(-1),
+});
+
+/** The letters that the last numbered tag starts with. @param {App} app */
+export const tagPrefix = (app) => lettersOf(lastNumbered(tagsApplied(app)));
+
+/** The tag after the last numbered one, passing over PIT tags. @param {App} app */
+export function nextSerialTag(app) {
+  const used = tagsApplied(app);
+  return nextUnused(lastNumbered(used), used);
+}
+
+/** The cinch strap after the last one used. @param {App} app */
+export function nextCinch(app) {
+  const used = cinchesUsed(app);
   return nextUnused(used.at(-1), used);
 }
 

@@ -3,16 +3,25 @@
 import { fill, h, icon, sheet } from "../ui/dom.js";
 import { valueText } from "../ui/entries.js";
 import { choicesOf, fieldset } from "../ui/fields.js";
+import { beginning } from "./draft-days.js";
 
 /** @param {App} app @param {string} form @param {string[]} names */
 export const fieldsNamed = (app, form, names) =>
   names.flatMap((name) => app.field(form, name) ?? []);
 
-/** The values last carried under `key`, over a first guess. A date lasts only for the day on which it was set.
+/** A date lasts only for the day on which it was set, and a crew until the observer changes.
+ * @param {App} app @param {string} key @returns {Values} */
+function stillCarried(app, key) {
+  const kept = app.drafts.get(`carry:${key}`);
+  const values = { ...kept?.values };
+  if (kept?.on !== app.now().date || !values.date) delete values.date;
+  if (app.observer && kept?.observer !== app.observer) delete values.crew;
+  return values;
+}
+
+/** The values last carried under `key`, over a first guess.
  * @param {App} app @param {string} form @param {string} key @param {Values} [guess] @returns {Values} */
 export function carried(app, form, key, guess = {}) {
-  const kept = app.drafts.get(`carry:${key}`);
-  const today = app.now().date;
   const site = app.field(form, "site");
   const sites = (site && choicesOf(app, site)) ?? [];
   /** @type {Values} */
@@ -20,20 +29,20 @@ export function carried(app, form, key, guess = {}) {
     site: sites.length === 1 ? sites[0].value : null,
     species: app.setup.protocol.species[0],
     crew: app.observer,
+    date: app.now().date,
     ...guess,
-    ...kept?.values,
+    ...stillCarried(app, key),
   };
-  values.date = (kept?.on === today && values.date) || today;
   return Object.fromEntries(Object.entries(values).filter(([name]) => app.field(form, name)));
 }
 
-/** @param {App} app @param {string} key @param {Values} values */
-export function carry(app, key, values) {
-  const kept = app.drafts.get(`carry:${key}`);
-  const today = app.now().date;
+/** @param {App} app @param {string} key @param {Values} values
+ * @param {Partial<import("./draft-days.js").Beginning>} began When they were chosen, and by whom. */
+export function carry(app, key, values, began = beginning(app)) {
   return app.drafts.set(`carry:${key}`, {
-    on: today,
-    values: { ...kept?.values, ...(kept?.on !== today && { date: null }), ...values },
+    on: began.date,
+    observer: began.observer,
+    values: { ...stillCarried(app, key), ...values },
   });
 }
 

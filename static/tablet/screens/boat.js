@@ -3,14 +3,21 @@
 import { sum } from "../checks/figures.js";
 import { counting, warnings } from "../checks/warnings.js";
 import { buzz } from "../counting/timer.js";
+import { beginning, dayCheck, keepDraft } from "../sampling/draft-days.js";
 import { figures } from "../sampling/form-view.js";
 import { carried, carry, editInSheet, fieldsNamed, outingButton } from "../sampling/outing.js";
-import { fill, go, h, href, icon, notice, once, toast } from "../ui/dom.js";
+import { attachLate, NO_POSITION, positionButton } from "../sampling/position.js";
+import { SaveGate } from "../sampling/save-gate.js";
+import { fill, go, h, href, icon, notice, toast } from "../ui/dom.js";
 import { badge, entryNotices } from "../ui/entries.js";
+import { photoButton } from "../ui/photos.js";
 
 const FORM = "boat_section";
 const OUTING = ["date", "species", "survey_number", "crew", "visibility", "conditions"];
 const STEPS = { live: [1, 5, 10, 50], dead: [1, 5] };
+const gate = new SaveGate();
+/** @type {(name: string, step: number) => void} Counts on the mile that is open, which after a save is the next one. */
+let countOnOpenMile;
 
 /** A survey keeps its number into the next day; after a longer gap it is a new one. @param {App} app @returns {Values} */
 function outingOf(app) {
@@ -47,15 +54,22 @@ function open(app, params) {
     1;
   const draft = prefix + mile;
   const resume = { label: `Boat survey, mile ${mile}`, href: href("boat", { mile, draft }) };
-  /** @returns {{seen?: Entry, steps: Values[]}} Each step is an edit, so any can be undone. */
+  /** @returns {{seen?: Entry, outing?: Values, steps: Values[]}} Each step is an edit, so any can be undone. */
   const tally = () => app.drafts.get(draft) ?? { seen: opened ?? stored(mile), steps: [] };
   /** @returns {Values} */
   const current = () =>
     Object.assign(
-      { ...(tally().seen?.values ?? { ...outing, mile, live: 0, dead: 0, missed: false }) },
+      {
+        ...(tally().seen?.values ?? {
+          ...(tally().outing ?? outing),
+          mile,
+          live: 0,
+          dead: 0,
+          missed: false,
+        }),
+      },
       ...tally().steps,
     );
-  let saving = false;
 
   /** The nearest mile still to count, so a survey may run up the river or down. @param {number} from */
   function uncountedAfter(from) {
@@ -66,12 +80,19 @@ function open(app, params) {
 
   /** @param {Values[]} steps */
   function keep(steps) {
-    if (saving) return;
-    if (steps.length) app.drafts.set(draft, { seen: tally().seen, outing, steps, resume });
+    if (gate.saving) return;
+    if (steps.length)
+      keepDraft(app, draft, {
+        seen: tally().seen,
+        outing: tally().outing ?? outing,
+        steps,
+        resume,
+      });
     else app.drafts.drop(draft);
     update();
   }
   const set = (/** @type {Values} */ edit) => keep([...tally().steps, edit]);
+  countOnOpenMile = (name, step) => set({ [name]: (current()[name] ?? 0) + step, missed: false });
 
   /** @param {number} at */
   function show(at) {
@@ -79,24 +100,39 @@ function open(app, params) {
     go("boat", { mile: at });
   }
 
-  async function saveMile() {
+  function saveMile() {
+    if (dayInQuestion()) return;
     const [values, { seen }] = [current(), tally()];
-    saving = true;
-    const id = await app.save(
-      FORM,
-      {
-        ...values,
-        ...(values.missed && !values.live && !values.dead && { live: null, dead: null }),
+    const { began = {} } = app.drafts.get(draft) ?? { began: beginning(app) };
+    const uncounted = values.missed && !values.live && !values.dead;
+    const edit = uncounted ? { ...values, live: null, dead: null } : values;
+    const fix = gps.release();
+    gate.through(
+      () => app.save(FORM, edit, { seen, draft }),
+      (id) => {
+        const carriedOver = Object.fromEntries(OUTING.map((name) => [name, values[name]]));
+        if (!seen) carry(app, FORM, carriedOver, began);
+        attachLate(app, fix, [id]);
+        toast(`Mile ${mile} saved on this tablet`);
+        show(uncountedAfter(mile) ?? mile);
       },
-      { seen, draft },
     );
-    saving = false;
-    if (!id) return;
-    if (!seen) carry(app, FORM, Object.fromEntries(OUTING.map((name) => [name, values[name]])));
-    toast(`Mile ${mile} saved on this tablet`);
-    show(uncountedAfter(mile) ?? mile);
   }
 
+  const checkDay = dayCheck(app, draft, {
+    what: "mile",
+    date: () => current().date,
+    redate: (date) => set({ date, ...NO_POSITION }),
+    discard() {
+      app.drafts.drop(draft);
+      app.photos.discard(draft);
+      go("boat");
+    },
+    dawn: () => go("boat"),
+  });
+  const dayInQuestion = () => !tally().seen && !gate.saving && checkDay();
+  const photos = photoButton(app, () => ({ form: FORM, id: tally().seen?.id, draft }));
+  const gps = positionButton(app, current, set);
   const where = outingButton(app, FORM, OUTING, current, (edit) => {
     if (!tally().seen) carry(app, FORM, { survey_number, ...edit });
     if (tally().seen || tally().steps.length) set(edit);
@@ -106,13 +142,17 @@ function open(app, params) {
     const count = h("b");
     const add = (/** @type {number} */ step) => () => {
       buzz(20);
-      set({ [name]: (current()[name] ?? 0) + step, missed: false });
+      gate.after(() => countOnOpenMile(name, step));
     };
     const element = h(
       `section.boat-count.${name}`,
       h("h2", name === "live" ? "Live " : "Dead ", count),
       steps.map((step) =>
-        h("button", { "aria-label": `+${step} ${name}`, onclick: add(step) }, `+${step}`),
+        h(
+          "button",
+          { "aria-label": `+${step} ${name}`, "data-counts": true, onclick: add(step) },
+          `+${step}`,
+        ),
       ),
     );
     return { name, count, element };
@@ -138,11 +178,11 @@ function open(app, params) {
   );
   const undo = h(
     "button",
-    { onclick: () => keep(tally().steps.slice(0, -1)) },
+    { "data-repeats": true, onclick: () => keep(tally().steps.slice(0, -1)) },
     icon("undo"),
     "Undo",
   );
-  const save = h("button.primary", { onclick: once(saveMile) });
+  const save = h("button.primary", { onclick: saveMile });
   const [state, strip, totals, notices] = [
     h("span"),
     h("nav.miles", { "aria-label": "Miles" }),
@@ -160,6 +200,9 @@ function open(app, params) {
       .map((each) => each.values)
       .filter((each) => !each.missed);
     where.show();
+    gps.show();
+    photos.update();
+    dayInQuestion();
     for (const { name, count } of counters)
       count.textContent = values.missed ? "–" : String(values[name] ?? "–");
     missed.setAttribute("aria-pressed", String(values.missed));
@@ -223,13 +266,23 @@ function open(app, params) {
         "div.period",
         h(
           "button",
-          { "aria-label": "Mile before", disabled: mile <= 1, onclick: () => show(mile - 1) },
+          {
+            "aria-label": "Mile before",
+            "data-repeats": true,
+            disabled: mile <= 1,
+            onclick: () => show(mile - 1),
+          },
           icon("back"),
         ),
         h("div.when", h("b", `Mile ${mile}`), state),
         h(
           "button",
-          { "aria-label": "Mile after", disabled: mile >= length, onclick: () => show(mile + 1) },
+          {
+            "aria-label": "Mile after",
+            "data-repeats": true,
+            disabled: mile >= length,
+            onclick: () => show(mile + 1),
+          },
           icon("next"),
         ),
       ),
@@ -238,12 +291,12 @@ function open(app, params) {
       "div.boat-counts",
       counters.map((each) => each.element),
     ),
-    h("div.chooser", missed, type),
+    h("div.chooser", missed, type, gps.element),
     strip,
     totals,
-    h("div.foot", notices, h("div.actions", undo, save)),
+    h("div.foot", notices, h("div.actions", undo, photos.element, save)),
   );
-  return { element, update };
+  return { element, update, tick: dayInQuestion };
 }
 
 /** @type {AppScreen} */

@@ -4,6 +4,7 @@ import { cwtTally, sameSampling, sum } from "../checks/figures.js";
 import { nextUnused, serialKey, sharing } from "../checks/serials.js";
 import { counting } from "../checks/warnings.js";
 import { dayName } from "../data/time.js";
+import { fishDay } from "../sampling/fish-parts.js";
 import { matchHead } from "../sampling/fish.js";
 import { figures, formView } from "../sampling/form-view.js";
 import { counted, h, href, notice, once } from "../ui/dom.js";
@@ -37,7 +38,7 @@ function sampleFromFish(app, place) {
 function unsummarized(app) {
   const key = (/** @type {Values} */ { site, date, species }) => `${date}|${site}|${species}`;
   const examined = counting(app, "fish").filter(
-    (fish) => fish.adipose_clip != null && !fish.recapture,
+    (fish) => fish.date && fish.adipose_clip != null && !fish.recapture,
   );
   const places = new Map(
     examined.map(({ site, date, species, crew }) => [
@@ -64,6 +65,7 @@ const sample = {
     "heads",
   ],
   rest: "Crew and comment",
+  scanned: "sample_number",
   start: (app) => unsummarized(app)[0],
   filled: sampleFromFish,
   row: (app, values) => [
@@ -127,6 +129,7 @@ const head = {
   form: "cwt_head",
   front: ["cinch", "date", "tag_code", "tag_status"],
   rest: "Site, fish, sample number and comment",
+  scanned: "cinch",
   row: (app, values) => [
     `Cinch ${values.cinch}`,
     [
@@ -150,7 +153,7 @@ const head = {
       fish &&
         notice(
           "info",
-          `From a ${app.speciesName(fish.species)}${fish.length ? ` of ${fish.length} mm` : ""}, ${dayName(fish.date)}.`,
+          `From a ${app.speciesName(fish.species)}${fish.length ? ` of ${fish.length} mm` : ""}, ${fishDay(fish.date)}.`,
         ),
       release &&
         notice(
@@ -173,6 +176,7 @@ const release = {
   form: "cwt_release",
   front: ["species", "tag_code", "brood_year", "year_tagged", "stage", "clipped", "tagged"],
   rest: "Dates, stock, site and comment",
+  scanned: "tag_code",
   row: (app, values) => [
     values.tag_code,
     [

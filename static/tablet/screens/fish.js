@@ -22,7 +22,7 @@ export default [
       form: "fish",
       usual: marksFish,
     },
-    open: (app) => fishView(app, "marking"),
+    open: (app, params) => fishView(app, "marking", undefined, params),
   },
   {
     name: "recovery",
@@ -34,7 +34,7 @@ export default [
       form: "fish",
       usual: (app) => marksFish(app) || hasFish(app, "recovery"),
     },
-    open: (app) => fishView(app, "recovery"),
+    open: (app, params) => fishView(app, "recovery", undefined, params),
   },
   {
     name: "sample",
@@ -46,7 +46,7 @@ export default [
       form: "fish",
       usual: (app) => !marksFish(app) || hasFish(app, "sample"),
     },
-    open: (app) => fishView(app, "sample"),
+    open: (app, params) => fishView(app, "sample", undefined, params),
   },
   {
     name: "fish",
@@ -55,7 +55,7 @@ export default [
     open(app, params) {
       const entry = app.records.get(params.id);
       return entry
-        ? fishView(app, entry.values.event, entry)
+        ? fishView(app, entry.values.event, entry, params)
         : {
             element: h(
               "div.page",

@@ -1,9 +1,9 @@
 import { effortOf, sum } from "../checks/figures.js";
 import { counting } from "../checks/warnings.js";
-import { dayName } from "../data/time.js";
+import { addDays, dayName } from "../data/time.js";
 import { figures, formView } from "../sampling/form-view.js";
 import { carried } from "../sampling/outing.js";
-import { h, notice, sheet } from "../ui/dom.js";
+import { chosen, h, notice, sheet } from "../ui/dom.js";
 import { valueText } from "../ui/entries.js";
 
 /** @param {string} code */
@@ -29,28 +29,60 @@ function pickBycatch(app, apply) {
   );
 }
 
-/** Offers the fish that were entered during a set, where its catch is fewer.
- * @param {App} app @param {Values} set @param {import("../sampling/form-view.js").Apply} apply */
-function fishNotCaught(app, set, apply) {
-  const during = counting(app, "fish").filter(
-    (fish) =>
-      fish.site === set.site &&
-      fish.date === set.date &&
-      !fish.recapture &&
-      fish.time >= set.start_time &&
-      !(fish.time > set.end_time),
+/** Text that sorts in the order of time. @param {string} date @param {string} time */
+const moment = (date, time) => `${date} ${time.slice(0, 5)}`;
+
+/** An end before the start is on the next day, so no set can last 24 hours.
+ * @param {Values} set @param {Values} event A fish, or the present. */
+function isDuring({ date, start_time: start, end_time: end }, event) {
+  if (!date || !start || !event.time) return false;
+  const [at, nextDay] = [moment(event.date, event.time), addDays(date, 1)];
+  if (at < moment(date, start)) return false;
+  return end ? at <= moment(end < start ? nextDay : date, end) : at < moment(nextDay, start);
+}
+
+/** @param {App} app @param {Values} set */
+const isOut = (app, set) => !set.end_time && isDuring(set, app.now());
+
+/** The species of which more fish were entered during a set than its catch holds.
+ * @param {App} app @param {Values} set @returns {[code: string, sampled: number][]} */
+function beyondCatch(app, set) {
+  /** @type {Record<string, number>} */
+  const sampled = {};
+  for (const fish of counting(app, "fish")) {
+    if (fish.site === set.site && !fish.recapture && isDuring(set, fish))
+      sampled[fish.species] = (sampled[fish.species] ?? 0) + 1;
+  }
+  return Object.entries(sampled).filter(([code, count]) => count > (set.catch[code] ?? 0));
+}
+
+/** A set is not closed on a catch below the fish sampled from it without a word.
+ * @param {App} app @param {Values} set @returns {Promise<Values | null>} */
+async function reviewCatch(app, set) {
+  const short = set.end_time ? beyondCatch(app, set) : [];
+  if (!short.length) return {};
+  const lines = short.map(
+    ([code, count]) =>
+      `${app.speciesName(code)}: ${count} sampled, and a catch of ${set.catch[code] ?? 0}.`,
   );
-  return [...new Set(during.map((fish) => fish.species))].map((code) => {
-    const count = during.filter((fish) => fish.species === code).length;
-    return (
-      count > (set.catch[code] ?? 0) &&
-      notice(
-        "info",
-        `${count} ${app.speciesName(code)} sampled here during this set.`,
-        h("button", { onclick: () => apply({ catch: { [code]: count } }) }, `Use ${count}`),
-      )
-    );
+  const answer = await chosen("More fish were sampled than caught", lines.join(" "), {
+    keep: "Keep the catch",
+    raise: "Count the sampled fish",
   });
+  if (answer === "raise") return { catch: { ...set.catch, ...Object.fromEntries(short) } };
+  return answer ? {} : null;
+}
+
+/** @param {App} app @param {Values} set @param {import("../sampling/form-view.js").Apply} apply */
+function clockButton(app, set, apply) {
+  if (set.end_time) return null;
+  function start() {
+    const { date, time } = app.now();
+    apply({ date, start_time: time });
+  }
+  if (!set.start_time) return h("button.primary", { onclick: start }, "Start now");
+  const end = () => apply({ end_time: app.now().time });
+  return isOut(app, set) && h("button.primary", { onclick: end }, "End now");
 }
 
 /** @type {import("../sampling/form-view.js").FormDesign} */
@@ -65,6 +97,8 @@ const design = {
     ),
   }),
   unfinished: (set) => !set.end_time,
+  underWay: isOut,
+  reviewed: reviewCatch,
   row(app, set) {
     const { hours } = effortOf(app.setup.protocol, set);
     return [
@@ -78,29 +112,32 @@ const design = {
     ];
   },
   aids(app, set, apply) {
-    const running =
-      !set.end_time && set.date === app.now().date && set.start_time <= app.now().time;
+    const running = isOut(app, set);
     const { process, hours } = effortOf(
       app.setup.protocol,
       running ? { ...set, end_time: app.now().time } : set,
     );
     const species = Object.keys(set.catch);
-    const clock = set.start_time ? "end_time" : "start_time";
     return [
       h(
         "div.chooser",
         species.map((code) =>
-          h("button", { onclick: () => apply(oneMore(code)) }, `+1 ${app.speciesName(code)}`),
+          h(
+            "button",
+            { "data-counts": true, onclick: () => apply(oneMore(code)) },
+            `+1 ${app.speciesName(code)}`,
+          ),
         ),
         h("button", { onclick: () => pickBycatch(app, apply) }, "+1 other"),
-        !set.end_time &&
-          h(
-            "button.primary",
-            { onclick: () => apply({ [clock]: app.now().time }) },
-            set.start_time ? "End now" : "Start now",
-          ),
+        clockButton(app, set, apply),
       ),
-      ...(set.start_time ? fishNotCaught(app, set, apply) : []),
+      ...beyondCatch(app, set).map(([code, count]) =>
+        notice(
+          "info",
+          `${count} ${app.speciesName(code)} sampled here during this set.`,
+          h("button", { onclick: () => apply({ catch: { [code]: count } }) }, `Use ${count}`),
+        ),
+      ),
       figures([
         ["Process time", `${Number(process.toFixed(1))} min`],
         [running ? "Effort so far" : "Effort", hours && `${hours.toFixed(2)} h`],
@@ -118,6 +155,15 @@ const design = {
   },
 };
 
+/** Coming back from tagging, the crew finds its net, whatever the date and whoever set it. @param {App} app */
+function netStillOut(app) {
+  const { site, date, crew } = carried(app, design.form, design.form);
+  const out = app.records
+    .list(design.form, { site, end_time: null })
+    .filter(({ values }) => values.date === date || isOut(app, values));
+  return out.findLast(({ values }) => values.crew === crew) ?? out.at(-1);
+}
+
 /** @type {AppScreen} */
 export default {
   name: design.screen,
@@ -131,12 +177,7 @@ export default {
   },
   edits: [design.form],
   open(app, params) {
-    // Coming back from tagging, the crew finds its net still out.
-    const { site, date, crew } = carried(app, design.form, design.form);
-    const out =
-      !params.id &&
-      !params.new &&
-      app.records.list(design.form, { site, date, crew, end_time: null }).at(-1);
+    const out = !params.id && !params.new && netStillOut(app);
     return formView(app, design, out ? { id: out.id } : params);
   },
 };

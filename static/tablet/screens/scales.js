@@ -1,11 +1,12 @@
 // Scale ageing in the lab: one card at a time, by keyboard. A cell is saved on leaving it.
 
-import { serialKey } from "../checks/serials.js";
+import { byDate, serialKey } from "../checks/serials.js";
 import { findingsFor } from "../checks/warnings.js";
 import { dayName } from "../data/time.js";
 import { moveByKey, TypedCells } from "../ui/cells.js";
 import { fill, go, h, href, icon, notice } from "../ui/dom.js";
 import { badge, valueText } from "../ui/entries.js";
+import { confirmedReplacement } from "../ui/form-keys.js";
 
 /** @param {Entry} entry */
 const isRead = ({ values }) => Boolean(values.age || values.age_error);
@@ -35,9 +36,7 @@ function cardsOf(app) {
       return {
         key,
         name,
-        fish: fish.sort(
-          (a, b) => a.values.date.localeCompare(b.values.date) || a.values.column - b.values.column,
-        ),
+        fish: fish.sort((a, b) => byDate(a.values, b.values) || a.values.column - b.values.column),
       };
     });
 }
@@ -70,10 +69,17 @@ function open(app, params) {
       ["age_error", "error code"],
     ].map(([name, label]) => {
       const [key, field] = [`${id}:${name}`, /** @type {Field} */ (app.field("fish", name))];
+      const stored = () => app.records.get(id)?.values[name];
+      const wanted = () =>
+        typed.text(key) === undefined ? stored() : typed.read(key, field).value;
+      const replaces = () => stored() != null && wanted() !== stored();
       async function save() {
         if (typed.text(key) === undefined) return;
         await typed.save(key, field, async (value, was) => {
           const entry = app.records.get(id);
+          const place = `Column ${values.column} ${label}`;
+          // Declining drops what was typed.
+          if (replaces() && !(await confirmedReplacement(place, stored(), value))) return true;
           return (
             entry &&
             app.save(
@@ -91,11 +97,11 @@ function open(app, params) {
         autocomplete: "off",
         enterkeyhint: "next",
         onfocus: () => input.select(),
-        oninput: () => typed.type(key, input.value, app.records.get(id)?.values[name]),
+        oninput: () => typed.type(key, input.value, stored()),
         onblur: save,
       });
       save();
-      return { field, key, input };
+      return { field, key, input, wanted, replaces, save };
     });
     const [length, remark, standing] = [h("td"), h("td.remark"), h("td.standing")];
     const element = h(
@@ -104,7 +110,7 @@ function open(app, params) {
       cells.map(({ input }) => h("td.reading", input)),
       length,
       h("td.roomy", values.sex && valueText(app, "fish", "sex", values.sex)),
-      h("td.roomy", dayName(values.date)),
+      h("td.roomy", values.date && dayName(values.date)),
       remark,
       standing,
     );
@@ -134,19 +140,44 @@ function open(app, params) {
     fill(progress, `${all.filter(isRead).length} of ${all.length} fish read this season`);
   }
 
+  /** A cell that cannot be read holds the card. @param {string} key */
+  function leaveFor(key) {
+    if (!rows.some((row) => row.cells.some(({ key, field }) => typed.read(key, field).fault)))
+      turnTo(key);
+  }
+
+  /** To the next unread fish: down this card, then on the cards after it, then round to the start. @param {number} from */
+  function moveOn(from) {
+    const unread = rows.filter((row) => row.cells.every((cell) => !cell.wanted()));
+    const all = cardsOf(app);
+    const here = all.findIndex((each) => each.key === card.key);
+    const nextCard = [...all.slice(here + 1), ...all.slice(0, here)].find(
+      (each) => !each.fish.every(isRead),
+    );
+    const below = unread.find((row) => rows.indexOf(row) > from);
+    if (!below && nextCard) leaveFor(nextCard.key);
+    else (below ?? unread.at(0))?.cells[0].input.focus();
+  }
+
+  /** @param {HTMLInputElement} input */
+  async function enter(input) {
+    const row = inputs.findIndex((each) => each.includes(input));
+    const cell = rows[row].cells[inputs[row].indexOf(input)];
+    // It waits only for a question, so that the next fish's keys are not lost.
+    if (cell.replaces()) await cell.save();
+    input.blur();
+    if (typed.read(cell.key, cell.field).fault) input.focus();
+    else moveOn(row);
+  }
+
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    const atEnd =
-      event.key === "Enter" &&
-      !event.shiftKey &&
-      inputs.at(-1)?.includes(/** @type {HTMLInputElement} */ (event.target));
-    const turn = event.key === "PageUp" ? before : (event.key === "PageDown" || atEnd) && after;
-    moveByKey(event, inputs);
-    if (!turn) return;
+    const turn = { PageUp: before, PageDown: after }[event.key];
+    const entered = event.key === "Enter" && !event.shiftKey;
+    if (entered && event.target instanceof HTMLInputElement) enter(event.target);
+    else if (turn) leaveFor(turn.key);
+    else return moveByKey(event, inputs);
     event.preventDefault();
-    // At once, so that the next card's first keys are not lost. A cell that cannot be read holds the card.
-    if (!rows.some((row) => row.cells.some(({ key, field }) => typed.read(key, field).fault)))
-      turnTo(turn.key);
   }
 
   const picker = h(
@@ -168,13 +199,23 @@ function open(app, params) {
         "div.period",
         h(
           "button",
-          { "aria-label": "Card before", disabled: !before, onclick: () => turnTo(before.key) },
+          {
+            "aria-label": "Card before",
+            "data-repeats": true,
+            disabled: !before,
+            onclick: () => turnTo(before.key),
+          },
           icon("back"),
         ),
         picker,
         h(
           "button",
-          { "aria-label": "Card after", disabled: !after, onclick: () => turnTo(after.key) },
+          {
+            "aria-label": "Card after",
+            "data-repeats": true,
+            disabled: !after,
+            onclick: () => turnTo(after.key),
+          },
           icon("next"),
         ),
       ),
@@ -204,7 +245,7 @@ function open(app, params) {
     ),
     h(
       "p.hint",
-      "Type 13 for age 1.3. Enter moves down, then to the next card. Error codes: ",
+      "Type 13 for age 1.3. Enter moves to the next unread fish. Error codes: ",
       Object.entries(app.setup.limits.age_errors)
         .map(([code, meaning]) => `${code}\u00a0${meaning.toLowerCase()}`)
         .join(", "),
@@ -212,14 +253,7 @@ function open(app, params) {
     ),
   );
   // After the frame has put the focus on its title.
-  queueMicrotask(() =>
-    inputs[
-      Math.max(
-        0,
-        card.fish.findIndex((entry) => !isRead(entry)),
-      )
-    ][0].focus(),
-  );
+  queueMicrotask(() => inputs[card.fish.findIndex((entry) => !isRead(entry))]?.[0].focus());
   return { element, update };
 }
 

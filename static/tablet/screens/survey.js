@@ -25,6 +25,10 @@ const earlierHere = (app, { site, species, date }) =>
     (each) => each.site === site && each.species === species && each.date <= date,
   );
 
+/** @param {App} app @param {Values} survey */
+export const nextSurveyNumber = (app, survey) =>
+  Math.max(0, ...earlierHere(app, survey).map((each, at) => each.survey_number ?? at + 1)) + 1;
+
 /** @type {import("../sampling/form-view.js").FormDesign} */
 const design = {
   screen: "survey",
@@ -43,10 +47,7 @@ const design = {
     "survey_number",
   ],
   rest: "Items D to G, conditions and comment",
-  filled: (app, survey) => ({
-    survey_number:
-      Math.max(0, ...earlierHere(app, survey).map((each, at) => each.survey_number ?? at + 1)) + 1,
-  }),
+  filled: (app, survey) => ({ survey_number: nextSurveyNumber(app, survey) }),
   row: (app, survey) => [
     `${valueText(app, "survey", "site", survey.site)}, ${dayName(survey.date)}`,
     [
@@ -65,7 +66,10 @@ const design = {
         STEPS.map(([name, step]) =>
           h(
             "button",
-            { onclick: () => apply((now) => ({ [name]: (now[name] ?? 0) + step })) },
+            {
+              "data-counts": true,
+              onclick: () => apply((now) => ({ [name]: (now[name] ?? 0) + step })),
+            },
             `+${step} ${name}`,
           ),
         ),
@@ -85,7 +89,7 @@ export default {
   tile: {
     order: 50,
     icon: "M2 12c5-9 15-9 20 0-5 9-15 9-20 0zM12 9a3 3 0 100 6 3 3 0 000-6z",
-    hint: "By foot, helicopter or plane",
+    hint: "The whole form, and past surveys",
     form: design.form,
     siteKinds: ["tributary", "section"],
   },

@@ -1,9 +1,11 @@
 // Controls for a form's fields, drawn from the server's definitions.
 
 import { isDate } from "../data/time.js";
-import { h, uniqueId } from "./dom.js";
+import { h, icon, uniqueId } from "./dom.js";
+import { takeKeys } from "./form-keys.js";
 
 const MOST_BUTTONS = 8;
+const CROSS = "M6 6l12 12M18 6L6 18";
 
 /** What was typed, as the field's value. Throws a RangeError whose message is for the crew.
  * @param {Field} field @param {string} typed */
@@ -85,17 +87,23 @@ export function chooser(label, choices, pick) {
   };
 }
 
+/** The way to take a choice back, since a second tap on it may be a slip. @param {string} label @param {() => void} onclick */
+export const clearButton = (label, onclick) =>
+  h("button.unchoose", { "aria-label": `Leave ${label} blank`, onclick }, icon(CROSS));
+
 /** @typedef {{element: HTMLElement, read(): any}} Control */
+
+/** A tablet's number pads have no minus sign, which a longitude cannot do without. @param {Field} field */
+function keyboardFor({ name, kind, min }) {
+  if (min === undefined || name === "latitude" || name === "longitude") return null;
+  if (kind === "real") return "decimal";
+  return min < 0 ? null : "numeric";
+}
 
 /** @param {Field} field @param {any} value @param {Values} attributes @returns {Control} */
 function typedControl(field, value, attributes) {
   const type = { date: "date", time: "time" }[field.kind] ?? "text";
-  const inputmode =
-    field.min === undefined || (field.min < 0 && field.kind !== "real")
-      ? null
-      : field.kind === "real"
-        ? "decimal"
-        : "numeric";
+  const inputmode = keyboardFor(field);
   const element =
     field.kind === "note"
       ? h("textarea", { rows: 2, ...attributes })
@@ -117,11 +125,18 @@ function choiceControl(field, offered, value, id) {
     const element = h("select", { id }, h("option", "—"), options);
     return { element, read: () => choices[element.selectedIndex - 1]?.value ?? null };
   }
-  const { element, show } = chooser(field.label, choices, (picked) => {
-    value = picked === value && !field.required ? field.default : picked;
+  /** @param {unknown} picked */
+  function pick(picked) {
+    value = picked;
     show(value);
+    clear.disabled = value === null;
     element.dispatchEvent(new Event("input", { bubbles: true }));
-  });
+  }
+  const { element, show } = chooser(field.label, choices, pick);
+  const clear = clearButton(field.label, () => pick(null));
+  if (!field.required && field.default == null) element.append(clear);
+  element.tabIndex = -1;
+  clear.disabled = value == null;
   show(value);
   return { element, read: () => value ?? null };
 }
@@ -141,11 +156,31 @@ function countsControl(app, field, counts) {
   };
 }
 
+/** @param {Field} field @param {Control} control @returns {{value?: unknown, fault?: string}} */
+function attempt(field, control) {
+  try {
+    const value = control.read();
+    if (field.required && value === null) return { value, fault: `${field.label} is required.` };
+    return { value };
+  } catch (error) {
+    return { fault: /** @type {Error} */ (error).message };
+  }
+}
+
+/** As in fieldforms/positions.py. @param {Values} values @returns {Record<string, string>} */
+function incompletePosition(values) {
+  if ((values.latitude ?? values.longitude ?? values.gps_accuracy) == null) return {};
+  const blank = ["latitude", "longitude"].filter((name) => values[name] === null);
+  const cause = "A position needs both a latitude and a longitude.";
+  return Object.fromEntries(blank.map((name) => [name, cause]));
+}
+
 /**
  * Labelled controls for `fields`. Its element fires `input` at every change.
  * @param {App} app @param {Field[]} fields @param {Values} values
+ * @param {Values} [stored] What is saved already. A reader asks before it replaces any of it.
  */
-export function fieldset(app, fields, values) {
+export function fieldset(app, fields, values, stored = {}) {
   const rows = fields.map((field) => {
     const [id, value, choices] = [uniqueId(), values[field.name], choicesOf(app, field)];
     const control = choices
@@ -167,17 +202,30 @@ export function fieldset(app, fields, values) {
       field.unit && h("small", ` (${field.unit})`),
     );
     const wide = control.element.matches(".chooser, .by-species, textarea");
-    // An error is about the value that was there.
-    const oninput = () => {
+    const markLacking = () =>
+      element.toggleAttribute("data-lacking", Boolean(attempt(field, control).fault));
+    function oninput() {
+      // An error is about the value that was there.
       error.textContent = "";
       control.element.removeAttribute("aria-invalid");
-    };
-    return {
-      field,
-      control,
-      error,
-      element: h(wide ? "div.field.wide" : "div.field", { oninput }, label, control.element, notes),
-    };
+      markLacking();
+    }
+    const element = h(
+      wide ? "div.field.wide" : "div.field",
+      { oninput },
+      label,
+      control.element,
+      notes,
+    );
+    function check() {
+      error.textContent = attempt(field, control).fault ?? "";
+      return !error.textContent;
+    }
+    const saved = field.kind === "by_species" ? null : stored[field.name];
+    for (const input of element.querySelectorAll("input"))
+      takeKeys(input, { label: field.label, stored: saved, check });
+    markLacking();
+    return { field, control, error, element };
   });
 
   /** Shows each cause under its field. @param {Record<string, string | string[]>} errors */
@@ -194,14 +242,11 @@ export function fieldset(app, fields, values) {
     /** @type {{values: Values, errors: Record<string, string>}} */
     const found = { values: {}, errors: {} };
     for (const { field, control } of rows) {
-      try {
-        found.values[field.name] = control.read();
-        if (field.required && found.values[field.name] === null)
-          found.errors[field.name] = `${field.label} is required.`;
-      } catch (error) {
-        found.errors[field.name] = /** @type {Error} */ (error).message;
-      }
+      const { value, fault } = attempt(field, control);
+      if (value !== undefined) found.values[field.name] = value;
+      if (fault) found.errors[field.name] = fault;
     }
+    found.errors = { ...incompletePosition(found.values), ...found.errors };
     return found;
   }
 
@@ -225,6 +270,8 @@ export function fieldset(app, fields, values) {
       rows.map((row) => row.element),
     ),
     write,
+    /** @param {string} name */
+    focus: (name) => rows.find(({ field }) => field.name === name)?.control.element.focus(),
     read,
     peek,
     showErrors,

@@ -61,6 +61,15 @@ def test_scrolling_counts_nothing(browsers, season, crew):
     hands.tap(tablet.button("Chum Up"), slide=(0, 20))
     assert tallied(tablet) == [0, 0, 1, 0]
 
+    # A resting thumb that creeps has the browser scrolling for as long as it stays down.
+    main.evaluate("(main) => main.scrollTo(0, 0)")
+    with hands.thumb_resting(tablet.page.get_by_role("heading", name="Chinook")) as thumb:
+        hands.move(thumb, down=-30, steps=4)
+        tablet.page.wait_for_function("() => document.querySelector('main').scrollTop > 0")
+        hands.tap(tablet.button("Chum Up"), times=3)
+        hands.tap(tablet.button("Chum Down"), slide=(10, 0))
+    assert tallied(tablet) == [0, 0, 4, 1]
+
 
 def test_a_repeated_tap_undoes_nothing_and_takes_no_next_step(tablet):
     tablet.set_clock("2025-07-14T11:01:00Z")

@@ -16,6 +16,12 @@ from tests.support.tablet import DAY, Tablet
 
 pytestmark = pytest.mark.one_stack
 NO_FISH = {"chinook": 0, "chum": 0}
+# The grid's sheet scrolls sideways by design.
+CUT_OFF = """() => [...document.querySelectorAll("main, a, button, input")]
+  .filter((element) => element.checkVisibility() && !element.closest(".sheet"))
+  .filter((element) => element.getBoundingClientRect().right > innerWidth + 1
+    || element.scrollWidth > element.clientWidth + 1)
+  .map((element) => element.outerHTML.slice(0, 120))"""
 
 
 def test_a_period_with_no_fish_takes_three_taps_from_the_home_screen(tablet):
@@ -195,3 +201,28 @@ def test_every_screen_passes_axe_and_has_48_px_targets(browsers, enter, crew, de
     for screen in [*screens, f"record?id={entry.id}"]:
         tablet.open(screen)
         tablet.assert_usable()
+
+
+def test_text_at_200_percent_fits_both_ways_up_and_the_first_fish_moves_nothing(tablet):
+    page, chum = tablet.page, tablet.button("Chum Up")
+    tablet.set_clock("2025-07-14T11:21:00Z")
+    tablet.set_text_size(200)
+    for width, height in ((390, 844), (844, 390), (820, 1180), (1180, 820)):
+        page.set_viewport_size({"width": width, "height": height})
+        for screen in ("home", "device", "tower-grid", "tower"):
+            tablet.open(screen)
+            assert page.evaluate(CUT_OFF) == [], (width, screen)
+        place = tablet.hands.point(chum)
+        tablet.hands.tap(place)
+        expect(chum).to_have_text("Chum Up 1")
+        assert tablet.hands.point(chum) == place
+        expect(tablet.button("Save 03:00")).to_be_in_viewport(ratio=1)
+        tablet.hands.tap(tablet.button("Undo"))
+
+
+def test_the_grids_current_hour_can_be_read(tablet):
+    tablet.set_clock("2025-07-14T11:21:00Z")
+    tablet.open("tower-grid")
+    hour = tablet.page.locator(".now th")
+    expect(hour).to_have_css("color", "rgb(255, 255, 255)")
+    expect(hour).to_have_css("background-color", "rgb(11, 79, 92)")

@@ -44,8 +44,7 @@ class Hands:
 
     def down(self, target):
         """Put a finger on the glass, and return it."""
-        finger = min(set(range(len(self._fingers) + 1)) - set(self._fingers))
-        self._fingers[finger] = self.point(target)
+        finger = self._place(target)
         self._send("touchStart", self._fingers)
         return finger
 
@@ -55,8 +54,8 @@ class Hands:
             self._fingers[finger] = (x + right / steps, y + down / steps)
             self._send("touchMove", self._fingers)
 
-    def up(self, finger):
-        self._send("touchEnd", {finger: self._fingers.pop(finger)})
+    def up(self, *fingers):
+        self._send("touchEnd", {finger: self._fingers.pop(finger) for finger in fingers})
 
     def cancel(self):
         """The system takes every finger away, as for a notification."""
@@ -75,11 +74,14 @@ class Hands:
 
     def overlap(self, *targets, lift_backwards=False):
         """Every finger comes down, in order, before any is lifted."""
-        points = [self.point(target) for target in targets]
+        fingers = [self._place(target) for target in targets]
         self.pause()
-        fingers = [self.down(point) for point in points]
-        for finger in reversed(fingers) if lift_backwards else fingers:
-            self.up(finger)
+        # Chromium makes an event of each finger in a message, in the order of their numbers.
+        self._send("touchStart", self._fingers)
+        if lift_backwards:
+            self.up(fingers.pop())
+        if fingers:
+            self.up(*fingers)
 
     def scroll(self, target, down):
         """Drag from `target`, and stop before lifting, so that the page does not coast."""
@@ -103,6 +105,11 @@ class Hands:
         """Press a key such as "PageDown", as a clicker does."""
         for _ in range(times):
             self.page.keyboard.press(name)
+
+    def _place(self, target):
+        finger = min(set(range(len(self._fingers) + 1)) - set(self._fingers))
+        self._fingers[finger] = self.point(target)
+        return finger
 
     def _send(self, kind, fingers):
         self._time += STEP_SECONDS

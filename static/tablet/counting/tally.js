@@ -115,6 +115,7 @@ export function tallyView(app, design, params) {
   const clarity = clarityField && clarityCard(app, clarityField, set);
   const remarks = remarksRow(app, form, set, editMinutes);
   const photos = photoButton(app, () => ({ form, id: current().seen?.id, draft: key }));
+  remarks.element.append(photos.element, pad.clicker);
   const discard = h("button", { onclick: discardTally }, "Discard");
   const save = h("button.primary", { onclick: once(saveTally) });
   const [state, late, notices] = [h("span"), h("div.notices"), h("div.notices")];
@@ -264,7 +265,6 @@ export function tallyView(app, design, params) {
         notices,
         shiftForm && shiftBox,
         day,
-        h("div.more", photos.element, pad.clicker),
       ),
     ),
     h("div.actions", pad.undo, discard, save),

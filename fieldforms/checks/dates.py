@@ -6,12 +6,15 @@ from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Entry
 
+# A winter run, as of coho or steelhead, may go on into the next year.
+LAST_WINTER_MONTH = 4
+
 
 def season_ends(season: Season) -> tuple[datetime.date, datetime.date]:
     settings = SeasonSettings.of(season)
     return (
         settings.first_day or datetime.date(season.year, 1, 1),
-        settings.last_day or datetime.date(season.year, 12, 31),
+        settings.last_day or datetime.date(season.year + 1, LAST_WINTER_MONTH, 30),
     )
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import statistics
 import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
@@ -12,14 +11,15 @@ from typing import Any
 from django.utils.text import slugify
 
 from fieldforms.definitions import Field
-from fieldforms.errors import Refused
 from fieldforms.fish_kinds import LENGTH, SEX, Age, TagCode
 from fieldforms.importers import fish_cells, spellings
+from fieldforms.importers.fish_lengths import length_scale, whole_length
+from fieldforms.importers.grids import tidy
 from fieldforms.importers.job import Job
-from fieldforms.importers.reader import tidy
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.spellings import unguarded
-from fieldforms.importers.table import Row, Table, heading_key
+from fieldforms.importers.table import FileTable, Row
+from fieldforms.importers.vocabulary import read_species
 from fieldforms.kinds import (
     AtSite,
     Choice,
@@ -33,11 +33,12 @@ from fieldforms.kinds import (
     Whole,
     shown,
 )
-from fieldforms.models import Season, SiteKind
+from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.cwt import CwtRelease
 
-# No adult salmon is this short in millimetres, nor this long in centimetres.
-CENTIMETRES_BELOW = 160
+# Words that only describe a survey or a shift. One that is not known does not cost its row.
+DESCRIPTIVE = ("visibility", "weather", "water_level", "tide")
+_HOUR = re.compile(r"(\d\d?)\s*([ap])\.?m\.?|(\d\d?)(:?00)?\s*[-–]\s*\d[\d:]*", re.IGNORECASE)
 RESTORED = "Tag codes that a spreadsheet had changed, restored"
 _AS_DATE = re.compile(
     r"\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d[-/.]\d\d?[-/.]\d\d|\d\d[-/.]\d[-/.]\d\d"
@@ -72,22 +73,11 @@ def code_in(row: Row, column: str) -> str | None:
         raise row.bad(str(error), column) from None
 
 
-def length_scale(table: Table, column: str) -> int:
-    """Millimetres to the unit of a column of fish lengths."""
-    at = table.position(column)
-    if at is None:
-        return 1
-    named = re.search("[cm]m$", heading_key(table.headings[at]))
-    if unit := named[0] if named else table.hints.length_unit:
-        return 10 if unit == "cm" else 1
-    readings = (spellings.number_readings(row.cells[at]).values() for row in table.rows[:2000])
-    lengths = [length for found in readings if (length := max(found, default=0)) > 0]
-    if lengths and (typical := statistics.median(lengths)) < CENTIMETRES_BELOW:
-        raise Refused(
-            f"{table.name}, column {shown(table.headings[at])}: lengths of about {typical:g} "
-            "could be in cm or in mm. Say which with --length-unit cm or --length-unit mm."
-        )
-    return 1
+def read_hour(text: str) -> int:
+    """The hour in which a period starts: `6:00`, `0600`, `6 AM` or `06:00-06:20`."""
+    if found := _HOUR.fullmatch(text):
+        text = f"{found[1]}:00 {found[2]}m" if found[1] else f"{found[3]}:00"
+    return spellings.read_time(text).hour
 
 
 def tag_code(text: str, released: Collection[str] = ()) -> str:
@@ -135,9 +125,10 @@ def is_unedited(cell: str, kind: Kind[Any], exported: Any) -> bool:
 class Cells:
     """Reads one table's cells as fields."""
 
-    def __init__(self, job: Job, table: Table) -> None:
+    def __init__(self, job: Job, table: FileTable) -> None:
         self.job, self.table = job, table
-        self._scales: dict[str, int] = {}
+        self._scales: dict[str, float] = {}
+        self._listed: dict[AtSite, list[Site]] = {}
         self._sites: dict[tuple[AtSite, str], str] = {}
 
     @cached_property
@@ -152,17 +143,20 @@ class Cells:
         if kind is LENGTH:
             return self._length(row, column)
         if isinstance(kind, Rating):
-            steps = [label.lower() for label, _ in kind.steps]
-            if text.lower() in steps:
-                return kind.low + steps.index(text.lower())
-        if field.name == "hour" and (hour := re.fullmatch(r"(\d\d?):00(:00)?", text)):
-            text = hour[1]
-        elif isinstance(kind, Whole | Real | Day | Clock):
+            return self._rating(row, column, kind)
+        if field.name == "hour" and not re.fullmatch(r"-?\d\d?([.,]0+)?", text):
+            return fish_cells.in_cell(row, column, read_hour)
+        if isinstance(kind, Whole | Real | Day | Clock):
             return row.value(column, kind, season.year, field.unit)
         try:
             return self._word(row, column, field, season, unguarded(text))
         except ValueError as error:
-            raise row.bad(str(error), column) from None
+            if field.name not in DESCRIPTIVE or "version" in self.table.columns:
+                raise row.bad(str(error), column) from None
+            self.job.report.note(
+                "Unknown words, left blank", str(row.bad(str(error), column)), WARNING
+            )
+            return None
 
     def in_millimetres(self, column: str) -> None:
         self._scales[column] = 1
@@ -170,14 +164,14 @@ class Cells:
     def _word(self, row: Row, column: str, field: Field, season: Season, text: str) -> Any:
         kind = field.kind
         if isinstance(kind, AtSite):
-            return self._site(season, kind, plain_number(text))
+            return self.site(season, kind, plain_number(text), SiteKind(kind.site_kinds[0]))
         if isinstance(kind, TagCode):
             code = tag_code(text, self.released)
             if code != re.sub(r"[\s/-]", "", text).upper():
                 self.job.report.note(RESTORED, f"{row.place(column)}: {shown(text)} is {code}")
             return code
         if isinstance(kind, Species):
-            return kind.clean(spellings.word(text))
+            return read_species(text)
         if isinstance(kind, Age):
             return kind.clean(fish_cells.age(text).get("age", text))
         if kind is SEX and isinstance(kind, Choice):
@@ -192,25 +186,43 @@ class Cells:
     def _length(self, row: Row, column: str) -> int | None:
         if column not in self._scales:
             self._scales[column] = length_scale(self.table, column)
-        length = (row.number(column, whole=self._scales[column] == 1) or 0) * self._scales[column]
-        if round(length, 6) != round(length):
-            self.job.report.note("Length rounded to the millimetre", row.place(column), WARNING)
-        return round(length)
+        return whole_length(row, column, self._scales[column], self.job.report)
 
-    def _site(self, season: Season, kind: AtSite, name: str) -> str:
+    def _rating(self, row: Row, column: str, kind: Rating) -> Any:
+        """A rating between two steps, such as 4.5, is taken as the worse."""
+        steps, text = [label.lower() for label, _ in kind.steps], (row.text(column) or "").lower()
+        if text in steps:
+            return kind.low + steps.index(text)
+        rating = row.number(column, whole=True)
+        if rating is None or rating.is_integer() or not kind.low < rating < kind.high:
+            return row.value(column, kind)
+        item = f"{row.place(column)}: {rating:g} is {math.ceil(rating)}"
+        self.job.report.note("Ratings between two steps, taken as the worse", item, WARNING)
+        return math.ceil(rating)
+
+    def sites(self, kind: AtSite) -> list[Site]:
+        """The station's sites of these kinds, as they were before the file made any."""
+        if kind not in self._listed:
+            self._listed[kind] = list(self.job.station().sites.filter(kind__in=kind.site_kinds))
+        return self._listed[kind]
+
+    def site(self, season: Season, kind: AtSite, name: str, new_kind: SiteKind) -> str:
+        """By code, name or stream code. Raises ValueError."""
         if (kind, name) not in self._sites:
             sites = list(season.station.sites.filter(kind__in=kind.site_kinds))
             found = [site.code for site in sites if site.code == name.lower()] or [
                 site.code
                 for site in sites
                 if name.lower() in (site.name.lower(), site.stream_code.lower())
-                or slugify(name) == site.code
+                or site.code in (slugify(name), slugify(name.replace(".", "-")))
             ]
             if len(found) > 1:
                 raise ValueError(f"{shown(name)} could be the site {' or '.join(found)}.")
             if not (found or self.job.options["create"]):
                 codes = ", ".join(site.code for site in sites[:20]) or "none has been set up"
-                raise ValueError(f"{shown(name)} is not a site for this column ({codes}).")
-            new_kind = SiteKind(kind.site_kinds[0])
+                how = self.job.how_to_create
+                raise ValueError(
+                    f"{shown(name)} is not a site for this column ({codes}). {how} to make it."
+                )
             self._sites[kind, name] = found[0] if found else self.job.site(season, new_kind, name)
         return self._sites[kind, name]

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -36,8 +37,16 @@ _PERCENT_STYLE = re.compile(rb'numFmtId="(9|10)"|%')
 _ASK_ENCODING = "Save it as CSV UTF-8, or name its encoding with --encoding, such as cp1251."
 # openpyxl lets through whatever its zip, XML and number parsers raise.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError),
-    *(LookupError, ValueError, TypeError, AttributeError),
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
 )
 
 
@@ -88,6 +97,13 @@ def open_zip(upload: Upload) -> zipfile.ZipFile:
         limit = MOST_UNPACKED_BYTES // MEGABYTE
         raise Refused(f"{upload.name} unpacks to more than the limit of {limit} MB. Split it up.")
     return archive
+
+
+def is_workbook(upload: Upload) -> bool:
+    if not upload.is_zip:
+        return False
+    with open_zip(upload) as archive:
+        return "[Content_Types].xml" in archive.namelist()
 
 
 def unpacked_size(upload: Upload) -> int:
@@ -149,12 +165,12 @@ def _decode_western(name: str, content: bytes) -> str:
     return re.sub("[\udc80-\udcff]+", western, text)
 
 
-def read_workbook(upload: Upload, only: str = "") -> dict[str, Grid]:
+def read_workbook(upload: Upload, only: str = "", most_rows: int | None = None) -> dict[str, Grid]:
     """The visible sheets, or the one named. Dates and times come out in ISO spelling."""
     archive = open_zip(upload)
     try:
         with archive, warnings.catch_warnings(action="ignore"):
-            return _read_sheets(upload, only, _has_percentages(archive))
+            return _read_sheets(upload, only, _has_percentages(archive), most_rows)
     except _DAMAGE:
         raise Refused(f"{upload.name} cannot be read as an XLSX workbook. Save it again.") from None
 
@@ -165,7 +181,9 @@ def _has_percentages(archive: zipfile.ZipFile) -> bool:
     return any(map(_PERCENT_STYLE.search, styles))
 
 
-def _read_sheets(upload: Upload, only: str, percentages: bool) -> dict[str, Grid]:
+def _read_sheets(
+    upload: Upload, only: str, percentages: bool, most_rows: int | None
+) -> dict[str, Grid]:
     with closing(_load(upload, results=False)) as book:
         if only:
             sheets = [s for s in book.worksheets if s.title.strip().lower() == only.strip().lower()]
@@ -175,7 +193,9 @@ def _read_sheets(upload: Upload, only: str, percentages: bool) -> dict[str, Grid
             names = ", ".join(book.sheetnames)
             raise Refused(f"{upload.name} has no sheet {shown(only)} (sheets: {names}).")
         grids = {
-            sheet.title: [list(map(_cell_text, row)) for row in _rows(upload, sheet, True)]
+            sheet.title: [
+                list(map(_cell_text, row)) for row in islice(_rows(upload, sheet, True), most_rows)
+            ]
             for sheet in sheets
         }
     for title, grid in grids.items():
@@ -187,7 +207,7 @@ def _read_sheets(upload: Upload, only: str, percentages: bool) -> dict[str, Grid
 def _fill_results(upload: Upload, title: str, grid: Grid) -> None:
     """A formula that was never calculated stays as its text, so that it cannot pass for blank."""
     with closing(_load(upload, results=True)) as book:
-        for texts, cells in zip(grid, _rows(upload, book[title], False), strict=True):
+        for texts, cells in zip(grid, _rows(upload, book[title], False), strict=False):
             for index, cell in enumerate(cells):
                 if _is_percentage(cell):
                     texts[index] = f"{_cell_text(cell.value * 100)}%"

@@ -1,11 +1,13 @@
 """The codes and spellings of age-sex-length sheets. What cannot be read raises ValueError."""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from fieldforms.importers.table import heading_key
+from fieldforms.importers.table import Row, heading_key
 from fieldforms.kinds import Choice, Kind, YesNo, shown
 
+T = TypeVar("T")
 SEXES = {"m": "male", "1": "male", "male": "male", "f": "female", "2": "female", "female": "female"}
 UNKNOWN_SEXES = {"u", "unk", "unknown", "?", "0", "3", "-1", "9"}
 # Spellings beyond each field's own codes and labels, without case, spaces or punctuation.
@@ -17,6 +19,9 @@ CODES = {
     "condition": {"spawnedout": "post", "postspawn": "post", "spent": "post", "carcass": "dead"},
     "fate": {"alive": "released", "killed": "sacrificed", "adsac": "sacrificed"}
     | {"dead": "died", "mort": "died", "mortality": "died"},
+    "method": {"aerial": "plane", "air": "plane", "airplane": "plane", "fixedwing": "plane"}
+    | {"heli": "helicopter", "ground": "foot", "walk": "foot", "streamwalk": "foot"}
+    | {"raft": "boat", "float": "boat", "canoe": "boat", "swim": "snorkel"},
     "gear": {"setgill": "set_net", "driftgill": "drift_net", "beachseine": "seine"},
 }
 _TICKS = {"x": True, "✓": True, "t": True, "present": True, "clipped": True}
@@ -24,6 +29,15 @@ _TICKS |= {"f": False, "absent": False, "none": False, "unclipped": False}
 _NO_TAG = {"0", "n", "no", "none", "notag", "nt", "untagged", "unmarked", "false"}
 _UNREAD_TAG = {"", "y", "yes", "true", "unread", "unreadable", "unknown", "unk"}
 LOST_TAG = {"lost", "taglost", "losttag", "tagloss", "tl", "shed", "missing"}
+
+
+def in_cell(row: Row, column: str, read: Callable[[str], T]) -> T | None:
+    """What `read` makes of a cell, with its place added to any complaint."""
+    text = row.text(column)
+    try:
+        return None if text is None else read(text)
+    except ValueError as error:
+        raise row.bad(str(error), column) from None
 
 
 def code(text: str) -> str:

@@ -1,28 +1,32 @@
 """A table of any form's records, typed afresh or exported and then edited."""
 
-import datetime
+import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from shlex import quote
 from typing import Any
 from uuid import UUID
 
-from fieldforms.definitions import Field, Form, Values
+from fieldforms.definitions import Form, Values
 from fieldforms.errors import Refused
-from fieldforms.fish_kinds import LENGTH, YEAR, serial_key
+from fieldforms.fish_kinds import YEAR, serial_key
 from fieldforms.importers.cells import Cells, is_unedited
+from fieldforms.importers.form_columns import flat_fields
+from fieldforms.importers.form_shapes import FormShape
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Proposal
-from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.table import Row, Table
-from fieldforms.kinds import AtSite, BySpecies, Choice, Day, Whole, shown
+from fieldforms.importers.season_years import SeasonYears
+from fieldforms.importers.table import FileTable, Row
+from fieldforms.kinds import AtSite, BySpecies, Choice, Whole, shown
 from fieldforms.models import Season, SiteKind, State, Version
-from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import VOIDED, Entry
 from fieldforms.services.entries import entry_at, read_entries, season_records
 from fieldforms.services.merging import difference, edited
-from fieldforms.species import CATALOGUE, species_name
+from fieldforms.species import CATALOGUE
+
+__all__ = ["FormTable", "by_serial", "flat_fields", "is_export"]
 
 STATE = Choice(dict(State.choices))
 VERSION = Whole(1, 1_000_000)
@@ -32,42 +36,10 @@ BOOKKEEPING = ("data status", "revision", "updated at")
 PREFIXES = ("record ", "")
 # The field that numbers the records of a form without a slot.
 SERIALS = {"cwt_head": "cinch"}
-_ALSO = {"date": ("day",), "comment": ("comments", "notes", "remarks"), "site": ("location",)}
 
 
-def flat_fields(form: Form, species: Sequence[str]) -> list[Field]:
-    """The form's fields as columns: a count by species takes one for each, as `up_chinook`."""
-    return [field for field, _, _ in _flatten(form, species)]
-
-
-def _flatten(form: Form, species: Sequence[str]) -> Iterator[tuple[Field, str, str | None]]:
-    for name, field in form.fields.items():
-        if isinstance(field.kind, BySpecies):
-            for code in species:
-                label, kind = f"{field.label} {species_name(code)}", field.kind.count
-                own = replace(field, name=f"{name}_{code}", label=label, kind=kind, default=None)
-                yield own, name, code
-        else:
-            yield field, name, None
-
-
-def _column(form: Form, field: Field, name: str, code: str | None, offered: bool) -> Column:
-    names = [field.label, *_ALSO.get(name, ())]
-    if code:
-        words = (code, *(CATALOGUE[code].aliases if code in CATALOGUE else ()))
-        names += [both for word in words for both in (f"{word} {name}", f"{name} {word}")]
-        if sum(isinstance(other.kind, BySpecies) for other in form.fields.values()) == 1:
-            names += words
-    # A label gives way to another field of that name.
-    names = [label for label in names if label.lower() not in form.fields.keys() - {name}]
-    for unit in ("mm", "cm") if field.kind is LENGTH else filter(None, [field.unit]):
-        names += [f"{field.name} {unit}", f"{field.label} {unit}"]
-    required = field.required and not isinstance(field.kind, AtSite)
-    return Column(field.name, tuple(names), required=required, offered=offered)
-
-
-def is_export(table: Table) -> bool:
-    return any(table.positions(f"{p}id") and table.positions(f"{p}version") for p in PREFIXES)
+def is_export(table: FileTable) -> bool:
+    return any(table.has(f"{prefix}id") and table.has(f"{prefix}version") for prefix in PREFIXES)
 
 
 def by_serial(form: Form, season: Season, name: str) -> dict[str, list[Entry]]:
@@ -82,69 +54,90 @@ def by_serial(form: Form, season: Season, name: str) -> dict[str, list[Entry]]:
 class FormTable:
     def __init__(self, job: Job, form: Form) -> None:
         self.job, self.form, self.year = job, form, job.options["year"]
-        seasons = {season.year: season for season in job.station().seasons.all()}
-        self.settings = SeasonSettings.read(
-            seasons[self.year].protocol if self.year in seasons else {}
-        )
-        listed = (code for s in seasons.values() for code in SeasonSettings.of(s).species)
-        self.flat = list(_flatten(form, list(dict.fromkeys([*CATALOGUE, *listed]))))
-        years = () if "year" in form.fields else ("year",)
-        self.shape = Shape(
-            [
-                *(
-                    _column(form, field, name, code, code in (None, *self.settings.species))
-                    for field, name, code in self.flat
-                ),
-                Column("season", ("season year", *years), required=False),
-                *(
-                    Column(name, (f"record {name}",), required=False, offered=False)
-                    for name in ("station", "id", "version", "state")
-                ),
-            ]
-        )
+        self.columns = FormShape(form, job.station(), job.options)
+        self.shape = self.columns.shape
         self._stored: dict[Season, dict[UUID, Entry]] = {}
         self._serials: dict[Season, dict[str, list[Entry]]] = {}
         self._lines: dict[UUID, int] = {}
+        self._other_years: set[int] = set()
 
-    def read(self, table: Table) -> Iterator[Proposal]:
+    def read(self, table: FileTable) -> Iterator[Proposal]:
         self.cells = Cells(self.job, table)
-        self.flat = [each for each in self.flat if each[0].name in table.columns]
+        self.flat = self.columns.found_in(table, exported=is_export(table))
         if is_export(table):
             self.cells.in_millimetres("length")
-        codes = [*CATALOGUE, *self.settings.species]
-        derived = [f"{each.name} {code}" for each in self.form.derived for code in ("", *codes)]
-        self.job.note_unread(table, [*BOOKKEEPING, *derived])
+            codes = ["", *CATALOGUE, *self.columns.listed]
+            derived = [f"{each.name} {code}" for each in self.form.derived for code in codes]
+            self.job.note_unread(table, [*BOOKKEEPING, *derived])
+        else:
+            self.columns.require_counts(table, self.flat)
+        self.years = SeasonYears(self.job, table, "season")
         self.stations = {(row.text("station") or "").lower() for row in table.rows} - {""}
         station = self.job.station()
         if len(self.stations) == 1 and not self.stations & {station.code, station.name.lower()}:
             item = f"{table.name} is of {shown(min(self.stations))}, and goes into {station}."
             self.job.report.note("Is this the right station?", item, WARNING)
-        return self.job.each(table, self._propose)
+        proposals = [each for found in self.job.each(table, self._propose) for each in found]
+        if self._other_years and not self.job.seasons:
+            years = ", ".join(map(str, sorted(self._other_years)))
+            raise Refused(
+                f"{table.name} has no rows of {self.year}. Its years are {years}. To take those "
+                "into their own seasons, add --other-years import."
+            )
+        is_long = any(self.columns.is_by_row(each) for each in self.flat)
+        return iter(self._joined(proposals) if is_long else proposals)
 
-    def _propose(self, row: Row) -> Proposal | None:
+    def _propose(self, row: Row) -> list[Proposal]:
         season = self._season(row)
         if season is None:
-            return None
+            return []
         record_id, state = self._record_id(row), row.value("state", STATE)
         if record_id and (entry := self._entries(season).get(record_id)):
             if base := self._exported(row, entry):
                 after = edited(base.editable(), self._values(row, season, base))
                 after[VOIDED] = state == State.VOIDED if state else after[VOIDED]
                 edit = difference(base.editable(), after)
-                return Proposal(season, self.form, edit, [row], base=base)
+                return [Proposal(season, self.form, edit, [row], base=base)]
             if entry.counts:
-                return Proposal(
-                    season, self.form, self._values(row, season), [row], record_id=entry.id
-                )
+                values = self._values(row, season)
+                return [Proposal(season, self.form, values, [row], record_id=entry.id)]
             state = entry.state
         if state not in (None, State.ACTIVE):
             self.job.report.skip(row, f"a {state} record")
-            return None
+            return []
         values = self._values(row, season)
-        self._default_site(season, values)
+        self._default_site(row.table, season, values)
         if (name := SERIALS.get(self.form.name)) and values.get(name):
-            return self._by_serial(row, season, name, values)
-        return Proposal(season, self.form, values, [row], key=str(record_id) if record_id else None)
+            return [self._by_serial(row, season, name, values)]
+        key = str(record_id) if record_id else None
+        return [Proposal(season, self.form, each, [row], key) for each in self.records(row, values)]
+
+    def records(self, row: Row, values: Values) -> list[Values]:
+        """The records in a row: one for each species, if it counts several of a form of one."""
+        across = {each.name for each in self.flat if each.species}
+        if "species" not in self.form.fields or not across:
+            return [values]
+        shared = {name: value for name, value in values.items() if name not in across}
+        counts: dict[str, Values] = defaultdict(dict)
+        for name in across:
+            for code, count in values.get(name, {}).items():
+                counts[code][name] = count
+        return [shared | {"species": code} | counts[code] for code in sorted(counts)]
+
+    def _joined(self, proposals: Iterable[Proposal]) -> list[Proposal]:
+        """The rows of one record, each with a species or a direction of its own, as one."""
+        counts = [name for name, f in self.form.fields.items() if isinstance(f.kind, BySpecies)]
+        groups: dict[tuple[Season, str], list[Proposal]] = defaultdict(list)
+        for each in proposals:
+            rest = {name: value for name, value in each.values.items() if name not in counts}
+            whole = self.form.blank() | rest
+            group = groups[each.season, self.form.slot_of(whole) or json.dumps(rest)]
+            joined = _join(group[0], each, counts) if group else None
+            if joined:
+                group[0] = joined
+            else:
+                group.append(each)
+        return [each for group in groups.values() for each in group]
 
     def _season(self, row: Row) -> Season | None:
         station, named = self.job.station(), (row.text("station") or "").lower()
@@ -152,17 +145,23 @@ class FormTable:
             self.job.report.skip(row, "of another station", WARNING)
             return None
         year = row.value("season", YEAR) or (self.year if row.text("id") else None)
-        if year is None and "date" in self.form.fields:
-            day = datetime.date.fromisoformat(row.required("date", Day(), self.year))
-            first, last = self.settings.first_day, self.settings.last_day
-            year = self.year if first and last and first <= day <= last else day.year
+        if "date" in self.form.fields and not (year and self._is_upriver(row)):
+            year = self.years.of(row)[0]
         if not (year or self.year):
             raise Refused(f"{row.place()} does not tell its season. Name one with --year.")
         is_other = self.year and year not in (None, self.year)
         if is_other and self.job.options["other_years"] != "import":
+            self._other_years.add(year)
             self.job.report.skip(row, f"of {year}, not {self.year}", WARNING)
             return None
         return self.job.season(year or self.year)
+
+    @staticmethod
+    def _is_upriver(row: Row) -> bool:
+        """Whether the row's season is stated as Upriver states it, whatever its date."""
+        at = row.table.position("season")
+        is_headed = at is not None and row.table.headings[at].lower().startswith("season")
+        return is_headed or "version" in row.table.columns
 
     def _record_id(self, row: Row) -> UUID | None:
         """An `id` that is not Upriver's, such as a row number, names no record."""
@@ -194,23 +193,37 @@ class FormTable:
 
     def _values(self, row: Row, season: Season, base: Entry | None = None) -> Values:
         values: dict[str, Any] = {}
-        for field, name, code in self.flat:
+        for flat in self.flat:
+            field, name, code = flat
             was = base and (base.values[name].get(code) if code else base.values[name])
             if is_unedited(row.cells[row.table.columns[field.name]], field.kind, was):
                 continue
+            if name == "date" and row.text("date") and not self._is_upriver(row):
+                values[name] = self.years.of(row)[1]
+                continue
             value = self.cells.value(row, field.name, field, season)
+            if self.columns.is_by_row(flat):
+                name, code = self.columns.counted_in(row, name)
             if code is None:
                 values[name] = value
             elif value is not None or base:
                 values.setdefault(name, {})[code] = value
         return values
 
-    def _default_site(self, season: Season, values: Values) -> None:
-        """With --create, a station that lacks the form's one kind of site is given one."""
-        for name, field in self.form.fields.items():
-            needed = field.required and name not in values and self.job.options["create"]
-            if needed and isinstance(field.kind, AtSite) and len(field.kind.site_kinds) == 1:
-                values[name] = self.job.site(season, SiteKind(field.kind.site_kinds[0]))
+    def _default_site(self, table: FileTable, season: Season, values: Values) -> None:
+        """A file with no column of sites is of the only one. With --create, one is made."""
+        field = self.form.fields.get("site")
+        if field and field.required and "site" not in values and isinstance(field.kind, AtSite):
+            sites = self.cells.sites(field.kind)
+            if len(sites) > 1:
+                codes = ", ".join(site.code for site in sites[:20])
+                raise Refused(
+                    f"{table.name} does not say which site it is of ({codes}). "
+                    f"Name one, as with --value {quote(f'site={sites[0].code}')}."
+                )
+            kind = SiteKind(field.kind.site_kinds[0])
+            name = season.station.name if kind == SiteKind.TRIBUTARY else None
+            values["site"] = sites[0].code if sites else self.job.site(season, kind, name)
 
     def _by_serial(self, row: Row, season: Season, name: str, values: Values) -> Proposal:
         if season not in self._serials:
@@ -222,3 +235,17 @@ class FormTable:
         if found:
             return Proposal(season, self.form, values | {name: None}, [row], record_id=found[0].id)
         return Proposal(season, self.form, values, [row], key=key)
+
+
+def _join(first: Proposal, second: Proposal, counts: list[str]) -> Proposal | None:
+    """None if the two give the same count, or differ in anything else."""
+    values = dict(first.values)
+    for name, value in second.values.items():
+        mine = values.get(name)
+        if name in counts and (mine or {}).keys().isdisjoint(value):
+            values[name] = (mine or {}) | value
+        elif name in counts or (mine is not None and value not in (None, mine)):
+            return None
+        elif value is not None:
+            values[name] = value
+    return replace(first, values=values, rows=[*first.rows, *second.rows])

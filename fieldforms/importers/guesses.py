@@ -4,7 +4,7 @@ from typing import TypedDict
 
 from fieldforms.importers.files import Grid
 from fieldforms.importers.reader import Shape
-from fieldforms.importers.table import heading_key
+from fieldforms.importers.vocabulary import column_key
 
 MOST_HEADINGS = 200
 EXAMPLES = 3
@@ -27,7 +27,7 @@ class Guess(TypedDict):
 
 def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Grid) -> Guess:
     """Repeated headings are found by position, and are left out."""
-    keys = list(map(heading_key, headings))
+    keys = list(map(column_key, headings))
     found = {at: column for column in corrected.columns for at in column.find(keys)}
     listed: list[Heading] = []
     also_read = []

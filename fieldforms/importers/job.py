@@ -1,15 +1,20 @@
 """What a layout works with: its files and options, the report, and the places records go."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
+from django.utils.text import slugify
+
 from fieldforms.errors import Refused
-from fieldforms.importers.files import Upload
+from fieldforms.importers.files import Grid, Upload
 from fieldforms.importers.guesses import Guess, guess_columns
-from fieldforms.importers.layout import READING_OPTIONS
-from fieldforms.importers.reader import Shape, Unmatched, match_columns, read_table
-from fieldforms.importers.report import WARNING, Report
-from fieldforms.importers.table import BadRow, Hints, Row, Table, heading_key
+from fieldforms.importers.reader import Shape, Unmatched, grid_table, match_columns, read_table
+from fieldforms.importers.report import Report
+from fieldforms.importers.selecting import Selection
+from fieldforms.importers.table import BadRow, FileTable, Hints, Row, heading_key
+from fieldforms.importers.unread import account_for_columns
+from fieldforms.importers.vocabulary import MEANINGS
 from fieldforms.kinds import shown
 from fieldforms.models import Membership, Season, Site, SiteKind, Station
 from fieldforms.protocol.season import SeasonSettings
@@ -45,43 +50,68 @@ class Job:
         self.report = Report()
         self.seasons: dict[tuple[str, int], Season] = {}
         self.new_seasons: set[Season] = set()
-        self.hints = Hints(**{option.name: options.get(option.name) for option in READING_OPTIONS})
+        self.hints = Hints.of(options)
+        self._shapes: dict[FileTable, Shape] = {}
         self._chosen: Mapping[str, str] = options.get("columns") or {}
+        self._species_listed: set[Season] = set()
         self._stations: dict[str, Station] = {}
         self._sites: dict[tuple[int, str, str | None], str] = {}
         self._create = bool(options.get("create"))
 
-    def table(self, upload: Upload, shape: Shape) -> Table:
+    def table(self, upload: Upload, shape: Shape) -> FileTable:
         """Read a file. The report accounts for each of its rows."""
+        return self._table(shape, upload.key, lambda sought: read_table(upload, sought, self.hints))
+
+    def table_of(self, name: str, grid: Grid, shape: Shape) -> FileTable:
+        """The same for cells that a layout has taken from a file of another kind."""
+        return self._table(
+            shape, "", lambda sought: grid_table(name, grid, sought, self.hints, ",")
+        )
+
+    def _table(self, shape: Shape, species: str, read: Callable[[Shape], FileTable]) -> FileTable:
+        code = (self.options.get("station") or "").lower()
+        names = Station.objects.filter(code=code).values_list("name", flat=True)
+        selection = Selection.of(self.options, [code, *names] if code else [])
+        selection = replace(selection, species=species or selection.species)
+        shape = shape.with_synonyms().excusing(selection.supplied)
         corrected = shape.corrected(self._chosen)
         try:
-            table = read_table(upload, corrected, self.hints)
+            table = read(corrected)
         except Unmatched as unmatched:
             self._guessed(guess_columns(shape, corrected, unmatched.rows[0], unmatched.rows[1:]))
             raise
         self._guessed(guess_columns(shape, corrected, table.headings, table.top_rows()))
+        if table.rows:
+            selection.apply(table, corrected)
+        self._shapes[table] = corrected
         return self.add_table(table)
 
-    def reshape(self, table: Table, shape: Shape) -> None:
+    def reshape(self, table: FileTable, shape: Shape) -> None:
         """Find another shape's columns in a table that has turned out to be of that shape."""
         corrected = shape.corrected(self._chosen)
         self._guessed(guess_columns(shape, corrected, table.headings, table.top_rows()))
         table.columns = match_columns(table.name, table.headings, corrected)
+        self._shapes[table] = corrected
 
-    def note_unread(self, table: Table, known: Iterable[str] = ()) -> None:
-        """List the file's columns that are neither the layout's nor `known` to be needless."""
-        used, needless = set(table.columns.values()), set(map(heading_key, known)) | {""}
-        headings = (text for at, text in enumerate(table.headings) if at not in used)
-        if unread := [text[:40] for text in headings if heading_key(text) not in needless]:
-            self.report.note("Columns not read", f"{table.name}: {', '.join(unread)}", WARNING)
+    def note_unread(self, table: FileTable, known: Iterable[str] = ()) -> None:
+        """Leave the `known` headings off the list of unread columns, which is made by itself."""
+        needless = set(map(heading_key, known))
+        headings = enumerate(table.headings)
+        table.read.update(at for at, text in headings if heading_key(text) in needless)
 
-    def add_table(self, table: Table) -> Table:
+    def finish_reading(self) -> None:
+        """List each table's unread columns, or refuse one that would change its meaning."""
+        unshaped = Shape(harmless=MEANINGS)
+        tables = {table: self._shapes.get(table, unshaped) for table in self.report.tables}
+        account_for_columns(tables, self.report, self.options.get("year"))
+
+    def add_table(self, table: FileTable) -> FileTable:
         if not (table.rows or table.broken):
             raise Refused(f"{table.name} has headings but no rows of data.")
         self.report.add_table(table)
         return table
 
-    def each(self, table: Table, read: Callable[[Row], T | None]) -> Iterator[T]:
+    def each(self, table: FileTable, read: Callable[[Row], T | None]) -> Iterator[T]:
         """What `read` makes of each row. A row for which it raises BadRow is reported."""
         for done, row in enumerate(table.rows, 1):
             if done % ROWS_BETWEEN_PROGRESS == 0:
@@ -133,14 +163,20 @@ class Job:
         """See that the season lists these. A new station's season lists these alone."""
         wanted, listed = list(species), SeasonSettings.of(season).species
         unlisted = [code for code in wanted if code not in listed]
-        if wanted and season in self.new_seasons and not season.protocol.keys() & _SPECIES_CHOSEN:
+        if wanted and self.may_replace_species(season):
             self.begin()
+            self._species_listed.add(season)
             change_protocol(season=season, actor=self.actor, settings={"species": wanted})
         elif unlisted:
             names = ", ".join(listed)
             self.may_create(f"{shown(unlisted[0])} is not a species of {season} ({names}).")
             add_species(season=season, actor=self.actor, species=unlisted)
             self.report.note(SET_UP, f"The species {', '.join(unlisted)} in {season}")
+
+    def may_replace_species(self, season: Season) -> bool:
+        """Whether the season is new, and lists the default species only for want of others."""
+        is_chosen = season in self._species_listed or season.protocol.keys() & {"species", "goals"}
+        return season in self.new_seasons and not is_chosen
 
     def _find_site(self, station: Station, kind: SiteKind, name: str | None) -> Site:
         sites, label = list(station.sites.filter(kind=kind)), kind.label.lower()
@@ -152,15 +188,19 @@ class Job:
         if sites:
             return sites[0]
         self.may_create(f"{station} has no {label}{f' {shown(name)}' if name else ''}.")
-        site = stations.create_site(station=station, kind=kind, name=name or kind.label)
+        code = slugify(name or kind.label)[:50]
+        if station.sites.filter(code=code).exists():
+            # A sonar bank may be called “tower”, after the tower that it stands by.
+            code = f"{code[:38]}-{slugify(kind.label)}"
+        site = stations.create_site(station=station, kind=kind, code=code, name=name or kind.label)
         self.report.note(SET_UP, f"The site {site.code} at {station}")
         return site
 
+    @property
+    def how_to_create(self) -> str:
+        return "Tick “Set up what is missing”" if self.actor.user else "Add --create"
+
     def may_create(self, lack: str) -> None:
         if not self._create:
-            how = "Tick “Set up what is missing”" if self.actor.user else "Add --create"
-            raise Refused(f"{lack} {how} to make it.")
+            raise Refused(f"{lack} {self.how_to_create} to make it.")
         self.begin()
-
-
-_SPECIES_CHOSEN = {"species", "goals"}

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import UUID
 
 from fieldforms.definitions import Field, Form, Values
 from fieldforms.discovery import import_modules
 from fieldforms.importers import spellings
+from fieldforms.importers.fitting import Fit, Sample
+from fieldforms.importers.job import Job
 from fieldforms.importers.table import ColumnKey, Row
-from fieldforms.kinds import Choice, Kind, Text
+from fieldforms.importers.vocabulary import read_species
+from fieldforms.kinds import Choice, Kind, Species, Text
 from fieldforms.models import Season
 from fieldforms.services.changes import Entry
-
-if TYPE_CHECKING:
-    from fieldforms.importers.job import Job
 
 
 class Scope(Enum):
@@ -48,8 +48,56 @@ class Option:
     required: bool = False
     # May be repeated, and gives a list.
     many: bool = False
+    # How the command's help shows its value.
+    spelled: str = ""
 
 
+class _SpeciesName(Species):
+    def clean(self, raw: object) -> str:
+        return read_species(str(raw))
+
+
+SPECIES = Option(
+    "species",
+    "Species",
+    _SpeciesName(),
+    "Names the species of a file that has none, or picks its rows from one that has several.",
+)
+# These become the job's `Selection`.
+SELECTING_OPTIONS = (
+    Option(
+        "value",
+        "Values for every row",
+        Text(300),
+        "For a column that the file lacks, such as date=2024-07-01.",
+        many=True,
+        spelled="COLUMN=VALUE",
+    ),
+    Option(
+        "where",
+        "Only rows where",
+        Text(300),
+        "Such as River=Chena.",
+        many=True,
+        spelled="HEADING=VALUE",
+    ),
+    Option(
+        "ignore",
+        "Columns to ignore",
+        Text(200),
+        "A column that makes no difference to what its rows mean.",
+        many=True,
+        spelled="HEADING",
+    ),
+    Option(
+        "fill_down",
+        "Columns to fill down",
+        Text(200),
+        "A column in which a blank means the same as above.",
+        many=True,
+        spelled="HEADING",
+    ),
+)
 # Every layout takes these; they become the reader's `Hints`.
 READING_OPTIONS = (
     Option(
@@ -69,8 +117,14 @@ READING_OPTIONS = (
     Option(
         "length_unit",
         "Unit of lengths",
-        Choice({"mm": "Millimetres", "cm": "Centimetres"}),
+        Choice({"mm": "Millimetres", "cm": "Centimetres", "in": "Inches"}),
         "For lengths whose heading names none.",
+    ),
+    Option(
+        "age_notation",
+        "Ages written as",
+        Choice({"european": "European", "total": "Total age", "gilbert-rich": "Gilbert-Rich"}),
+        "For ages such as 4 or 52, whose heading does not say.",
     ),
     Option("sheet", "Sheet", Text(), "The sheet to read, in a workbook with several."),
     Option("encoding", "Encoding", Text(30), "Such as cp1251, for text that is not Western."),
@@ -94,6 +148,8 @@ class Proposal:
     record_id: UUID | None = None
     # That record as it was exported. `values` is then the edit made since, and None does erase.
     base: Entry | None = None
+    # The id that the row's record has or is to have, where the layout has worked it out.
+    own_id: UUID | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +157,7 @@ class Layout:
     name: str
     label: str
     help: str
-    read: Callable[["Job"], Iterable[Proposal]]
+    read: Callable[[Job], Iterable[Proposal]]
     files: tuple[FileInput, ...]
     options: tuple[Option, ...] = ()
     scope: Scope = Scope.SEASON
@@ -114,6 +170,10 @@ class Layout:
     template: Callable[[Sequence[str]], Sequence[Field]] | None = None
     # Made from a form's definition. A layout written under the same name takes its place.
     from_form: bool = False
+    # How well a file fits it, for `import auto`. None means not at all.
+    fit: Callable[[Sample], Fit | None] = lambda sample: None
+    # False where `--species` would mean nothing.
+    by_species: bool = True
 
     @property
     def has_template(self) -> bool:
@@ -121,7 +181,12 @@ class Layout:
 
     @property
     def all_options(self) -> tuple[Option, ...]:
-        return (*self.options, *READING_OPTIONS)
+        return (*self.main_options, *SELECTING_OPTIONS, *READING_OPTIONS)
+
+    @property
+    def main_options(self) -> tuple[Option, ...]:
+        has_own = any(option.name == SPECIES.name for option in self.options)
+        return (SPECIES, *self.options) if self.by_species and not has_own else self.options
 
 
 _LAYOUTS: dict[str, Layout] = {}

@@ -14,6 +14,7 @@ from fieldforms.definitions import Form, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.layout import Proposal
 from fieldforms.importers.report import WARNING, Fate, Report
+from fieldforms.importers.table import BadRow
 from fieldforms.models import Season, Source, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry
 from fieldforms.services.cleaning import Cleaner
@@ -138,6 +139,11 @@ class Matcher:
         if whole != said:
             name = describe(self.form, whole)
             raise Refused(f"{name} is also in {first.rows[0].place()}, with other values.")
+        try:
+            proposal.rows[0].check_repeats(first.rows[0], describe(self.form, whole))
+        except BadRow as problem:
+            self.report.reject(proposal.rows, str(problem))
+            return
         for row in proposal.rows:
             self.report.skip(row, "repeats an earlier row", WARNING)
 

@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from fieldforms.errors import Refused
 from fieldforms.importers.files import MOST_BYTES, Upload, check_size, unpacked_size
 from fieldforms.importers.guesses import Guess, Heading
-from fieldforms.importers.layout import READING_OPTIONS, FileInput, Layout
+from fieldforms.importers.layout import READING_OPTIONS, SELECTING_OPTIONS, FileInput, Layout
 from fieldforms.kinds import Note
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
@@ -81,10 +81,10 @@ class OptionsForm(forms.Form):
         )
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [*(self[option.name] for option in self.layout.options), self["create"]]
+        return [*(self[option.name] for option in self.layout.main_options), self["create"]]
 
     def reading_fields(self) -> list[forms.BoundField]:
-        return [self[option.name] for option in READING_OPTIONS]
+        return [self[option.name] for option in (*SELECTING_OPTIONS, *READING_OPTIONS)]
 
     def options(self) -> dict[str, Any]:
         options = {"create": self.cleaned_data["create"]}

@@ -1,106 +1,25 @@
 """The one table reader: finds the table in a CSV, TSV or XLSX file, however it was saved."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from shlex import quote
 
 from fieldforms.errors import Refused
-from fieldforms.importers import spellings
-from fieldforms.importers.files import (
-    MOST_CELLS,
-    Grid,
-    Upload,
-    check_size,
-    decode,
-    read_workbook,
+from fieldforms.importers import moments, non_data
+from fieldforms.importers.files import MOST_CELLS, Grid, Upload, check_size, decode, read_workbook
+from fieldforms.importers.grids import (
+    ACCOUNTANTS_ZEROS,
+    ROWS_SEARCHED,
+    choose_separator,
+    join_headings,
+    split,
+    tidy,
 )
-from fieldforms.importers.table import Hints, Row, Table, column_letter, heading_key
+from fieldforms.importers.shapes import TIMES, Column, Shape, likely_column
+from fieldforms.importers.spellings import is_date
+from fieldforms.importers.table import FileTable, Hints, Row, column_letter
+from fieldforms.importers.vocabulary import column_key, species_mentioned
 from fieldforms.kinds import shown
 
-SEPARATORS = ",\t;|"
-ROWS_SEARCHED = 100
-_TOTALS = re.compile(r"((grand|season|daily|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
-_UNITS = {"%", "mm", "cm", "in", "ft", "kg", "°c", "fish", "tags", "min", "minutes"}
-_INVISIBLE = re.compile("[\u200b\u2060\u00ad]")
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column that a layout looks for, under its name or any other of its headings."""
-
-    name: str
-    also: tuple[str, ...] = ()
-    required: bool = True
-    # Allows several columns with this heading; `Table.positions` then finds them all.
-    repeats: bool = False
-    # False keeps it off the page's list of columns, unless the file has it.
-    offered: bool = True
-    # The only headings to look for, once the user has corrected a guess.
-    only: tuple[str, ...] | None = None
-
-    @property
-    def keys(self) -> Iterator[str]:
-        return map(heading_key, (self.name, *self.also) if self.only is None else self.only)
-
-    def find(self, keys: list[str]) -> list[int]:
-        for wanted in self.keys:
-            if wanted in keys:
-                return [index for index, key in enumerate(keys) if key == wanted]
-        return []
-
-
-@dataclass(frozen=True)
-class Shape:
-    """How a layout recognises its table."""
-
-    columns: Sequence[Column] = ()
-    # A further test of the heading row, for tables whose headings are not fixed.
-    is_heading: Callable[[list[str]], bool] | None = None
-    # Chooses by title among a workbook's sheets, where several hold such a table.
-    is_sheet: Callable[[str], bool] | None = None
-    # Tells the headings that the layout reads by their own pattern, such as `Period 3`.
-    also_reads: Callable[[str], bool] = lambda heading: False
-
-    def corrected(self, chosen: Mapping[str, str]) -> "Shape":
-        """With the user's heading for some columns. An empty heading leaves a column unread."""
-        if not chosen:
-            return self
-        own = {heading_key(column.name): column for column in self.columns if not column.repeats}
-        headings = {heading_key(name): heading for name, heading in chosen.items()}
-        if unknown := [name for name in chosen if heading_key(name) not in own]:
-            names = ", ".join(column.name for column in own.values() if column.offered)
-            raise Refused(f"{shown(unknown[0])} is not a column of this layout ({names}).")
-        taken = set(map(heading_key, headings.values()))
-
-        def correct(column: Column) -> Column:
-            heading = headings.get(heading_key(column.name))
-            if heading is None:
-                return replace(column, only=tuple(k for k in column.keys if k not in taken))
-            if heading:
-                return replace(column, only=(heading,), required=True)
-            return replace(column, only=())
-
-        return replace(self, columns=[correct(column) for column in self.columns])
-
-    def lacking(self, cells: list[str]) -> list[str]:
-        keys = list(map(heading_key, cells))
-        return [c.name for c in self.columns if c.required and not c.find(keys)]
-
-    def heading_row(self, grid: Grid) -> int | None:
-        top = [tidy(cells) for cells in grid[:ROWS_SEARCHED]]
-        filled = [sum(map(bool, cells)) for cells in top]
-        # With nothing else to go by, a title is a row much emptier than the table.
-        described = self.is_heading or any(column.required for column in self.columns)
-        least = 0 if described else max(filled, default=0) // 2
-        for index, cells in enumerate(top):
-            fits = filled[index] > least and not self.lacking(cells)
-            if fits and (self.is_heading is None or self.is_heading(cells)):
-                return index
-        return None
+__all__ = ["Column", "Shape", "Unmatched", "grid_table", "match_columns", "read_table"]
 
 
 class Unmatched(Refused):
@@ -111,22 +30,29 @@ class Unmatched(Refused):
         self.rows = rows
 
 
-def read_table(upload: Upload, shape: Shape, hints: Hints) -> Table:
+def read_table(upload: Upload, shape: Shape, hints: Hints) -> FileTable:
     check_size(upload.name, len(upload.content))
     if upload.is_zip:
-        name, grid = _choose_sheet(upload, shape, hints)
-        return grid_table(name, grid, shape, hints, "")
+        title, sheets = _choose_sheet(upload, shape, hints)
+        table = grid_table(f"{upload.name} [{title}]", sheets.pop(title), shape, hints, "")
+        if others := [other for other, grid in sheets.items() if any(map(any, grid))]:
+            table.remarks.append(f"Its other sheets are not read with it: {', '.join(others)}.")
+        return table
     text, western = decode(upload, hints.encoding)
-    separator = _choose_separator(text, shape)
-    table = grid_table(upload.name, _split(upload.name, text, separator), shape, hints, separator)
+    separator = choose_separator(text, shape.heading_row)
+    table = grid_table(upload.name, split(upload.name, text, separator), shape, hints, separator)
     if western:
         table.remarks.append("Read as Windows-1252. If its accents look wrong, name its encoding.")
     return table
 
 
-def _choose_sheet(upload: Upload, shape: Shape, hints: Hints) -> tuple[str, Grid]:
+def _choose_sheet(upload: Upload, shape: Shape, hints: Hints) -> tuple[str, dict[str, Grid]]:
     sheets = read_workbook(upload, upload.sheet or hints.sheet or "")
-    titles = [title for title, grid in sheets.items() if shape.heading_row(grid) is not None]
+    found = {title: shape.columns_found(join_headings(grid)) for title, grid in sheets.items()}
+    titles = [title for title, count in found.items() if count is not None]
+    if any((found[title] or 0) > 1 for title in titles):
+        # A sheet of notes or lists may have one of the headings by chance.
+        titles = [title for title in titles if (found[title] or 0) > 1]
     if len(titles) > 1 and shape.is_sheet:
         titles = list(filter(shape.is_sheet, titles)) or titles
     if len(titles) > 1:
@@ -134,54 +60,11 @@ def _choose_sheet(upload: Upload, shape: Shape, hints: Hints) -> tuple[str, Grid
             f"{upload.name} has such a table on several sheets ({', '.join(titles)}). "
             f"Name one with --sheet, or as {upload.name}#{titles[0]}."
         )
-    title = titles[0] if titles else next(iter(sheets))
-    return f"{upload.name} [{title}]", sheets[title]
+    return titles[0] if titles else next(iter(sheets)), sheets
 
 
-def _reader(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-
-
-def _choose_separator(text: str, shape: Shape) -> str:
-    if stated := re.match(r'"?sep=([^\r\n"])', text, re.IGNORECASE):
-        return stated[1]
-
-    def fit(separator: str) -> tuple[bool, int]:
-        try:
-            top = list(islice(_reader(text[:1_000_000], separator), ROWS_SEARCHED))
-        except csv.Error:
-            return False, 0
-        index = shape.heading_row(top)
-        return (False, sum(map(len, top))) if index is None else (True, len(top[index]))
-
-    return max(SEPARATORS, key=fit)
-
-
-def _split(name: str, text: str, separator: str) -> Grid:
-    grid: Grid = []
-    # A quote that is never closed swallows every later row, and this last one with them.
-    end = "\x00"
-    try:
-        for cells in _reader(f"{text}\n{end}", separator):
-            grid.append(cells)
-        if grid.pop() == [end]:
-            return grid[:-1] if grid and not grid[-1] else grid
-    except csv.Error:
-        pass
-    cause = "a quotation mark is never closed, or a cell is far too long."
-    raise Refused(f"{name}, row {len(grid) + 1}: {cause}")
-
-
-def tidy(cells: Iterable[str]) -> list[str]:
-    return [cell.strip() if cell.isascii() else _tidy_unicode(cell) for cell in cells]
-
-
-def _tidy_unicode(cell: str) -> str:
-    spaced = _INVISIBLE.sub("", cell).replace("\xa0", " ").replace("\u202f", " ")
-    return unicodedata.normalize("NFC", spaced).strip()
-
-
-def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str) -> Table:
+def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str) -> FileTable:
+    grid = join_headings(grid)
     start = shape.heading_row(grid)
     if start is None:
         raise _no_headings(name, grid, shape)
@@ -192,52 +75,54 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
     if width * len(grid) > MOST_CELLS:
         raise Refused(f"{name} has over {MOST_CELLS:,} cells. Split it up.")
     above = [tidy(cells) for cells in grid[:start]]
-    table = Table(name, headings, match_columns(name, headings, shape), hints, separator, above)
+    table = FileTable(name, headings, match_columns(name, headings, shape), hints, separator, above)
     table.passed_over["Titles and headings"] = list(range(1, start + 2))
+    has_dashes = False
     for line, raw in enumerate(grid[start + 1 :], start + 2):
+        if not ACCOUNTANTS_ZEROS.isdisjoint(raw):
+            raw, has_dashes = ["0" if cell in ACCOUNTANTS_ZEROS else cell for cell in raw], True
         cells = tidy(raw)
         if len(cells) < width:
             cells += [""] * (width - len(cells))
-        if reason := _not_data(cells, headings):
+        if reason := non_data.why_not_data(cells, headings):
             table.passed_over.setdefault(reason, []).append(line)
-        elif line == start + 2 and _is_units(cells):
+        elif line == start + 2 and non_data.is_units(cells):
             table.passed_over["Units"] = [line]
+            table.units = {at: cell.strip("()[] ").lower() for at, cell in enumerate(cells)}
         elif len(cells) > width and any(cells[width:]):
             extra = shown(next(filter(None, cells[width:])))
             cause = f"{extra} lies past the last heading. Does a value hold a {shown(separator)}?"
             table.broken.append((Row(table, line, cells), cause))
         else:
             table.rows.append(Row(table, line, cells))
+    if has_dashes:
+        table.remarks.append("The padded dash of the accounting format is read as zero.")
+    non_data.drop_tail(table)
+    _complete(table, shape)
     return table
 
 
-def _not_data(cells: list[str], headings: list[str]) -> str | None:
-    first = next(filter(None, cells), None)
-    if first is None or first.startswith("```") or _all_missing(cells):
-        return "Empty rows"
-    if _TOTALS.fullmatch(first):
-        return "Totals"
-    return "Titles and headings" if cells == headings else None
-
-
-def _all_missing(cells: list[str]) -> bool:
-    return all(cell.lower() in spellings.MISSING for cell in cells)
-
-
-def _is_units(cells: list[str]) -> bool:
-    words = {cell.strip("()[] ").lower() for cell in cells} - spellings.MISSING
-    return words <= _UNITS
+def _complete(table: FileTable, shape: Shape) -> None:
+    """Make the columns that the file has in other forms."""
+    moments.settle_dates(table)
+    for column in shape.absent(table):
+        if column.name in TIMES and column.only != ():
+            moments.split_times(table, column.name)
+    if lacking := [column.name for column in shape.absent(table) if column.required]:
+        raise _lacking(table.name, shape, lacking, [table.headings, *table.top_rows()], "")
 
 
 def match_columns(name: str, headings: list[str], shape: Shape) -> dict[str, int]:
-    keys, matched = list(map(heading_key, headings)), {}
+    keys, matched = list(map(column_key, headings)), {}
     for column in shape.columns:
         found = column.find(keys)
         if len(found) > 1 and not column.repeats:
             letters = " and ".join(map(column_letter, found))
             heading = shown(headings[found[0]])
+            how = quote(f"{column.name}=column {column_letter(found[0])}")
             raise Refused(
-                f"{name}: columns {letters} share the heading {heading}. Rename all but one."
+                f"{name}: columns {letters} share the heading {heading}. "
+                f"Choose one, as with --column {how}."
             )
         if found:
             matched[column.name] = found[0]
@@ -250,9 +135,34 @@ def _no_headings(name: str, grid: Grid, shape: Shape) -> Refused:
         return Refused(f"{name} is empty.")
     half = max(sum(map(bool, cells)) for cells in top) // 2
     nearest = min(top, key=lambda cells: (len(shape.lacking(cells)), sum(map(bool, cells)) <= half))
-    sought = {column.name: column.only for column in shape.columns if column.only}
-    chosen = {n: only[0] for n, only in sought.items() if heading_key(n) not in only}
-    lacking = " or ".join(shown(chosen.get(column, column)) for column in shape.lacking(nearest))
-    cause = f"has no column headed {lacking}" if lacking else "lacks this layout's headings"
-    reads = f"The nearest row reads {shown(', '.join(nearest))}."
-    return Unmatched(f"{name} {cause}. {reads}", top[top.index(nearest) :])
+    start = top.index(nearest)
+    titles = " ".join([name, *(cell for cells in top[:start] for cell in cells)])
+    return _lacking(name, shape, shape.lacking(nearest), top[start:], titles)
+
+
+def _lacking(name: str, shape: Shape, lacking: list[str], rows: Grid, titles: str) -> Refused:
+    sought = {column.name: column.chosen or column.name for column in shape.columns}
+    headings = " or ".join(shown(sought[column]) for column in lacking)
+    cause = f"has no column headed {headings}" if lacking else "lacks this layout's headings"
+    reads = f"The nearest row reads: {', '.join(cell[:40] for cell in rows[0][:40] if cell)}."
+    advice = (_way_forward(shape, column, rows, titles) for column in lacking)
+    return Unmatched(" ".join([f"{name} {cause}.", reads, *advice]), rows)
+
+
+def _way_forward(shape: Shape, name: str, rows: Grid, titles: str) -> str:
+    columns = [column for column in shape.columns if column.name == name]
+    for at, heading in enumerate(rows[0]):
+        cells = [row[at] for row in rows[1:] if at < len(row) and row[at]]
+        has_dates = name in ("date", "day") and cells and all(map(is_date, cells))
+        is_free = heading and column_key(heading) not in shape.keys
+        if is_free and (has_dates or likely_column(heading, columns)):
+            how = f"--column {quote(f'{name}={heading}')}"
+            return f"If {shown(heading)} is the {name}, read it with {how}."
+    if name == "species":
+        mentioned = species_mentioned(titles)
+        example = mentioned.pop() if len(mentioned) == 1 else "NAME"
+        return f"If all its rows are of one species, name it with --species {example}."
+    return (
+        f"Name its heading with --column {quote(f'{name}=HEADING')}, "
+        f"or give every row the same with --value {quote(f'{name}=VALUE')}."
+    )

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any
 
-from fieldforms.importers.table import Row, Table
+from fieldforms.importers.table import FileTable, Row
 
 MOST_LISTED = 2000
 MOST_FILES_LISTED = 20
 ERROR, WARNING, INFO = "error", "warning", "info"
 BAD_ROWS = "Bad rows"
+ALREADY_STORED = "Rows taken as already stored"
 
 
 class Fate(IntEnum):
@@ -27,7 +28,7 @@ class Fate(IntEnum):
 
 class Report:
     def __init__(self) -> None:
-        self.tables: list[Table] = []
+        self.tables: list[FileTable] = []
         self.records: Counter[Fate] = Counter()
         self.flags = 0
         self._fates: dict[Row, Fate] = {}
@@ -42,7 +43,7 @@ class Report:
         if note["count"] <= MOST_LISTED:
             note["items"].append(item)
 
-    def add_table(self, table: Table) -> None:
+    def add_table(self, table: FileTable) -> None:
         self.tables.append(table)
         for remark in table.remarks:
             self.note("How the files were read", f"{table.name}: {remark}", WARNING)
@@ -76,16 +77,18 @@ class Report:
             "notes": sorted(self._notes.values(), key=lambda note: levels.index(note["level"])),
         }
 
-    def _account(self, table: Table) -> dict[str, Any]:
+    def _account(self, table: FileTable) -> dict[str, Any]:
         for row in table.rows:
             if row not in self._fates:
                 self.skip(row, "nothing to import")
+            elif self._fates[row] == Fate.UNCHANGED:
+                self.note(ALREADY_STORED, row.place())
         fates = Counter(self._fates[row] for row in table.rows)
         fates[Fate.BAD] += len(table.broken)
         for reason, lines in table.passed_over.items():
             fates[Fate.SKIPPED] += len(lines)
             for line in lines:
-                self.note(f"Skipped: {reason.lower()}", f"{table.name}, row {line}")
+                self.note(f"Skipped: {reason[0].lower()}{reason[1:]}", f"{table.name}, row {line}")
         return {"name": table.name, "rows": fates.total()} | {
             fate.name.lower(): fates[fate] for fate in Fate
         }

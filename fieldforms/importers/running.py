@@ -21,6 +21,7 @@ from fieldforms.importers.layout import Layout, Proposal
 from fieldforms.importers.matching import Matcher, reject
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import BadRow
+from fieldforms.importers.usefulness import suit_season
 from fieldforms.kinds import is_blank
 from fieldforms.models import Flag, Season, Source
 from fieldforms.models.imports import Import
@@ -139,6 +140,9 @@ def _read(job: Job, layout: Layout) -> dict[Season, dict[Form, list[Proposal]]]:
             grouped[proposal.season][proposal.form].append(proposal)
     except BadRow as problem:
         raise Refused(str(problem)) from None
+    job.finish_reading()
+    for season, proposed in grouped.items():
+        suit_season(job, season, proposed)
     return grouped
 
 

@@ -31,6 +31,8 @@ class Days:
                 fresh.append((days, day, value))
             elif days[day][0] != value:
                 raise row.bad(f"{day} is also in row {days[day][1].line}, with another value.")
+            else:
+                row.check_repeats(days[day][1], day)
         for days, day, value in fresh:
             days[day] = value, row
         if cells and not fresh:

@@ -14,7 +14,7 @@ from fieldforms.importers.files import Upload, decode
 from fieldforms.importers.job import Job
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.table import BadRow, Hints, Row, Table, heading_key
+from fieldforms.importers.table import BadRow, FileTable, Hints, Row, heading_key
 from fieldforms.kinds import shown
 from fieldforms.models.sonar import LONGEST_TARGET, Target
 
@@ -31,7 +31,9 @@ COMPILED = Shape(
         Column("total", required=False),
         Column("dir", ("direction",)),
         Column("length", ("l cm", "length cm")),
-    ]
+    ],
+    # Sonar cannot tell species; the column is its program's guess, or a default.
+    harmless=("species",),
 )
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:_(\d\d)(\d\d)(\d\d))?")
 _LABELLED = re.compile(r"(?:\d+\.)?\s*([A-Za-z][A-Za-z ]*?)\s*(?:=|:\s)\s*(.*)")
@@ -155,7 +157,7 @@ class _Raw:
 
     def __init__(self, upload: Upload, text: str, hints: Hints) -> None:
         self.upload, self.labels = upload, dict[str, str]()
-        self.table = Table(upload.name, [], {}, hints, "\t", [])
+        self.table = FileTable(upload.name, [], {}, hints, "\t", [])
         self.marks: list[Row] = []
         for number, line in enumerate(text.splitlines(), 1):
             if self.table.headings and re.match(r"\s*-?\d[\d.,]*\s+-?\d", line):
@@ -166,7 +168,7 @@ class _Raw:
             elif self.headings.keys() <= set(keys := list(map(heading_key, self.split(line)))):
                 self.table.headings = self.split(line)
                 self.table.columns = {name: keys.index(key) for key, name in self.headings.items()}
-        self.table.rows = self.marks or [Row(self.table, 1, [])]
+        self.table.rows = self.marks or [Row(self.table, 1, [""] * len(self.table.headings))]
 
     def split(self, line: str) -> list[str]:
         raise NotImplementedError

@@ -2,9 +2,10 @@
 
 import datetime
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
+from shlex import quote
 from typing import Any, TypeVar
 
 from fieldforms.errors import Refused
@@ -25,6 +26,11 @@ class Hints:
     date_order: str | None = None
     decimal: str | None = None
     length_unit: str | None = None
+    age_notation: str | None = None
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Hints":
+        return cls(**{hint.name: options.get(hint.name) for hint in fields(cls)})
 
 
 class BadRow(Exception):
@@ -42,7 +48,9 @@ def column_letter(index: int) -> str:
 
 
 @dataclass(eq=False)
-class Table:
+class FileTable:
+    """The table in a user's file."""
+
     name: str
     headings: list[str]
     # The position of each of the layout's columns that the file has.
@@ -61,13 +69,63 @@ class Table:
     _date_orders: dict[int, str | None] = field(default_factory=dict)
     _decimal_marks: dict[int | None, str | None] = field(default_factory=dict)
 
+    # What a row of units under the headings says of each column.
+    units: dict[int, str] = field(default_factory=dict)
+    # Columns that were read by position, besides `columns`. The rest are listed as unread.
+    read: set[int] = field(default_factory=set)
+    # Columns that the user says make no difference.
+    ignored: set[int] = field(default_factory=set)
+    # For each column that is not the file's own, the one that it was made from, if any.
+    _added: dict[int, int | None] = field(default_factory=dict)
+    # Rows that were passed over may still prove how dates and numbers are written.
+    _witnesses: list["Row"] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        """The number of the file's own columns."""
+        return len(self.headings) - len(self._added)
+
     def position(self, column: ColumnKey) -> int | None:
-        return column if isinstance(column, int) else self.columns.get(column)
+        if isinstance(column, int):
+            self.read.add(column)
+            return column
+        return self.columns.get(column)
+
+    def source(self, index: int) -> int | None:
+        """The file's column that a column's values are from. None for a value that was given."""
+        return self._added.get(index, index)
+
+    def heading_list(self) -> str:
+        return ", ".join(text[:40] for text in self.headings[: min(self.width, 60)] if text)
+
+    def add_column(
+        self, name: str, heading: str, cell: Callable[["Row"], str], beside: int | None = None
+    ) -> None:
+        index = len(self.headings)
+        for row in (*self.rows, *self._witnesses):
+            row.cells[index:] = [cell(row)]
+        self.headings.append(heading)
+        self.columns[name], self._added[index] = index, beside
+
+    def remove(self, rows: Iterable["Row"]) -> None:
+        gone = set(rows)
+        self.rows = [row for row in self.rows if row not in gone]
+
+    def pass_over(self, reasons: Mapping["Row", str]) -> None:
+        for row, reason in reasons.items():
+            self.passed_over.setdefault(reason, []).append(row.line)
+        self._witnesses += reasons
+        self.remove(reasons)
+
+    def has(self, heading: str) -> bool:
+        return heading_key(heading) in map(heading_key, self.headings)
 
     def positions(self, heading: str) -> list[int]:
         """Every column with this heading, for files that repeat one."""
         wanted = heading_key(heading)
-        return [index for index, text in enumerate(self.headings) if heading_key(text) == wanted]
+        found = [index for index, text in enumerate(self.headings) if heading_key(text) == wanted]
+        self.read.update(found)
+        return found
 
     def top_rows(self) -> list[list[str]]:
         return [row.cells for row in self.rows[:50]]
@@ -79,7 +137,8 @@ class Table:
 
     def date_order(self, index: int) -> str | None:
         if index not in self._date_orders:
-            proven = spellings.date_orders(row.cells[index] for row in self.rows)
+            rows = (*self.rows, *self._witnesses)
+            proven = spellings.date_orders(row.cells[index] for row in rows)
             self._date_orders[index] = proven.pop() if len(proven) == 1 else None
         return self.hints.date_order or self._date_orders[index]
 
@@ -105,7 +164,7 @@ class Table:
     def _proven_mark(self, index: int | None) -> str | None:
         if index not in self._decimal_marks:
             part = slice(None) if index is None else slice(index, index + 1)
-            texts = (text for row in self.rows for text in row.cells[part])
+            texts = (text for row in (*self.rows, *self._witnesses) for text in row.cells[part])
             self._decimal_marks[index] = spellings.decimal_mark(texts)
         return self._decimal_marks[index]
 
@@ -114,7 +173,7 @@ class Table:
 class Row:
     """Each reading method gives None for a missing value or column, or raises BadRow."""
 
-    table: Table
+    table: FileTable
     # As a spreadsheet numbers it.
     line: int
     cells: list[str]
@@ -124,8 +183,37 @@ class Row:
         index = None if column is None else self.table.position(column)
         if index is None:
             return where
-        heading = self.table.headings[index]
-        return f"{where}, column {column_letter(index)}" + (f" ({heading[:40]})" if heading else "")
+        heading, source = self.table.headings[index], self.table.source(index)
+        if source is None:
+            return f"{where}, the value given for {heading}"
+        return f"{where}, column {column_letter(source)}" + (
+            f" ({heading[:40]})" if heading else ""
+        )
+
+    def differs_from(self, other: "Row") -> str | None:
+        """The heading of a column that neither row's layout reads, in which the two differ.
+
+        Rows that differ in any cell are not repeats. Row numbers under no heading are no cell.
+        """
+        table = self.table
+        if other.table is not table:
+            return None
+        settled = table.read | table.ignored | set(table.columns.values())
+        for at, heading in enumerate(table.headings):
+            mine, theirs = self.cells[at], other.cells[at]
+            is_row_number = at == 0 and not heading and mine.isdecimal()
+            if at not in settled and mine.casefold() != theirs.casefold() and not is_row_number:
+                return heading or f"column {column_letter(at)}"
+        return None
+
+    def check_repeats(self, first: "Row", what: str) -> None:
+        """For a row that gives the same record as `first`. Raises BadRow unless it is a repeat."""
+        if heading := self.differs_from(first):
+            raise self.bad(
+                f"{what} is also in row {first.line}, but the two differ under {shown(heading)}, "
+                f"which is not read. Choose rows with --where {quote(f'{heading}=VALUE')}, or if "
+                f"they are one record, say so with --ignore {quote(heading)}."
+            )
 
     def bad(self, cause: str, column: ColumnKey | None = None) -> BadRow:
         return BadRow(f"{self.place(column)}: {cause}")
@@ -136,9 +224,14 @@ class Row:
         return None if text.lower() in spellings.MISSING else text
 
     def number(self, column: ColumnKey, *, whole: bool = False, unit: str = "") -> float | None:
-        """The cell may end in `unit`, and in no other."""
+        """The cell may end in `unit`, and in no other. Of fish, `none` is zero."""
 
-        def read(text: str, index: int) -> float:
+        def read(text: str, index: int) -> float | None:
+            if not text[0].isdigit():
+                if text.lower() in ("none", "nil"):
+                    return 0.0 if unit == "fish" else None
+                if text.lower() in spellings.NO_NUMBER:
+                    return None
             return self.table.number(text.removesuffix(unit).rstrip() or text, index, whole=whole)
 
         return self._read(column, read)
@@ -170,8 +263,15 @@ class Row:
     def required(self, column: ColumnKey, kind: Kind[Any], year: int | None = None) -> Any:
         value = self.value(column, kind, year)
         if value is None:
-            raise self.bad("The cell is empty, and a value is required.", column)
+            raise self.empty(column)
         return value
+
+    def empty(self, column: ColumnKey) -> BadRow:
+        cause, index = "The cell is empty, and a value is required.", self.table.position(column)
+        if index is not None and self.table.headings[index] and self is not self.table.rows[0]:
+            heading = quote(self.table.headings[index])
+            cause += f" If it is as in the row above, add --fill-down {heading}."
+        return self.bad(cause, column)
 
     def _read(self, column: ColumnKey, read: Callable[[str, int], T]) -> T | None:
         text, index = self.text(column), self.table.position(column)

@@ -31,14 +31,14 @@ SHAPE = Shape(
         Column("age_error", ("age error code", "age error id", "aec", "error"), required=False),
         Column("species", ("species code", "species id"), required=False),
         Column("date", ("sample date",), required=False),
-    ]
+    ],
+    harmless=("time", "river", "count type"),
 )
 
 
 def read(job: Job) -> Iterator[Proposal]:
     season, table = job.season(), job.table(job.files["file"][0], SHAPE)
     cells, cards = Cells(job, table), by_serial(Fish.form, season, "card")
-    job.note_unread(table)
 
     def match(row: Row) -> tuple[Entry, Row, Values] | None:
         try:

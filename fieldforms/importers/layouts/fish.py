@@ -13,14 +13,14 @@ from django.utils.text import slugify
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.importers import fish_cells as cells
-from fieldforms.importers.cells import length_scale
+from fieldforms.importers.fish_lengths import length_scale
 from fieldforms.importers.form_tables import FormTable, flat_fields, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.layouts.forms import OTHER_YEARS
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.table import BadRow, Row, Table, heading_key
+from fieldforms.importers.table import BadRow, FileTable, Row, heading_key
 from fieldforms.kinds import Clock, Day, Real, Species, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.asl import EVENT, SAMPLING_SITE, SECONDARY_MARKS, Fish
@@ -145,7 +145,7 @@ def _cell(row: Row, column: str, read: Callable[[str], T]) -> T | None:
 
 
 class FishReader:
-    def __init__(self, job: Job, table: Table) -> None:
+    def __init__(self, job: Job, table: FileTable) -> None:
         self.job, self.table, self.year = job, table, job.options["year"]
         self.other_years: set[int] = set()
         self.plain = [name for name in table.columns if name in FIELDS.keys() - READ_APART]
@@ -153,7 +153,6 @@ class FishReader:
         self.settings = SeasonSettings.read(named.protocol if named else {})
         self.length_type = LENGTHS.get(self._heading("length"))
         self.scale = length_scale(table, "length")
-        job.note_unread(table)
         if not job.options["event"] and "event" not in table.columns:
             job.report.note("No event was named", "The fish are taken as samples only.", WARNING)
         self.recapture_means_marked = self._recapture_means_marked()

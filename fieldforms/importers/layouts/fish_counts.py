@@ -13,7 +13,7 @@ from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Sco
 from fieldforms.importers.layouts.history import FISH, UNDOCUMENTED
 from fieldforms.importers.reader import Column, Shape, grid_table
 from fieldforms.importers.series import Days
-from fieldforms.importers.table import Row, Table
+from fieldforms.importers.table import FileTable, Row
 from fieldforms.kinds import Choice, Day, Text, shown
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.species import CATALOGUE, species_code
@@ -30,7 +30,7 @@ SHAPE = Shape(
 )
 
 
-def _table(job: Job, upload: Upload) -> Table:
+def _table(job: Job, upload: Upload) -> FileTable:
     """The JSON's COLUMNS are row 1. The same columns are read from a CSV or a workbook."""
     text = "" if upload.is_zip else decode(upload, job.hints.encoding)[0]
     if not text.lstrip().startswith(("{", "[")):

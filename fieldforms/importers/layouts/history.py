@@ -14,7 +14,7 @@ from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Sco
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.series import Days
-from fieldforms.importers.table import ColumnKey, Row, Table, column_letter
+from fieldforms.importers.table import ColumnKey, FileTable, Row, column_letter
 from fieldforms.kinds import Choice, Day, Real, Species, shown
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
@@ -55,7 +55,7 @@ def _in_year(row: Row, day: datetime.date, year: int) -> str:
         raise row.bad(f"{year} has no 29 February.", "date") from None
 
 
-def _years(table: Table) -> dict[int, int]:
+def _years(table: FileTable) -> dict[int, int]:
     """The year over each Daily column; none in a table with a row for each day of each year."""
     columns = table.positions("daily")
     for cells in reversed(table.above):
@@ -83,7 +83,7 @@ def _estimate(job: Job, row: Row, column: ColumnKey, beside: ColumnKey) -> list[
     return None if fish is None else [fish, METHODS.get(text, UNDOCUMENTED)]
 
 
-def _check_title(job: Job, table: Table, species: str) -> None:
+def _check_title(job: Job, table: FileTable, species: str) -> None:
     words = re.findall(r"[a-z]+", " ".join(map(" ".join, table.above)).lower())
     named = CATALOGUE.keys() & set(words) - {"other"}
     if named and species not in named:

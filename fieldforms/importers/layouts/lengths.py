@@ -5,8 +5,8 @@ from typing import Any
 
 from fieldforms.definitions import Field
 from fieldforms.fish_kinds import LENGTH, SEX, YEAR
-from fieldforms.importers.cells import length_scale
 from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES
+from fieldforms.importers.fish_lengths import LENGTHS, length_scale, millimetres
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -14,6 +14,7 @@ from fieldforms.importers.report import WARNING
 from fieldforms.importers.series import store_samples
 from fieldforms.importers.spellings import word
 from fieldforms.importers.table import Row
+from fieldforms.importers.vocabulary import read_species
 from fieldforms.kinds import Real, Species, Text, shown
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.services.past_series import Key, river_key
@@ -27,8 +28,9 @@ SAMPLES = Shape(
         Column("species"),
         Column("year"),
         Column("sex"),
-        Column("length", ("length mm", "length cm", "mef", "mef mm", "metf")),
-    ]
+        Column("length", tuple(key for key, kind in LENGTHS.items() if kind in (None, "mef"))),
+    ],
+    harmless=("time", "count type"),
 )
 PAIRS = Shape(
     [Column("sonar length", ("sonar length mm",)), Column("true length", ("true length mm",))]
@@ -46,10 +48,10 @@ def read_lengths(job: Job) -> Iterable[Proposal]:
     def read(row: Row) -> None:
         spelled = tuple(row.cells[index] for index in positions)
         key = keys.get(spelled) or keys.setdefault(spelled, _key(row))
-        length = row.number("length", whole=scale == 1)
+        length = millimetres(row, "length", scale)
         if length is None:
             job.report.skip(row, "no length")
-        elif not LENGTH.low <= (length := length * scale) <= LENGTH.high:
+        elif not LENGTH.low <= length <= LENGTH.high:
             job.report.skip(row, "an impossible length", WARNING)
         else:
             if length < SHORTEST_ADULT:
@@ -72,7 +74,7 @@ def _key(row: Row) -> Key:
     if not river:
         raise row.bad("This is not a river's name.", "river")
     try:
-        name = Species().clean(word(row.required("species", Text())))
+        name = read_species(row.required("species", Text()))
     except ValueError as error:
         raise row.bad(str(error), "species") from None
     return Key(river, name, row.required("year", YEAR))
@@ -128,6 +130,7 @@ add_layout(
         files=(FileInput("file", "Pairs", "Sonar length and true length in mm.", positional=True),),
         scope=Scope.STATION,
         order=73,
+        by_species=False,
         template=lambda species: [
             Field(column.name, column.name.capitalize(), TETHERED_LENGTH, required=True, unit="mm")
             for column in PAIRS.columns

@@ -17,6 +17,7 @@ from fieldforms.importers.layouts.forms import OTHER_YEARS
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import Row
+from fieldforms.importers.vocabulary import MEANINGS
 from fieldforms.kinds import Text, Whole, shown
 from fieldforms.models import Season
 from fieldforms.models.cwt import JUVENILES, CwtHead, CwtRecovery, CwtRelease
@@ -30,6 +31,12 @@ MARK = Whole(0, 9999)
 CLIPPED_MARKS = range(5000, 6000)
 FIRST_FALL_MONTH = 8
 GROUPS = ("cwt_1st_mark", "cwt_2nd_mark", "non_cwt_1st_mark", "non_cwt_2nd_mark")
+
+
+def _species_code(text: str) -> str:
+    return SPECIES.get(code(text)) or species_code(text)
+
+
 RELEASES = Shape(
     [
         Column("tag_code", ("tag_code_or_release_id",)),
@@ -43,19 +50,23 @@ RELEASES = Shape(
                 *(f"{group}{part}" for group in GROUPS for part in ("", "_count")),
             )
         ),
-    ]
+    ],
+    harmless=MEANINGS.keys() - {"species"},
+    species_of=_species_code,
 )
 RECOVERY = CwtRecovery.form.fields
 MARKS = ("recorded_mark", "sampled_mark")
 READ_APART = {"species", "recovery_date", *MARKS}
 RECOVERIES = Shape(
-    [Column("run_year"), *(Column(name, required=f.required) for name, f in RECOVERY.items())]
+    [Column("run_year"), *(Column(name, required=f.required) for name, f in RECOVERY.items())],
+    harmless=MEANINGS.keys() - {"species"},
+    species_of=_species_code,
 )
 
 
 def _species(row: Row) -> str:
     text = code(row.required("species", Text()))
-    species = SPECIES.get(text) or species_code(text)
+    species = _species_code(text)
     if species not in CATALOGUE:
         raise row.bad(f"{shown(text)} is not a species code from 1 to 6.", "species")
     return species

@@ -171,5 +171,6 @@ add_layout(
             ),
         ),
         order=20,
+        by_species=False,
     )
 )

@@ -10,12 +10,13 @@ from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
 from fieldforms.importers.cells import code_in
-from fieldforms.importers.fish_cells import code
+from fieldforms.importers.fish_cells import code, in_cell
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import Row
+from fieldforms.importers.vocabulary import read_species
 from fieldforms.kinds import Choice, Day, Species, Text, shown
 from fieldforms.models import SiteKind
 from fieldforms.models.surveys import FISH, Survey
@@ -46,14 +47,13 @@ SHAPE = Shape(
         Column("species", ("species name",)),
         Column("live", ("live count",)),
         *(Column(name, also, required=False) for name, also in _OPTIONAL.items()),
-    ]
+    ],
+    harmless=("time",),
 )
 
 
 def read(job: Job) -> Iterator[Proposal]:
     table, streams = job.table(job.files["file"][0], SHAPE), Streams(job)
-    if "mm/dd" in table.headings[table.columns["date"]].lower():
-        table.assume_date_order("date", "mdy")
 
     def survey(row: Row) -> tuple[int, Row, Values] | None:
         if not streams.wanted(row):
@@ -98,7 +98,7 @@ def _values(job: Job, row: Row) -> Values:
     spoiled = "live" in uncounted or (uncounted and not any(values[part] for part in PARTS))
     remarks = (code_in(row, "usage"), presence if uncounted else None)
     return values | {
-        "species": row.required("species", Species()),
+        "species": in_cell(row, "species", read_species) or row.required("species", Species()),
         "area": row.text("area"),
         "crew": row.text("crew"),
         "usable": not spoiled and code(row.text("usage code") or "") != INCOMPLETE,

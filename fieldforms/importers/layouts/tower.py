@@ -14,7 +14,7 @@ from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import INFO, WARNING
 from fieldforms.importers.spellings import POINT, number_readings
-from fieldforms.importers.table import BadRow, Row, Table, heading_key
+from fieldforms.importers.table import BadRow, FileTable, Row, heading_key
 from fieldforms.kinds import Day, Text, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.counts import CLARITY, NET_TALLY, TowerCount, net_passage
@@ -85,6 +85,7 @@ class Sheet:
             where = f"{shift[0]}, shift {shift[1]}"
             raise row.bad(f"{where} is also in row {earlier.row.line}, with other values.")
         if earlier:
+            row.check_repeats(earlier.row, f"{shift[0]}, shift {shift[1]}")
             self.job.report.skip(row, "repeats an earlier row", WARNING)
         self.lines[shift] = earlier or Line(row, values)
         return row
@@ -131,7 +132,7 @@ def _is_period(heading: str) -> bool:
     return _period(heading) is not None
 
 
-def _period_columns(table: Table) -> list[int]:
+def _period_columns(table: FileTable) -> list[int]:
     """The columns headed 1, 2, 3… or Period 1, Period 2…"""
     numbered: dict[int, int] = {}
     for index, heading in enumerate(table.headings):
@@ -294,6 +295,7 @@ add_layout(
         options=(Option("site", "Tower", Text(), "Needed only where the station has several."),),
         restate=_as_net_counts,
         order=0,
+        by_species=False,
         template=lambda species: TEMPLATE,
     )
 )

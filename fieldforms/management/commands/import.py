@@ -75,7 +75,10 @@ class Command(UpriverCommand):
         if options["report"]:
             self._save_report(options["report"], result.report)
         if result.report["bad_rows"] and not options["skip_bad_rows"]:
-            raise Refused("Nothing was imported. Mend the bad rows, or add --skip-bad-rows.")
+            raise Refused(
+                "Nothing was imported. Mend the bad rows, or add --skip-bad-rows. "
+                "To do without a column, add --column NAME= with nothing after it."
+            )
         self.say(totals)
         if not result.stored:
             self.say("Dry run: nothing was stored.")
@@ -121,7 +124,9 @@ def _declare(parser: ArgumentParser, layout: Layout) -> None:
             _flag(option.name),
             required=option.required,
             action="append" if option.many else "store",
-            metavar="|".join(option.kind.labels) if isinstance(option.kind, Choice) else None,
+            metavar="|".join(option.kind.labels)
+            if isinstance(option.kind, Choice)
+            else option.spelled or None,
             help=option.help or option.label,
         )
     parser.add_argument(

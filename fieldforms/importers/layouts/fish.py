@@ -14,7 +14,7 @@ from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.importers import fish_cells as cells
 from fieldforms.importers.fish_lengths import length_scale
-from fieldforms.importers.form_tables import FormTable, flat_fields, is_export
+from fieldforms.importers.form_tables import FormTable, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.layouts.forms import OTHER_YEARS
@@ -276,6 +276,10 @@ add_layout(
         ),
         year_optional=True,
         order=30,
-        template=partial(flat_fields, Fish.form),
+        template=lambda species: [
+            replace(field, required=True) if name == "date" else field
+            for name, field in FIELDS.items()
+            if name != "undated"
+        ],
     )
 )

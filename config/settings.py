@@ -117,7 +117,6 @@ def _database() -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         }
     elif database["ENGINE"].endswith("postgresql"):
-        database["ENGINE"] = "config.postgresql"
         # A server that has gone silent must fail a request, not hold it. The URL may say otherwise.
         patience = {
             "connect_timeout": 10,
@@ -125,7 +124,7 @@ def _database() -> dict[str, Any]:
             "keepalives_interval": 3,
             "tcp_user_timeout": 20_000,
         }
-        # Only the statements of fieldforms.sql are ever prepared.
+        # Only the statements of fieldforms.services.prepared are ever prepared.
         database["OPTIONS"] = patience | {"prepare_threshold": 3} | database.get("OPTIONS", {})
     return {**database, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 

@@ -15,7 +15,11 @@ from typing import Any
 
 # A released module, and the modules that hold its contents.
 MODULES: dict[str, list[str]] = {
-    "estimation.analyses.abundance": ["estimation.topics.abundance.analysis"],
+    "estimation.methods.forecast.projection": ["estimation.methods.forecast.seasons"],
+    "estimation.analyses.abundance": [
+        "estimation.topics.abundance.analysis",
+        "estimation.topics.abundance.tables",
+    ],
     "estimation.analyses.composition": ["estimation.topics.composition.analysis"],
     "estimation.analyses.cwt": ["estimation.topics.cwt.analysis"],
     "estimation.analyses.cwt_returns": ["estimation.topics.cwt.returns"],
@@ -23,6 +27,7 @@ MODULES: dict[str, list[str]] = {
         "estimation.topics.passage.analysis",
         "estimation.engine.tables",
         "estimation.topics.passage.tables",
+        "estimation.topics.passage.choosing",
     ],
     "estimation.analyses.fallback": ["estimation.topics.planning.fallback"],
     "estimation.analyses.finished_run": ["estimation.topics.surveys.finished_run"],
@@ -232,6 +237,9 @@ MODULES: dict[str, list[str]] = {
 }
 # A released name that was changed, and the name that it has.
 NAMES: dict[str, str] = {
+    "fieldforms.importers.table.Table": "fieldforms.importers.table.FileTable",
+    "estimation.methods.experiment.recommend": "estimation.methods.recommending.recommend",
+    "estimation.methods.experiment.STANDS_IN": "estimation.methods.recommending.STANDS_IN",
     "estimation.methods.experiment.Fit": "estimation.methods.experiment.AbundanceFit",
     "estimation.methods.run_timing.fitting.Fit": (
         "estimation.methods.run_timing.posterior.FittedCurves"

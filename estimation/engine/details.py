@@ -5,7 +5,7 @@ that is added later needs a default, which is what it is in outputs stored befor
 """
 
 import datetime
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_type_hints
 
 from cattrs import Converter
 
@@ -14,6 +14,15 @@ Shape = TypeVar("Shape")
 _converter = Converter(detailed_validation=False)
 _converter.register_unstructure_hook(datetime.date, datetime.date.isoformat)
 _converter.register_structure_hook(datetime.date, lambda text, _: datetime.date.fromisoformat(text))
+
+
+@_converter.register_structure_hook_factory(lambda kind: hasattr(kind, "_field_defaults"))
+def _named_tuple(kind: Any, converter: Converter) -> Any:
+    """One that was stored before its last fields were added has their defaults."""
+    fields = [(converter.get_structure_hook(each), each) for each in get_type_hints(kind).values()]
+    return lambda stored, _: kind(
+        *(hook(value, each) for (hook, each), value in zip(fields, stored, strict=False))
+    )
 
 
 def as_json(value: Any) -> Any:

@@ -30,6 +30,9 @@ class Headline:
     priority: int = 50
     # True where the estimate leaves out medium and small fish.
     large: bool = False
+    # A value of `Trust`, and why. Without one, it follows from `minimum` and `running`.
+    trust: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True)

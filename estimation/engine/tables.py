@@ -73,6 +73,8 @@ class Table:
 
 SPECIES = Column("species", "text", "Species", "The species' code.", filter=True)
 DATE = Column("date", "date", "Date", "The day, in the station's time zone.", filter=True)
+TRUST = Column("trust", "text", "Trust", "sound, so_far (the run is on), minimum or unreliable.")
+TRUST_REASON = Column("trust_reason", "text", "Why", "Why the total is a minimum or unreliable.")
 SIZE_CLASS = Column("size_class", "text", "Size class", "all, large, medium or small.", filter=True)
 
 

@@ -26,15 +26,21 @@ class Method(StrEnum):
     RUN_TIMING = "run_timing"
     MANUAL = "manual"
     NONE = "none"
+    # An earlier analyst's fill, as it was imported.
+    CALCULATED = "calculated"
+    # The fish seen in part of a day that nothing fills.
+    PARTIAL = "partial"
 
 
 # The plan's order of preference.
 OBSERVED = (Method.TOWER, Method.TOWER_ONE_SHIFT, Method.SONAR_MIXTURE, Method.SONAR_THRESHOLD)
-FILLED = (Method.MOVING_AVERAGE, Method.RUN_TIMING)
+FILLED = (Method.MOVING_AVERAGE, Method.RUN_TIMING, Method.CALCULATED)
+# Such a day makes the total a minimum.
+MISSING = (Method.NONE, Method.PARTIAL)
 
 
 def is_observed(method: str) -> bool:
-    return method not in (*FILLED, Method.MANUAL, Method.NONE)
+    return method not in (*FILLED, *MISSING, Method.MANUAL)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,10 @@ class Candidate:
 
     estimate: float
     variance: float | None = None
+    # The plan leaves out the next two. This error is common to all of the method's days.
+    shared_se: float = 0.0
+    # In place of `variance`, where that is too small.
+    full_variance: float | None = None
 
 
 Candidates = Mapping[str, Mapping[date, Candidate]]
@@ -68,6 +78,11 @@ class Day:
     cumulative_bounds: tuple[float, float] | None = None
     overridden: bool = False
     averaged: tuple[datetime.date, ...] = ()
+    shared_se: float = 0.0
+    # It came with no variance of its own.
+    borrowed: bool = False
+    # The fish seen in part of a day that was not observed whole.
+    at_least: float | None = None
 
 
 @dataclass(frozen=True)
@@ -103,10 +118,13 @@ def daily_series(
     max_gap_days: int = 3,
     overrides: Mapping[date, Override] | None = None,
     preferred: Sequence[str] = OBSERVED,
+    plan_variance: bool = True,
 ) -> Series:
     """Give each of the consecutive `dates` its best estimate, with running totals (eq. 9–10).
 
-    `preferred` lists the methods that observe a day, best first.
+    `preferred` lists the methods that observe a day, best first. Without `plan_variance`, days have
+    their full variance, but neither the errors that they share nor that of filling.
+
     An override that names an observation which the day lacks is ignored. One that names any other
     method sets the day's observations aside, so that they feed no average and no mean CV.
     """
@@ -120,30 +138,36 @@ def daily_series(
     averages = _moving_averages(dates, observed, max_gap_days)
 
     days = []
-    total: float = 0.0
-    total_variance: float | None = 0.0
     for when in dates:
         override = overrides.get(when)
         day = observed.get(when) or _fill(when, averages, candidates, override)
-        variance = day.variance
         if day.estimate is not None:
-            if variance is None:
-                variance = variance_from_cv(day.estimate, mean_cv)
+            day = _with_variance(day, candidates, mean_cv, plan_variance)
+        days.append(replace(day, overridden=override is not None and override.method == day.method))
+    return Series(_added_up(days), mean_cv)
+
+
+def _with_variance(day: Day, candidates: Candidates, mean_cv: float | None, plan: bool) -> Day:
+    offered = candidates.get(day.method, {}).get(day.date)
+    if offered and not plan:
+        variance = day.variance if offered.full_variance is None else offered.full_variance
+        day = replace(day, variance=variance, shared_se=offered.shared_se)
+    if day.variance is not None:
+        return day
+    if plan or is_observed(day.method):
+        return replace(day, variance=variance_from_cv(day.estimate or 0.0, mean_cv), borrowed=True)
+    return replace(day, variance=0.0, borrowed=True)
+
+
+def _added_up(days: list[Day]) -> list[Day]:
+    added, total = [], 0.0
+    variance: float | None = 0.0
+    for day in days:
+        if day.estimate is not None:
             total += day.estimate
-            if variance is None or total_variance is None:
-                total_variance = None
-            else:
-                total_variance += variance
-        days.append(
-            replace(
-                day,
-                variance=variance,
-                cumulative=total,
-                cumulative_variance=total_variance,
-                overridden=override is not None and override.method == day.method,
-            )
-        )
-    return Series(days, mean_cv)
+            variance = None if variance is None or day.variance is None else variance + day.variance
+        added.append(replace(day, cumulative=total, cumulative_variance=variance))
+    return added
 
 
 def _offer(day: date, method: str, candidates: Candidates) -> Day | None:
@@ -173,7 +197,15 @@ def _fill(
         return gap
     if override and override.method == Method.RUN_TIMING and modelled:
         return modelled
-    return averages.get(day) or modelled or gap
+    calculated = None if override else _offer(day, Method.CALCULATED, candidates)
+    filled = calculated or averages.get(day) or modelled
+    seen = candidates.get(Method.PARTIAL, {}).get(day)
+    if seen is None:
+        return filled or gap
+    if filled is None:
+        return Day(day, Method.PARTIAL, seen.estimate, 0.0, at_least=seen.estimate)
+    estimate = max(filled.estimate or 0.0, seen.estimate)
+    return replace(filled, estimate=estimate, at_least=seen.estimate)
 
 
 def _mean_cv(observed: Mapping[date, Day]) -> float | None:

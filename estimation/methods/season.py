@@ -97,14 +97,22 @@ def normal_interval(estimate: float, variance: float | None, confidence: float =
     return Interval(estimate, se, estimate - half, estimate + half, precision)
 
 
-def running_interval(day: Day) -> Interval:
-    """Of the total up to a day. Modelled days make it lopsided."""
-    normal = normal_interval(day.cumulative, day.cumulative_variance)
-    if day.cumulative_bounds is None:
+def running_interval(day: Day, *, plus: float = 0.0, or_more: float = 0.0) -> Interval:
+    """Of the total up to a day. Filled days make it lopsided.
+
+    `plus` fish are known exactly. Up to `or_more` may have been missed, which raises only its top.
+    """
+    total = day.cumulative + plus
+    normal = normal_interval(total, day.cumulative_variance)
+    if normal.lower is None or normal.upper is None or not (day.cumulative_bounds or or_more):
         return normal
-    lower, upper = day.cumulative_bounds
-    precision = (upper - lower) / 2 / day.cumulative if day.cumulative > 0 else None
-    return Interval(day.cumulative, normal.se, lower, upper, precision)
+    lower, upper = normal.lower, normal.upper
+    if day.cumulative_bounds:
+        lower, upper = (bound + plus for bound in day.cumulative_bounds)
+    if or_more:
+        upper = total + math.hypot(upper - total, or_more)
+    precision = (upper - lower) / 2 / total if total > 0 else None
+    return Interval(total, normal.se, lower, upper, precision)
 
 
 def quiet_days(days: list[Day], *, today: date) -> int:

@@ -8,6 +8,12 @@ from fieldforms.protocol.abundance import SOURCES
 
 # Where a year's preferred estimate came from.
 YEAR_SOURCES = SOURCES | {"known": "Complete count", "estimated": "Estimate typed in"}
+TRUST_LABELS = {
+    "sound": "Sound",
+    "so_far": "So far",
+    "minimum": "Minimum",
+    "unreliable": "Unreliable",
+}
 BLANK = "–"
 
 
@@ -61,6 +67,10 @@ def days(count: int) -> str:
 
 def p_value(p: float | None) -> str:
     return "<0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
+def interval(lower: float | None, upper: float | None) -> str:
+    return BLANK if lower is None else between(lower, upper)
 
 
 def between(lower: float | None, upper: float | None) -> str:

@@ -31,6 +31,12 @@ class TowerSettings(Group):
         Choice({"expand": "Expand the shift", "missing": "Treat as a gap"}),
         "expand",
     )
+    one_shift_periods: int | None = setting(
+        "Periods for a day with one shift",
+        Whole(2, 12),
+        None,
+        help="With fewer, the day is a gap. Blank is as for any shift. The 2014 plan asked for 8.",
+    )
     max_gap_days: int = setting(
         "Longest gap to average over",
         Whole(0, 30),
@@ -38,6 +44,26 @@ class TowerSettings(Group):
         unit="days",
         help="Filled by a moving average. The 2014 plan used 2.",
     )
+    variance_method: str = setting(
+        "Variance",
+        Choice(
+            {
+                "full": "Allow for missing hours and filled days",
+                "wolter_v5": "The same, with Wolter's V5 between hours",
+                "plan": "The plan's equations alone",
+            }
+        ),
+        "full",
+        help="V5 is usual for 10-minute counts. The plan's interval is too narrow if any is lost.",
+    )
+    long_outages: str = setting(
+        "Long outages",
+        Choice({"sonar": "Use sonar where there is any", "run_timing": "Use the run-timing model"}),
+        "sonar",
+        help="The 2019 plan turns to the model past either of the next two limits.",
+    )
+    outage_running_days: int = setting("Lost days in a row", Whole(1, 365), 10, unit="days")
+    outage_total_days: int = setting("Lost days in all", Whole(1, 365), 20, unit="days")
     end_of_run_days: int = setting(
         "Days without passage that end the season",
         Whole(1, 30),
@@ -61,4 +87,6 @@ class TowerSettings(Group):
             return {"shift_hours": f"Shifts of {self.shift_hours} hours do not fill a day evenly."}
         if self.min_periods > self.shift_hours:
             return {"min_periods": f"A shift has only {self.shift_hours} periods."}
+        if (self.one_shift_periods or 0) > self.shift_hours:
+            return {"one_shift_periods": f"A shift has only {self.shift_hours} periods."}
         return {}

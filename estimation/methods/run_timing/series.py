@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimation.methods.arrays import mirrored_normals
-from estimation.methods.daily import Day, Method, Series, is_observed
+from estimation.methods.daily import MISSING, Day, Method, Series, is_observed
 from estimation.methods.run_timing.filling import Curve, day_estimates, draw_days
 from estimation.methods.run_timing.runs import day_number
 
@@ -33,8 +33,9 @@ def with_modelled_days(
     year: int,
     today: datetime.date,
     asked_for: Collection[datetime.date] = (),
+    also: Collection[datetime.date] = (),
 ) -> tuple[Series, dict[datetime.date, Modelled]]:
-    """Model the finished days that have no estimate, and those that a biologist `asked_for`.
+    """Model finished days with no estimate, those that a biologist `asked_for`, and `also`.
 
     From the first of them on, the running variance and interval come from the joint draws.
     """
@@ -42,7 +43,8 @@ def with_modelled_days(
         day.date
         for day in series.days
         if day.date in asked_for
-        or (day.method == Method.NONE and not day.overridden and day.date < today)
+        or day.date in also
+        or (day.method in MISSING and not day.overridden and day.date < today)
     ]
     if not dates:
         return series, {}
@@ -53,7 +55,10 @@ def with_modelled_days(
     }
     numbers = [day_number(date, year) for date in dates]
     draws = draw_days(curve, observed, numbers)
-    estimates = day_estimates(curve.form, draws)
+    seen = {day.date: day.at_least for day in series.days if day.at_least is not None}
+    floors = np.array([seen.get(date, -np.inf) for date in dates])
+    draws = np.maximum(draws, floors[:, None])
+    estimates = np.maximum(day_estimates(curve.form, draws), floors)
     filled = dict(zip(dates, zip(estimates, draws, strict=True), strict=True))
 
     counting_error = mirrored_normals(draws.shape[1], np.random.default_rng(0))
@@ -64,7 +69,7 @@ def with_modelled_days(
         if day.date in filled:
             estimate, own = filled[day.date]
             day = Day(day.date, Method.RUN_TIMING, float(estimate), float(own.var(ddof=1)))
-            day = replace(day, overridden=day.date in asked_for)
+            day = replace(day, overridden=day.date in asked_for, at_least=seen.get(day.date))
             joint = joint + own
         elif day.estimate is not None:
             other_total += day.estimate

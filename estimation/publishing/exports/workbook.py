@@ -15,6 +15,7 @@ from fieldforms.models import Season, Site, SiteKind
 from fieldforms.models.counts import TowerCount, net_passage
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.species import species_name
+from fieldforms.watching import is_too_short, share_watched
 
 Cells = dict[tuple[datetime.date, int], int | None]
 # The others are for the finished dataset.
@@ -48,6 +49,7 @@ def _about(season: Season) -> list[list[Any]]:
         ["Tower sheets", "Net counts by shift and period. Clarity -1 is a count that was missed."],
         [None, "Where one species was not counted in clear water, the clarity is left blank,"],
         [None, "so that its blank is not read as zero. The tower-counts sheet has every rating."],
+        [None, "A count that was cut short is scaled to its whole period, and rounded."],
         ["Other sheets", "Results, then records. The last sheet says what each column means."],
     ]
 
@@ -57,15 +59,20 @@ def _grids(season: Season, site: Site) -> dict[str, Cells]:
     records = list(TowerCount.counting(season).filter(site=site).values())
     passages = [net_passage(dict(record)) for record in records]
     species = sorted({code for passage in passages for code in passage})
-    max_clarity = TowerSettings.of(season).max_clarity
+    tower = TowerSettings.of(season)
     grids: dict[str, Cells] = {title: {} for title in (*map(species_name, species), "Clarity")}
     for record, passage in zip(records, passages, strict=True):
         hour, rating = (record["date"], record["hour"]), record["clarity"]
+        too_short = is_too_short(record["minutes_watched"], tower.period_minutes)
+        share = 1 if too_short else share_watched(record["minutes_watched"], tower.period_minutes)
         for code in species:
-            grids[species_name(code)][hour] = passage.get(code)
-        if record["missed"]:
+            fish = round(passage[code] / share) if code in passage else None
+            grids[species_name(code)][hour] = fish
+        if record["missed"] or too_short:
             rating = MISSED
-        elif rating in BLANK_IS_ZERO and rating <= max_clarity and len(passage) < len(species):
+        elif (
+            rating in BLANK_IS_ZERO and rating <= tower.max_clarity and len(passage) < len(species)
+        ):
             rating = None
         grids["Clarity"][hour] = rating
     return grids

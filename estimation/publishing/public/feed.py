@@ -6,7 +6,8 @@ from typing import Any
 
 from estimation.engine.results import Results
 from estimation.methods.daily import is_observed
-from estimation.topics.passage.tables import DAILY
+from estimation.topics.abundance.tables import SEASON
+from estimation.topics.passage.tables import DAILY, PASSAGE
 from fieldforms.models import Season
 from fieldforms.models.stations import PRELIMINARY
 from fieldforms.protocol.season import SeasonSettings
@@ -49,12 +50,24 @@ def public_days(results: Results) -> dict[str, list[PublicDay]]:
     return {s: days for s, days in found.items() if any(day.fish is not None for day in days)}
 
 
+def public_marks(results: Results) -> dict[str, dict[str, str]]:
+    """By species: how far the sum of the days can be trusted, and why."""
+    marks = {}
+    for total in results.rows(PASSAGE):
+        adopted = results.rows(SEASON, species=total["species"], source="tower", size_class="all")
+        judged = adopted[0] if adopted else total
+        if total["estimate"] is not None:
+            trust = judged["trust"] or ("minimum" if judged["minimum"] else "sound")
+            marks[total["species"]] = {"trust": trust, "reason": judged["trust_reason"] or ""}
+    return marks
+
+
 def fish_counts(
     season: Season | None, days: dict[str, list[PublicDay]], location_id: int | None
 ) -> dict[str, Any]:
-    """ADF&G's Fish Counts layout, with one more key that says whether it is preliminary."""
+    """ADF&G's Fish Counts layout, with more keys for its status and for its trust."""
     if season is None:
-        return {"COLUMNS": COLUMNS, "DATA": [], "STATUS": PRELIMINARY}
+        return {"COLUMNS": COLUMNS, "DATA": [], "STATUS": PRELIMINARY, "TRUST": {}}
     data = [
         [
             season.year,
@@ -68,4 +81,6 @@ def fish_counts(
         for species, own in days.items()
         for day in own
     ]
-    return {"COLUMNS": COLUMNS, "DATA": data, "STATUS": season.data_status}
+    marks = public_marks(Results(season))
+    trust = {species_name(species): marks[species] for species in days if species in marks}
+    return {"COLUMNS": COLUMNS, "DATA": data, "STATUS": season.data_status, "TRUST": trust}

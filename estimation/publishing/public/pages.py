@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 
 from estimation.engine.results import Results
 from estimation.models import Result
-from estimation.publishing.public.feed import PublicDay, fish_counts, public_days
+from estimation.publishing.public.feed import PublicDay, fish_counts, public_days, public_marks
 from fieldforms.access import Access, season_page
 from fieldforms.models import Season
 from fieldforms.models.publishing import PublicChoice
@@ -43,12 +43,15 @@ def _shown(season: Season | None) -> dict[str, Any]:
         return {
             "first": days[0],
             "last": days[-1],
-            "minimum": any(day.fish is None for day in days),
             "bars": [(day, f"{max(day.fish or 0, 0) / tallest:.1%}") for day in days],
         }
 
-    days = public_days(Results(season)) if season else {}
-    return {"shown": season, "runs": {species: summary(own) for species, own in days.items()}}
+    if season is None:
+        return {"shown": None, "runs": {}}
+    results = Results(season)
+    marks = public_marks(results)
+    runs = {name: summary(own) | marks.get(name, {}) for name, own in public_days(results).items()}
+    return {"shown": season, "runs": runs}
 
 
 @login_not_required

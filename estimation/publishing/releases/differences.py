@@ -5,7 +5,7 @@ from typing import Any
 
 from estimation.engine.results import Results
 from estimation.publishing.package.reading import package_of
-from estimation.topics.abundance.analysis import SEASON
+from estimation.topics.abundance.tables import SEASON
 from fieldforms.definitions import FORMS
 from fieldforms.display import Display
 from fieldforms.models import ProtocolChange, Season, State, Version

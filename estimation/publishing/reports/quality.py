@@ -23,7 +23,7 @@ def unsettled(season: Season) -> str:
     if not flags and not conflicts:
         return "No flag or conflict awaits review."
     counts = [plural(n, name) for n, name in ((flags, "flag"), (conflicts, "conflict")) if n]
-    return f"{listed(counts)} await{'s' * (flags + conflicts == 1)} review."
+    return f"{listed(counts)} {'awaits' if flags + conflicts == 1 else 'await'} review."
 
 
 def write(document: Document, results: Results) -> None:
@@ -51,7 +51,7 @@ def write(document: Document, results: Results) -> None:
     )
     document.say(sentences(text), records)
     if flags := list(review.open_flags(season)[: LISTED_FLAGS + 1]):
-        which = f"first {LISTED_FLAGS} " * (len(flags) > LISTED_FLAGS)
+        which = f"first {LISTED_FLAGS} " if len(flags) > LISTED_FLAGS else ""
         document.say(f"The {which}open flags are:")
         dated = [(f"{long_date(f.date)}: " if f.date else "") + f.message for f in flags]
         document.add(Bullets(dated[:LISTED_FLAGS]))

@@ -2,12 +2,13 @@
 
 from estimation.engine.results import Results
 from estimation.publishing.reports import headlines, quality
-from estimation.topics.abundance.analysis import SEASON
+from estimation.topics.abundance.tables import ESTIMATES, SEASON
 from estimation.web.documents import cells
-from estimation.web.documents.blocks import Bullets, Document, Grid, Heading, Paragraph
+from estimation.web.documents.blocks import Bullets, Document, Grid, Heading, Paragraph, sentences
 from estimation.web.documents.sections import sections
 from estimation.web.documents.subject import Subject, subjects
-from estimation.web.wording import long_date
+from estimation.web.standing import standings
+from estimation.web.wording import TRUST_LABELS, long_date
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.groups import Group, effective_protocol
@@ -26,7 +27,7 @@ def season_report(results: Results, species: str | None = None) -> Document:
         opening = headlines.escapement(subject) or "There is no estimate of escapement."
         findings = list(filter(None, (section.summary(subject) for section in own)))
         document.add(Paragraph(opening, lead=f"{subject.name}."), Bullets(findings))
-    document.add(_totals(every))
+    document.add(_totals(every), *map(_side_by_side, every))
 
     if used:
         document.add(Heading("Methods"))
@@ -61,7 +62,10 @@ def byline(season: Season) -> str:
 def _totals(every: list[Subject]) -> Grid:
     rows = [each.row(SEASON) | {"name": each.name} for each in every]
     goals = SeasonSettings.of(every[0].season).goals
+    judged = standings(every[0].results)
     for row in rows:
+        if standing := judged.get(row.get("species", "")):
+            row["trust"] = standing.trust
         if goal := goals.get(row.get("species", "")):
             row["goal"] = _goal(*goal)
     return Grid(
@@ -73,11 +77,25 @@ def _totals(every: list[Subject]) -> Grid:
             cells.count("Estimate", "estimate"),
             cells.count("SE", "se"),
             cells.span("95% interval", "lower", "upper"),
-            cells.yes_no("Minimum", "minimum"),
+            cells.text("Trust", "trust", TRUST_LABELS),
             cells.text("Goal", "goal"),
         ),
         [row for row in rows if row.get("estimate") is not None],
     )
+
+
+def _side_by_side(subject: Subject) -> Grid | None:
+    rows = subject.rows(ESTIMATES)
+    fields = (
+        cells.text("Source", "basis"),
+        cells.count("Estimate", "estimate"),
+        cells.span("95% interval", "lower", "upper"),
+        cells.text("Trust", "trust", TRUST_LABELS),
+        cells.yes_no("Adopted", "adopted"),
+    )
+    reasons = [f"{row['basis']}: {row['trust_reason']}" for row in rows if row["trust_reason"]]
+    caption = f"Each estimate of {subject.name} escapement, {subject.where}."
+    return Grid(caption, fields, rows, sentences(reasons)) if len(rows) > 1 else None
 
 
 def _goal(lower: int, upper: int | None) -> str:
@@ -98,7 +116,7 @@ def _settings(season: Season, groups: list[type[Group]]) -> Grid:
                 text = getattr(setting.kind, "labels", {"true": "Yes", "false": "No"}).get(
                     text, text
                 )
-                changed = " *" * (values[setting.name] != setting.default)
+                changed = "" if values[setting.name] == setting.default else " *"
                 value = f"{text} {setting.unit}".strip() + changed
                 rows.append({"group": title, "label": setting.label, "value": value})
                 title = " "

@@ -63,7 +63,7 @@ def _table(every: list[Subject]) -> Grid:
         return Grid(f"The latest set-net days, {first.name}.", NET_FIELDS, days[-DAYS:])
     if peaks := first.rows(PEAKS):
         highest = sorted(peaks, key=lambda row: -(row["peak"] or 0))[:TRIBUTARIES]
-        note = f"The highest {TRIBUTARIES} of {len(peaks)}." * (len(peaks) > TRIBUTARIES)
+        note = f"The highest {TRIBUTARIES} of {len(peaks)}." if len(peaks) > TRIBUTARIES else ""
         return Grid(f"Peak survey counts, {first.name}.", PEAK_FIELDS, highest, note)
     return Grid(f"Boat surveys, {first.name}.", BOAT_FIELDS, first.rows(BOAT)[-DAYS:])
 
@@ -71,7 +71,11 @@ def _table(every: list[Subject]) -> Grid:
 def _latest_days(counted: list[Subject]) -> Grid:
     days: dict[str, Row] = {row["date"]: dict(row) for row in counted[0].rows(DAILY)[-DAYS:]}
     fields = [
-        Field("Date", lambda row: short_date(row["date"]) + " *" * row["provisional"], False),
+        Field(
+            "Date",
+            lambda row: short_date(row["date"]) + (" *" if row["provisional"] else ""),
+            False,
+        ),
         cells.text(
             "Method" if len(counted) == 1 else f"{counted[0].name} method",
             "method",
@@ -84,7 +88,7 @@ def _latest_days(counted: list[Subject]) -> Grid:
         for row in subject.rows(DAILY):
             if row["date"] in days:
                 days[row["date"]] |= {daily: row["estimate"], total: row["cumulative"]}
-    note = "* The day is not over." * any(row["provisional"] for row in days.values())
+    note = "* The day is not over." if any(row["provisional"] for row in days.values()) else ""
     return Grid("Estimated passage on the latest days.", fields, list(days.values()), note)
 
 
@@ -104,11 +108,13 @@ def _cautions(subject: Subject) -> list[str]:
         latest = f"The latest entry arrived at {at:%H:%M} on {long_date(at.date())}, {at.year}."
     state = [
         latest,
-        "That is a long silence while the run is on." * has_gone_quiet(results),
-        "The estimates are behind the latest entries." * results.stale,
+        "That is a long silence while the run is on." if has_gone_quiet(results) else "",
+        "The estimates are behind the latest entries." if results.stale else "",
         quality.unsettled(season),
     ]
     counted = summary(results, subject.species) or {}
     cautions = counted.get("cautions", [])
-    more = [f"The dashboard has {len(cautions) - CAUTIONS} more."] * (len(cautions) > CAUTIONS)
+    more = (
+        [f"The dashboard has {len(cautions) - CAUTIONS} more."] if len(cautions) > CAUTIONS else []
+    )
     return [sentences(state), *cautions[:CAUTIONS], *more]

@@ -2,4 +2,4 @@
 
 from estimation.engine.parts import Parts
 
-PARTS = Parts(analyses=("analysis",))
+PARTS = Parts(analyses=("analysis",), pages=("pages",))

@@ -1,133 +1,157 @@
 """Adopts one estimate of each species' escapement from those on offer."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
-from estimation.engine.tables import Column, Row, Table
-from estimation.methods.daily import FILLED
-from estimation.methods.estimates import Estimate, product, proportion
-from estimation.methods.season import normal_interval
-from estimation.methods.weighting import sampled_fish
+from estimation.engine.tables import Row
+from estimation.methods.season import Interval, normal_interval
+from estimation.methods.trust.judgement import Doubt, Trust, judge
 from estimation.topics.abundance.offers import Adoption, Offer, Offers
-from estimation.topics.fish.loading import goal_size, load_catch, size_classifier
-from estimation.topics.passage.tables import DAILY, PASSAGE
+from estimation.topics.abundance.sizes import for_goal
+from estimation.topics.abundance.tables import ESTIMATES, SEASON
+from estimation.topics.passage.tables import PASSAGE, PLAN_VARIANCE, DailyDetails
+from estimation.web.documents.blocks import sentences
+from estimation.web.wording import listed, number
 from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.season import SeasonSettings
-
-_REWORDED = {
-    "estimate": ("Estimate", "The adopted escapement. Empty if there is none."),
-    "variance": ("Variance", "The estimate's variance."),
-}
-SEASON = Table(
-    "season",
-    "Season totals",
-    "A row per species: the escapement that the season adopts. Columns about days are the tower's.",
-    (
-        *(
-            Column(c.name, c.kind, *_REWORDED[c.name], c.unit) if c.name in _REWORDED else c
-            for c in PASSAGE.columns
-        ),
-        Column("source", "text", "Source", f"One of {', '.join(SOURCES)}.", filter=True),
-        Column("size_class", "text", "Size class", "The fish that it counts: all or large."),
-        Column("note", "text", "Note", "Why there is no estimate, or what to beware of."),
-    ),
-)
 
 
 def compute(context: Context) -> Output:
     wanted = AbundanceSettings.of(context.season).abundance
-    offered = [o for output in context.earlier.values() for o in output.read(Offers).abundance]
     passage = context.earlier["daily"]
-    rows, headlines, adopted = [], [], {}
+    offered = [o for output in context.earlier.values() for o in output.read(Offers).abundance]
+    offered += _from_daily_counts(passage)
+    totals, estimates, headlines, adoption = [], [], [], Adoption()
     for species in SeasonSettings.of(context.season).species:
         counted = next(iter(passage.rows(PASSAGE, species=species)), {"species": species})
-        own = _from_tower(counted, passage) + [o for o in offered if o.species == species]
+        # Each offer, and the same in the fish that the goal counts.
+        of_species = [offer for offer in offered if offer.species == species]
+        own = {offer: for_goal(context, offer) for offer in of_species if not offer.withheld}
         if not own:
-            rows.append(counted)
+            totals.append(counted | _withheld(of_species))
             continue
-        adopted[species] = min(own, key=lambda offer: (offer.source != wanted, _rank(offer)))
-        shown = _for_goal(context, adopted[species])
-        rows.append(counted | _row(shown, wanted))
-        headlines.append(_headline(rows[-1], shown))
-    return Output({SEASON.name: rows}, as_details(Adoption(adopted)), headlines)
+        best = min(own, key=lambda offer: (offer.source != wanted, _rank(own[offer])))
+        apart = [other for other in own.values() if _disagree(own[best], other)]
+        estimates += [_estimate(own[o], adopted=o is best, apart=own[o] in apart) for o in own]
+        adopted = _against(best, apart, chosen=best.source == wanted)
+        shown = _against(own[best], apart, chosen=best.source == wanted)
+        adoption.adopted[species] = adopted
+        totals.append(counted | _total(shown, wanted))
+        headlines.append(_headline(totals[-1], shown))
+    tables = {SEASON.name: totals, ESTIMATES.name: estimates}
+    return Output(tables, as_details(adoption), headlines)
 
 
-def _from_tower(counted: Row, passage: Output) -> list[Offer]:
-    return [
-        Offer(
+def _from_daily_counts(passage: Output) -> Iterator[Offer]:
+    for run in passage.headlines:
+        (total,) = passage.rows(PASSAGE, species=run.species)
+        yield Offer(
             run.species,
             "tower",
             "all",
             run.estimate,
-            counted["variance"],
+            total["variance"],
             run.basis,
             run.lower,
             run.upper,
-            minimum=run.minimum,
+            minimum=total["minimum"],
             running=run.running,
-            note=_mostly_filled(run, passage),
+            note=PLAN_VARIANCE if total["variance_method"] == "plan" else None,
+            doubts=tuple(passage.read(DailyDetails).doubts.get(run.species, ())),
         )
-        for run in passage.headlines
-        if run.species == counted["species"]
-    ]
 
 
-def _mostly_filled(run: Headline, passage: Output) -> str | None:
-    days = passage.rows(DAILY, species=run.species)
-    filled = sum(day["estimate"] for day in days if day["method"] in FILLED)
-    if filled > run.estimate / 2 > 0:
-        return f"{filled / run.estimate:.0%} of the total is filled in for days without counts."
-    return None
+def _rank(offer: Offer) -> tuple[int, float]:
+    """Sound estimates come first, then the highest minimum, then unreliable estimates."""
+    trust, order = offer.judgement.trust, list(SOURCES).index(offer.source)
+    if trust == Trust.MINIMUM:
+        return 1, -offer.estimate
+    return 2 if trust.marked else 0, order
 
 
-def _rank(offer: Offer) -> tuple[int, int]:
-    """Whole and sound estimates come first, then minimums, then doubtful estimates."""
-    # While counting goes on its gaps may yet be filled, and the count stays the one to watch.
-    partial = offer.minimum and not offer.running
-    return 2 if offer.doubtful else int(partial), list(SOURCES).index(offer.source)
+def _interval(offer: Offer) -> Interval:
+    normal = normal_interval(offer.estimate, offer.variance)
+    if offer.lower is None or offer.upper is None:
+        return normal
+    precision = (offer.upper - offer.lower) / 2 / offer.estimate if offer.estimate > 0 else None
+    return Interval(offer.estimate, normal.se, offer.lower, offer.upper, precision)
 
 
-def _for_goal(context: Context, offer: Offer) -> Offer:
-    """An estimate of all fish becomes one of large fish, where those are what the goal counts."""
-    if offer.size_class == "large" or goal_size(context.season, offer.species) == "all":
-        return offer
-    captures = load_catch(context.season).captures.get(offer.species, [])
-    sample = sampled_fish(captures, ("recovery", "sample"))
-    sizes = list(filter(None, map(size_classifier(context.season), sample)))
-    if len(sizes) < 2:
-        note = "The goal counts large fish, but too few fish were measured to tell their share."
-        return replace(offer, basis=f"{offer.basis}, of all sizes", note=note)
-    whole = Estimate(offer.estimate, offer.variance)
-    large = product(whole, proportion(sizes.count("large"), len(sizes)))
-    if "large" not in sizes:
-        # The share's variance is then zero, which would pass for certainty.
-        large = Estimate(0.0)
-        offer = replace(offer, note=f"None of the {len(sizes):,} fish measured was large.")
-    return replace(
-        offer,
-        size_class="large",
-        estimate=large.value,
-        variance=large.variance,
-        lower=None,
-        upper=None,
-        basis=f"{offer.basis}, times the share of large fish",
+def _reach(offer: Offer) -> tuple[float, float]:
+    """The escapements that an offer does not rule out."""
+    trust, interval = offer.judgement.trust, _interval(offer)
+    if trust == Trust.UNRELIABLE or (interval.lower is None and trust != Trust.MINIMUM):
+        return -math.inf, math.inf
+    lower = offer.estimate if interval.lower is None else interval.lower
+    return (
+        lower,
+        interval.upper if trust == Trust.SOUND and interval.upper is not None else math.inf,
     )
 
 
-def _row(offer: Offer, wanted: str) -> Row:
-    row: Row = vars(normal_interval(offer.estimate, offer.variance))
-    if offer.lower is not None and offer.upper is not None:
-        row = row | {"lower": offer.lower, "upper": offer.upper}
-        if offer.estimate > 0:
-            row["relative_precision"] = (offer.upper - offer.lower) / 2 / offer.estimate
-    notes = [offer.note]
+def _disagree(one: Offer, other: Offer) -> bool:
+    (low, high), (other_low, other_high) = _reach(one), _reach(other)
+    return one.size_class == other.size_class and (low > other_high or other_low > high)
+
+
+def _against(offer: Offer, apart: list[Offer], *, chosen: bool) -> Offer:
+    """One of two estimates that lie apart is wrong. Until a biologist says which, either may be."""
+    if not apart:
+        return offer
+    others = listed([f"{SOURCES[o.source].lower()} ({number(o.estimate)})" for o in apart])
+    said = f"It disagrees with {others}, beyond their intervals."
+    if chosen:
+        return replace(offer, note=sentences([offer.note, said, "A biologist chose it."]))
+    doubt = Doubt(Trust.UNRELIABLE, f"{said} A biologist needs to choose between them.")
+    return replace(offer, doubts=(*offer.every_doubt, doubt))
+
+
+def _judged(offer: Offer) -> Row:
+    judgement = offer.judgement
+    return {
+        "source": offer.source,
+        "size_class": offer.size_class,
+        "trust": judgement.trust.value,
+        "trust_reason": judgement.reason,
+    }
+
+
+def _estimate(offer: Offer, *, adopted: bool, apart: bool) -> Row:
+    interval = _interval(offer)
+    return _judged(offer) | {
+        "species": offer.species,
+        "basis": offer.basis,
+        "estimate": offer.estimate,
+        "se": interval.se,
+        "lower": interval.lower,
+        "upper": interval.upper,
+        "adopted": adopted,
+        "disagrees": apart,
+    }
+
+
+def _withheld(offers: list[Offer]) -> Row:
+    reason = judge(doubt for offer in offers for doubt in offer.every_doubt).reason
+    return (
+        {"trust": Trust.UNRELIABLE.value, "trust_reason": reason, "note": reason} if reason else {}
+    )
+
+
+def _total(offer: Offer, wanted: str) -> Row:
+    notes = [offer.judgement.reason, offer.note]
     if wanted not in ("automatic", offer.source):
         notes.append(f"{SOURCES[wanted]} is set to be adopted, but has no estimate yet.")
     return (
-        row
-        | {"variance": offer.variance, "source": offer.source, "size_class": offer.size_class}
-        | {"minimum": offer.minimum, "note": " ".join(filter(None, notes)) or None}
+        vars(_interval(offer))
+        | _judged(offer)
+        | {
+            "variance": offer.variance,
+            "minimum": any(doubt.trust == Trust.MINIMUM for doubt in offer.every_doubt),
+            "note": sentences(notes) or None,
+        }
     )
 
 
@@ -142,10 +166,18 @@ def _headline(row: Row, offer: Offer) -> Headline:
         running=offer.running,
         priority=90,
         large=row["size_class"] == "large",
+        trust=row["trust"],
+        reason=row["trust_reason"] or "",
     )
 
 
 # It goes straight after what it reads, since the dashboard waits for it.
 ANALYSIS = Analysis(
-    "abundance", compute, (SEASON,), inputs=("fish",), reads=("daily",), order=21, version=2
+    "abundance",
+    compute,
+    (SEASON, ESTIMATES),
+    inputs=("fish",),
+    reads=("daily",),
+    order=21,
+    version=3,
 )

@@ -25,15 +25,21 @@ class Offer:
     running: bool = False
     note: str | None = None
     doubts: tuple[Doubt, ...] = ()
+    # It says too little to be a total at all, even a marked one. Its doubts say why.
+    withheld: bool = False
 
     @property
-    def judgement(self) -> Judgement:
+    def every_doubt(self) -> list[Doubt]:
         doubts = list(self.doubts)
         if self.minimum and not doubts:
             doubts.append(Doubt(Trust.MINIMUM, "It covers only part of the run."))
         if self.doubtful and not doubts:
             doubts.append(Doubt(Trust.UNRELIABLE, "It rests on too little."))
-        return judge(doubts, running=self.running)
+        return doubts
+
+    @property
+    def judgement(self) -> Judgement:
+        return judge(self.every_doubt, running=self.running)
 
 
 @dataclass

@@ -9,7 +9,7 @@ from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.methods.daily import is_observed
 from estimation.topics.history.summaries import KeptDay, KeptDays
-from estimation.topics.passage.analysis import choose_days, rulings_of
+from estimation.topics.passage.choosing import choose_days, rulings_of
 from estimation.topics.passage.offers import offered
 from fieldforms.protocol.season import SeasonSettings
 

@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Any
 
 from estimation.engine.bayesian.registry import fit_input
 from estimation.engine.bayesian.store import adopted
@@ -10,22 +9,22 @@ from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import Row
 from estimation.methods.daily import (
-    Candidate,
-    Candidates,
+    MISSING,
     Day,
     Method,
-    Override,
     Series,
-    daily_series,
     is_observed,
 )
+from estimation.methods.filling_error import as_shared_error, filling_of, gaps_in
 from estimation.methods.run_timing.filling import decode
-from estimation.methods.run_timing.series import Modelled, with_modelled_days
 from estimation.methods.season import quiet_days, running_interval, season_span
+from estimation.methods.shared_errors import errors_of_methods, with_shared_errors
+from estimation.methods.trust.judgement import Doubt, Trust, judge
+from estimation.methods.trust.passage import Watch, allowance_for_ends, passage_doubts
+from estimation.topics.passage.choosing import choose_days, model_gaps, rulings_of
 from estimation.topics.passage.offers import DayOffers, offered
-from estimation.topics.passage.sources import day_methods, sources
+from estimation.topics.passage.sources import NO_PASSAGE, StoppingRule, sources
 from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
-from fieldforms.models import Season
 from fieldforms.models.counts import DayOverride
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 from fieldforms.protocol.season import SeasonSettings
@@ -35,79 +34,64 @@ from fieldforms.protocol.tower import TowerSettings
 IDLE = datetime.timedelta(days=14)
 
 
-def rulings_of(season: Season) -> list[DayOverride]:
-    return list(DayOverride.counting(season))
-
-
 def compute(context: Context) -> Output:
-    season = SeasonSettings.of(context.season)
-    rulings = rulings_of(context.season)
-    counted = [day for output in context.earlier.values() for day in output.read(DayOffers).counted]
+    season, rulings = SeasonSettings.of(context.season), rulings_of(context.season)
+    offers = [output.read(DayOffers) for output in context.earlier.values()]
     span = season_span(
-        [*counted, *(ruling.date for ruling in rulings if ruling.method == "value")],
+        [
+            *(day for each in offers for day in each.counted),
+            *(ruling.date for ruling in rulings if ruling.method == "value"),
+        ],
         today=context.today,
         first_day=season.first_day,
         last_day=season.last_day,
         year=context.season.year,
     )
-    daily: list[Row] = []
-    totals: list[Row] = []
-    details = DailyDetails(left_out=span.left_out)
+    running = bool(span.dates) and (context.today <= (season.last_day or span.dates[-1] + IDLE))
+    watch = Watch(context.today, running, {day for each in offers for day in each.attended})
+    details, daily, totals, headlines = DailyDetails(left_out=span.left_out), [], [], []
     for species in season.species:
         own = {ruling.date: ruling for ruling in rulings if ruling.species == species}
-        series = choose_days(context, species, span.dates, own)
-        series, details.modelled[species] = _model_gaps(context, species, series, own)
-        details.averaged[species] = {d.date: list(d.averaged) for d in series.days if d.averaged}
-        daily += _day_rows(context, species, series.days, own)
-        totals.append(_total(context, species, series.days) | {"mean_cv": series.mean_cv})
+        series, doubts = _estimate_days(context, species, span.dates, own, details)
+        details.doubts[species] = doubts + passage_doubts(series.days, watch)
+        if TowerSettings.of(context.season).variance_method != "plan":
+            details.beyond_ends[species] = allowance_for_ends(series.days, watch)
+        details.adjustments[species] = [
+            a for each in offers for a in each.adjustments if a.species == species
+        ]
+        details.stopping[species] = _stopping_rule(context, series.days)
+        total = _total(context, species, series, details, running)
+        marks = {name: total[name] for name in ("trust", "variance_method")}
+        daily += [row | marks for row in _day_rows(context, species, series.days, own)]
+        totals.append(total)
+        if total.get("estimate") is not None:
+            headlines.append(_headline(total, running))
     daily.sort(key=lambda row: row["date"])
-    running = bool(span.dates) and (context.today <= (season.last_day or span.dates[-1] + IDLE))
-    return Output(
-        {DAILY.name: daily, PASSAGE.name: totals},
-        as_details(details),
-        [_headline(total, running) for total in totals if total.get("estimate") is not None],
-    )
+    return Output({DAILY.name: daily, PASSAGE.name: totals}, as_details(details), headlines)
 
 
-def choose_days(
+def _estimate_days(
     context: Context,
     species: str,
     dates: list[datetime.date],
     rulings: Mapping[datetime.date, DayOverride],
-) -> Series:
-    """Each day's best offer. One that is held back counts only where a biologist asks for it."""
-    settings = TowerSettings.of(context.season)
-    everything = offered(species, context.earlier.values(), withheld=True)
-    candidates = offered(species, context.earlier.values())
-    overrides = {day: _override(ruling, everything) for day, ruling in rulings.items()}
-    for day, override in overrides.items():
-        if asked_for := everything[override.method].get(day):
-            candidates[override.method][day] = asked_for
-    return daily_series(
-        dates,
-        candidates,
-        max_gap_days=settings.max_gap_days,
-        overrides=overrides,
-        preferred=list(filter(is_observed, day_methods())),
-    )
-
-
-def _model_gaps(
-    context: Context, species: str, series: Series, rulings: Mapping[datetime.date, DayOverride]
-) -> tuple[Series, dict[datetime.date, Modelled]]:
-    """The fit gives only the curve. Which days it fills is decided here, on each save."""
-    season = context.season
+    details: DailyDetails,
+) -> tuple[Series, list[Doubt]]:
+    """The days with all their errors, and doubts of the model. How they came goes in `details`."""
+    season, doubts = context.season, []
+    series = choose_days(context, species, dates, rulings)
     wanted = series.days and RunTimingSettings.of(season).gap_model != OFF
-    fit = adopted(season, Method.RUN_TIMING.value, species) if wanted else None
-    if fit is None:
-        return series, {}
-    return with_modelled_days(
-        series,
-        decode(fit.output),
-        year=season.year,
-        today=context.today,
-        asked_for={day for day, ruling in rulings.items() if ruling.method == Method.RUN_TIMING},
-    )
+    if fit := adopted(season, Method.RUN_TIMING.value, species) if wanted else None:
+        series, details.modelled[species] = model_gaps(context, series, decode(fit.output), rulings)
+    details.averaged[species] = {d.date: list(d.averaged) for d in series.days if d.averaged}
+    if TowerSettings.of(season).variance_method == "plan":
+        return series, doubts
+    errors, details.fillings[species] = errors_of_methods(series.days), {}
+    for gap in gaps_in(series.days):
+        filling = filling_of(gap, series.days)
+        errors.append(as_shared_error(gap, filling))
+        details.fillings[species] |= {day.date: filling for day in gap}
+    return with_shared_errors(series, errors), doubts
 
 
 def _day_rows(
@@ -129,16 +113,6 @@ def _day_rows(
     return rows
 
 
-def _override(ruling: DayOverride, candidates: Candidates) -> Override:
-    if ruling.method == "value":
-        variance = None if ruling.se is None else ruling.se**2
-        return Override(Method.MANUAL, Candidate(ruling.estimate or 0.0, variance))
-    named = [each.code for s in sources() if s.name == ruling.method for each in s.methods]
-    kinds = named or [ruling.method]
-    available = (method for method in kinds if ruling.date in candidates.get(method, {}))
-    return Override(next(available, kinds[0]))
-
-
 def _day_row(day: Day) -> Row:
     running = running_interval(day)
     return {
@@ -154,25 +128,49 @@ def _day_row(day: Day) -> Row:
     }
 
 
-def _total(context: Context, species: str, days: list[Day]) -> Row:
-    goal = SeasonSettings.of(context.season).goals.get(species)
-    missing = sum(day.method == Method.NONE and day.date < context.today for day in days)
+def _stopping_rule(context: Context, days: list[Day]) -> StoppingRule:
+    """That of the source which gave the latest observed day."""
+    latest = next(({"method": d.method} for d in reversed(days) if is_observed(d.method)), None)
+    for source in sources():
+        if source.stopping_rule and source.gives(latest):
+            return source.stopping_rule(context, days)
+    needed = TowerSettings.of(context.season).end_of_run_days
     quiet = quiet_days(days, today=context.today)
-    total: dict[str, Any] = {
+    return StoppingRule(quiet, needed, NO_PASSAGE)
+
+
+def _total(
+    context: Context, species: str, series: Series, details: DailyDetails, running: bool
+) -> Row:
+    goal, days = SeasonSettings.of(context.season).goals.get(species), series.days
+    doubts, stopping = details.doubts[species], details.stopping[species]
+    total: Row = {
         "species": species,
-        "minimum": missing > 0,
+        "minimum": any(doubt.trust == Trust.MINIMUM for doubt in doubts),
         "first_day": days[0].date if days else None,
         "last_day": days[-1].date if days else None,
-        "days_missing": missing,
-        "quiet_days": quiet,
-        "end_rule_met": quiet >= TowerSettings.of(context.season).end_of_run_days,
+        "days_missing": sum(day.method in MISSING and day.date < context.today for day in days),
+        "mean_cv": series.mean_cv,
+        "quiet_days": stopping.quiet_days,
+        "end_rule_met": stopping.quiet_days >= stopping.needed,
         "goal_lower": goal.lower if goal else None,
         "goal_upper": goal.upper if goal else None,
+        "trust": None,
+        "variance_method": TowerSettings.of(context.season).variance_method,
     }
-    if any(day.estimate is not None for day in days):
-        variance = days[-1].cumulative_variance
-        total |= vars(running_interval(days[-1])) | {"variance": variance}
-    return total
+    if all(day.estimate is None for day in days):
+        return total
+    adjustment = sum(each.fish for each in details.adjustments[species])
+    interval = running_interval(
+        days[-1], plus=adjustment, or_more=details.beyond_ends.get(species, 0)
+    )
+    judgement = judge(doubts, running=running)
+    return (
+        total
+        | vars(interval)
+        | {"variance": days[-1].cumulative_variance, "adjustment": adjustment}
+        | {"trust": judgement.trust, "trust_reason": judgement.reason}
+    )
 
 
 def _headline(total: Row, running: bool) -> Headline:
@@ -182,8 +180,10 @@ def _headline(total: Row, running: bool) -> Headline:
         "Sum of daily estimates",
         total["lower"],
         total["upper"],
-        minimum=total["minimum"],
+        minimum=total["trust"].marked,
         running=running,
+        trust=total["trust"].value,
+        reason=total["trust_reason"] or "",
     )
 
 
@@ -194,5 +194,5 @@ ANALYSIS = Analysis(
     inputs=("day_override", fit_input(Method.RUN_TIMING.value)),
     dated=True,
     order=20,
-    version=2,
+    version=3,
 )

@@ -1,15 +1,17 @@
 """Why a day has its estimate, from the stored results."""
 
 import datetime
+from statistics import fmean
 from typing import Any
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.methods.daily import Method
+from estimation.methods.daily import MISSING, Method
+from estimation.methods.filling_error import Filling
 from estimation.topics.passage.sources import DayAccount, Source, sources_in
 from estimation.topics.passage.steps import Step, figure
 from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
-from estimation.web.wording import days, short_date
+from estimation.web.wording import between, days, plural, short_date
 from fieldforms.protocol.tower import TowerSettings
 
 
@@ -31,13 +33,35 @@ def _steps(results: Results, row: Row, accounts: dict[Source, DayAccount]) -> li
     steps, averaged = list(chosen.steps), row["method"] == Method.MOVING_AVERAGE
     if averaged:
         steps.append(_average(results, row))
+    details = results.output("daily").read(DailyDetails)
+    filling = details.fillings.get(row["species"], {}).get(datetime.date.fromisoformat(row["date"]))
     mean_cv = results.rows(PASSAGE, species=row["species"])[0]["mean_cv"]
-    if (averaged or chosen.borrows_cv) and mean_cv is not None:
+    by_plan = row["variance_method"] in (None, "plan")
+    if filling:
+        steps += _filling(filling, row)
+    elif by_plan and (averaged or chosen.borrows_cv) and mean_cv is not None:
         working = f"({mean_cv:.4f} × {figure(row['estimate'])})²"
         steps.append(Step("Variance, from the mean CV", working, figure(row["variance"]), "13"))
+    elif steps and row["variance"] is not None and steps[-1].result != figure(row["variance"]):
+        working = "With lost hours and shifts, and errors shared with other days"
+        if row["variance_method"] == "wolter_v5":
+            working += ", with Wolter's V5 between hours"
+        steps.append(Step("Variance in full", working, figure(row["variance"]), ""))
     if steps and row["variance"] is not None:
         steps.append(Step("Standard error", f"√{figure(row['variance'])}", figure(row["se"]), ""))
     return steps
+
+
+def _filling(filling: Filling, row: Row) -> list[Step]:
+    hidden = plural(filling.stretches, "like stretch", "like stretches")
+    learned = (
+        f"Learned by hiding {hidden} of observed days. "
+        f"The gap's {days(filling.days)} held {between(filling.lower, filling.upper)} fish, at 95%"
+    )
+    return [
+        Step("Standard error of the gap", learned, figure(filling.se), ""),
+        Step("Variance", "This day's part of the gap's", figure(row["variance"]), ""),
+    ]
 
 
 def _average(results: Results, row: Row) -> Step:
@@ -45,7 +69,10 @@ def _average(results: Results, row: Row) -> Step:
     near = [day.isoformat() for day in averaged[datetime.date.fromisoformat(row["date"])]]
     used = [day for day in results.rows(DAILY, species=row["species"]) if day["date"] in near]
     added = " + ".join(f"{figure(day['estimate'])} on {short_date(day['date'])}" for day in used)
-    return Step("Mean of nearby days", f"({added}) ÷ {len(used)}", figure(row["estimate"]), "14")
+    working = f"({added}) ÷ {len(used)}"
+    if row["estimate"] > fmean(day["estimate"] for day in used) + 1e-9:
+        working += ", raised to the fish that were seen"
+    return Step("Mean of nearby days", working, figure(row["estimate"]), "14")
 
 
 def _why(row: Row | None, accounts: dict[Source, DayAccount], settings: TowerSettings) -> str:
@@ -57,8 +84,10 @@ def _why(row: Row | None, accounts: dict[Source, DayAccount], settings: TowerSet
     if row["method"] == Method.MOVING_AVERAGE:
         said.append("The day takes the mean of the observed days around it.")
     elif row["method"] == Method.RUN_TIMING:
-        said.append("Nothing else fills the day, so it comes from the run-timing model.")
-    elif row["method"] == Method.NONE and not row["provisional"]:
+        said.append("The day comes from the run-timing model.")
+    elif row["method"] == Method.CALCULATED:
+        said.append("The value is an earlier analyst's fill, and not an observation.")
+    elif row["method"] in MISSING and not row["provisional"]:
         said.append(
             f"A gap is filled only if it lasts at most {days(settings.max_gap_days)} "
             "and has an observed day on each side, or else by a fitted run-timing model."

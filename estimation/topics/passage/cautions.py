@@ -1,22 +1,17 @@
 """What a reader should know before leaning on a season's sum of daily estimates."""
 
-from collections.abc import Iterator
-
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
-from estimation.methods.daily import FILLED
+from estimation.methods.daily import FILLED, MISSING
+from estimation.methods.trust.judgement import Trust
 from estimation.topics.passage.sources import attended_dates, sources_in
-from estimation.topics.passage.tables import DailyDetails, is_running
-from estimation.web.wording import LISTED_DATES, days, number, short_date, some_dates
-
-# A first or last day with this share of the busiest day's fish is not the run's edge.
-BUSY_SHARE, LEAST_DAYS = 0.25, 10
+from estimation.topics.passage.tables import PLAN_VARIANCE, DailyDetails
+from estimation.web.wording import LISTED_DATES, days, number, some_dates
 
 
 def cautions(results: Results, species: str, rows: list[Row], total: Row) -> list[str]:
     return [
         *_what_it_holds(results, species, rows, total),
-        *_busy_ends(results, species, rows),
         *(
             said
             for each in sources_in(results.season)
@@ -25,32 +20,26 @@ def cautions(results: Results, species: str, rows: list[Row], total: Row) -> lis
     ]
 
 
-def _busy_ends(results: Results, species: str, rows: list[Row]) -> Iterator[str]:
-    fish = [row["estimate"] or 0 for row in rows]
-    # Early in a run, any day is a large share of the busiest so far.
-    if is_running(results, species) or len(rows) < LEAST_DAYS or max(fish) <= 0:
-        return
-    busy = BUSY_SHARE * max(fish)
-    if fish[0] >= busy:
-        yield (
-            f"Fish were already passing on the first day ({number(fish[0])} on "
-            f"{short_date(rows[0]['date'])}). Earlier ones are not in the total."
-        )
-    if fish[-1] >= busy:
-        yield (
-            f"Fish were still passing on the last day ({number(fish[-1])} on "
-            f"{short_date(rows[-1]['date'])}). Later ones are not in the total."
-        )
-
-
 def _what_it_holds(results: Results, species: str, rows: list[Row], total: Row) -> list[str]:
     said = []
-    missing = [row["date"] for row in rows if row["estimate"] is None and not row["provisional"]]
-    if missing and total["estimate"] is not None:
+    # The judgement of the adopted total is shown with it. Another total's is said here.
+    adopted = results.headlines().get(species)
+    if total["trust_reason"] and not (adopted and total["trust_reason"] in adopted.reason):
+        mark = "a minimum" if total["trust"] == Trust.MINIMUM else "unreliable"
+        said.append(f"The sum of the days is {mark}. {total['trust_reason']}")
+    if missing := [r["date"] for r in rows if r["method"] in MISSING and not r["provisional"]]:
+        said.append(f"There is no full estimate for {days(len(missing))} ({some_dates(missing)}).")
+    if total["variance_method"] == "plan":
+        said.append(PLAN_VARIANCE)
+    details = results.output("daily").read(DailyDetails)
+    if beyond := details.beyond_ends.get(species):
         said.append(
-            f"The total is a minimum: it has nothing for {days(len(missing))} "
-            f"({some_dates(missing)})."
+            "Some fish were passing on the first or last days. The top of the interval allows for "
+            f"{number(beyond)} more beyond them."
         )
+    for each in details.adjustments.get(species, ()):
+        verb = "includes" if each.fish > 0 else "leaves out"
+        said.append(f"The total {verb} {number(abs(each.fish))} {each.label}.")
     filled = [row for row in rows if row["method"] in FILLED]
     if filled:
         fish = number(sum(row["estimate"] for row in filled))
@@ -65,7 +54,7 @@ def _what_it_holds(results: Results, species: str, rows: list[Row], total: Row) 
         )
     if overridden := [row["date"] for row in rows if row["override_reason"]]:
         said.append(f"A biologist chose the estimate for {some_dates(overridden)}.")
-    left_out = results.output("daily").read(DailyDetails).left_out
+    left_out = details.left_out
     attended = sorted(attended_dates(results).difference(left_out))
     if blind := [day for day in attended if rows and day.isoformat() > rows[-1]["date"]]:
         said.append(

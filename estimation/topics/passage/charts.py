@@ -7,6 +7,7 @@ import altair as alt
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.methods.trust.judgement import Trust
 from estimation.models import Result
 from estimation.topics.passage.sources import (
     attended_dates,
@@ -119,8 +120,9 @@ def _past_years(results: Results, species: str) -> list[list[Row]]:
     for year, tables in stored.values_list("season__year", "tables")[:PAST_YEARS]:
         shift = (datetime.date(season.year, 7, 1) - datetime.date(year, 7, 1)).days
         rows = [row for row in tables.get(DAILY.name, ()) if row["species"] == species]
-        # A year with days missing is a minimum.
-        label = f"{year}+" if any(row["estimate"] is None for row in rows) else str(year)
+        # A release of the first format has no judgement, only its missing days.
+        marked = any(r["estimate"] is None or Trust(r.get("trust") or "sound").marked for r in rows)
+        label = f"{year}+" if marked else str(year)
         if any(row["estimate"] is not None for row in rows):
             years.append(
                 [

@@ -4,13 +4,16 @@ from typing import Any
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.methods.trust.judgement import Trust
 from estimation.topics.passage.cautions import cautions
 from estimation.topics.passage.sources import (
+    NO_PASSAGE,
+    StoppingRule,
     attended_dates,
     day_methods,
     sources_in,
 )
-from estimation.topics.passage.tables import DAILY, PASSAGE
+from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
 from fieldforms.protocol.tower import TowerSettings
 
 
@@ -29,6 +32,9 @@ def summary(results: Results, species: str) -> dict[str, Any] | None:
         "today": today,
         "so_far": today and _so_far(results, today),
         "days_estimated": sum(row["estimate"] is not None for row in rows),
+        "marked": total["minimum"] or total["trust"] == Trust.UNRELIABLE,
+        "stopping": results.output("daily").read(DailyDetails).stopping.get(species)
+        or StoppingRule(total["quiet_days"], settings.end_of_run_days, NO_PASSAGE),
         "precise": precision is not None and precision <= settings.precision_objective,
         "cautions": cautions(results, species, rows, total),
     }

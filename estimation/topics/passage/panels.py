@@ -3,7 +3,6 @@
 from typing import Any
 
 from estimation.engine.results import Results
-from estimation.engine.tables import Row
 from estimation.topics.passage.findings import summary
 from estimation.topics.passage.sources import (
     listed_columns,
@@ -12,7 +11,7 @@ from estimation.topics.passage.sources import (
 from estimation.topics.passage.tables import DAILY
 from estimation.web.listing import Listing, Show
 from estimation.web.pages import Panel, add_panel
-from estimation.web.wording import BLANK, between
+from estimation.web.wording import interval
 
 
 def charts(results: Results, species: str) -> dict[str, Any] | None:
@@ -30,17 +29,17 @@ def table(results: Results, species: str) -> dict[str, Any] | None:
         Show("estimate", style="strong"),
         Show("se", places=1),
         Show("cumulative"),
-        Show("cumulative_lower", "95% interval", words=_interval, style="muted"),
+        Show(
+            "cumulative_lower",
+            "95% interval",
+            words=lambda row: interval(row["cumulative_lower"], row["cumulative_upper"]),
+            style="muted",
+        ),
         *(Show(column.name) for column in listed_columns(results.season)),
         Show("method", template="estimation/topics/passage/day_method.html", style="nowrap"),
     ]
     days = Listing(DAILY, rows[::-1], shown, "Daily estimates", long=True)
     return {"days": days} if rows else None
-
-
-def _interval(row: Row) -> str:
-    lower, upper = row["cumulative_lower"], row["cumulative_upper"]
-    return BLANK if lower is None else between(lower, upper)
 
 
 add_panel(Panel("estimation/topics/passage/summary.html", summary, order=10))

@@ -18,6 +18,15 @@ from estimation.web.wording import long_date, number, with_se
 from fieldforms.models import Season
 from fieldforms.protocol.tower import TowerSettings
 
+_FULL = (
+    "The variance allows for missing hours, and a filled gap has the error found by hiding like "
+    "stretches of the season's observed days."
+)
+VARIANCES = {
+    "full": _FULL,
+    "wolter_v5": f"{_FULL} The variance between hours is Wolter's V5.",
+}
+
 
 def methods(season: Season) -> str:
     return sentences(
@@ -71,7 +80,7 @@ def write_passage(document: Document, subject: Subject) -> None:
     text += f"{long_date(days[-1]['date'])}"
     if total["estimate"] is not None:
         text += f", and add up to {with_se(total['estimate'], total['se'])}"
-    if total["relative_precision"] is not None:
+    if total["relative_precision"] is not None and not total["trust_reason"]:
         text += f", a precision of ±{total['relative_precision']:.1%} at 95% confidence"
     document.say(
         sentences([f"{text}.", timing(subject)]),
@@ -95,6 +104,8 @@ def write_passage(document: Document, subject: Subject) -> None:
             "Any grey lines are earlier seasons.",
         ),
     )
+    if total["variance_method"] in VARIANCES:
+        document.say(VARIANCES[total["variance_method"]])
     document.add(Bullets((summary(subject.results, subject.species) or {})["cautions"]))
     chosen = [
         f"{long_date(r['date'])}: {r['override_reason']}" for r in days if r["override_reason"]

@@ -21,6 +21,7 @@ from fieldforms.protocol.groups import Group
 
 # What a source's analysis gives as `feeds`.
 FEEDS = ("daily", "kept_days")
+NO_PASSAGE = "with no net upstream passage"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,16 @@ class EffortChart(NamedTuple):
     caption: str
 
 
+@dataclass(frozen=True)
+class StoppingRule:
+    """How near a season is to the end of counting."""
+
+    quiet_days: int
+    needed: int
+    # Follows "3 days in a row".
+    wording: str
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     # What a biologist's override names to choose it.
@@ -86,6 +97,10 @@ class Source:
     # The dates on which a crew was there, whether or not it could count.
     attended: Callable[[Results], Collection[datetime.date]] = lambda results: ()
     effort_chart: EffortChart | None = None
+    # It only covers for another source, so its days are lost days by the plan's count.
+    stands_in: bool = False
+    # Given a species' days. Without one, counting ends after days with no net upstream passage.
+    stopping_rule: Callable[[Context, Sequence[Day]], StoppingRule] | None = None
 
     def gives(self, row: Row | None) -> bool:
         """Whether a row of the daily table has its estimate from this source."""
@@ -93,9 +108,11 @@ class Source:
 
 
 _UNOBSERVED = (
+    DayMethod(Method.CALCULATED, "Calculated earlier", "#b9a06a", 60),
     DayMethod(Method.MOVING_AVERAGE, "Moving average", "#e8a33d", 70),
     DayMethod(Method.RUN_TIMING, "Run-timing model", "#c4608c", 80),
     DayMethod(Method.MANUAL, "Set by biologist", "#4a4a4a", 90),
+    DayMethod(Method.PARTIAL, "Part of the day", "#a9b4b9", 95),
     DayMethod(Method.NONE, "No estimate", "#dcdfe1", 100),
 )
 

@@ -14,6 +14,7 @@ from estimation.engine.tables import DATE, Column, Row, Table
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import HOURS, Expansion, expand
+from estimation.methods.missing_hours import sampling_error
 from estimation.methods.sonar import across_banks
 from estimation.topics.passage.offers import DayOffers
 from estimation.topics.passage.sources import FEEDS
@@ -103,7 +104,7 @@ def compute(context: Context) -> Output:
         lengths=_histogram(data, settings.sonar_threshold),
         left_out=dict(data.left_out),
     )
-    _offer(details, context, data, expansions)
+    _offer(details, context, data, counts, expansions)
     days = [row for size, each in expansions.items() for row in _day_rows(data, size, each)]
     days.sort(key=lambda row: row["date"])
     pairs = list(_pairs(context, data, counts))
@@ -111,7 +112,11 @@ def compute(context: Context) -> Output:
 
 
 def _offer(
-    details: DayOffers, context: Context, data: SonarData, expansions: dict[str, Expansion]
+    details: DayOffers,
+    context: Context,
+    data: SonarData,
+    counts: dict[str, Floats],
+    expansions: dict[str, Expansion],
 ) -> None:
     """Large targets are the first species. Small ones are a mix, unless the season says not."""
     settings = SonarSettings.of(context.season)
@@ -119,9 +124,10 @@ def _offer(
     for species, size in zip(SeasonSettings.of(context.season).species, expansions, strict=False):
         trusted = settings.use_sonar and (size == LARGE or settings.sonar_small_fish == "second")
         estimates, variances = expansions[size].estimate, expansions[size].variance
+        error = sampling_error(counts[size], expansions[size], data.design)
         for d in np.flatnonzero(np.isfinite(estimates) & ~data.ruled_out).tolist():
             variance = float(variances[d]) if np.isfinite(variances[d]) else None
-            day = {data.dates[d]: Candidate(float(estimates[d]), variance)}
+            day = {data.dates[d]: error.added_to(Candidate(float(estimates[d]), variance), d)}
             used = trusted and (one_shift or variance is not None)
             details.add(species, {Method.SONAR_THRESHOLD: day}, used=used)
             if used:
@@ -135,7 +141,7 @@ def _day_rows(data: SonarData, size: str, expansion: Expansion) -> Iterator[Row]
         yield {name: getattr(expansion, name)[d] for name in terms} | {
             "date": day,
             "size": size,
-            "count": count[d] if periods[d] else None,
+            "count": round(count[d]) if periods[d] else None,
             "periods": periods[d],
             "ruled_out": data.ruled_out[d],
         }
@@ -202,4 +208,5 @@ ANALYSIS = Analysis(
     reads=("tower",),
     feeds=FEEDS,
     order=15,
+    version=2,
 )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from estimation.methods.arrays import Booleans, Floats
 from estimation.methods.expansion import HOURS, Design
 from estimation.methods.sonar import block_sums
-from estimation.topics.tower.analysis import design_of
+from estimation.topics.tower.analysis import design_of, usable_share
 from fieldforms.models import Season, Site
 from fieldforms.models.sonar import (
     OVERRUN,
@@ -73,7 +73,9 @@ def load_sonar(season: Season) -> SonarData:
     by_hand = list(
         SonarCount.counting(season)
         .filter(site__in=sites, missed=False)
-        .values_list("date", "site_id", "hour", "up", "down", "small_up", "small_down")
+        .values_list(
+            "date", "site_id", "hour", "up", "down", "small_up", "small_down", "minutes_watched"
+        )
     )
     dates = sorted({row[0] for row in recordings} | {row[0] for row in by_hand})
     days = {date: index for index, date in enumerate(dates)}
@@ -102,9 +104,10 @@ def load_sonar(season: Season) -> SonarData:
             else:
                 fish.append((bank, day, hour, block, direction, length))
     large, small = np.full(recorded.shape, np.nan), np.full(recorded.shape, np.nan)
-    for date, site, hour, up, down, small_up, small_down in by_hand:
+    for date, site, hour, up, down, small_up, small_down, minutes in by_hand:
         place = banks[site], days[date], hour, 0
-        large[place], small[place] = _net(up, down), _net(small_up, small_down)
+        share = usable_share(minutes, design)
+        large[place], small[place] = _net(up, down) / share, _net(small_up, small_down) / share
     spans = list(SonarExclusion.counting(season).values_list("first_day", "last_day"))
     ruled_out = np.array([any(a <= date <= b for a, b in spans) for date in dates], dtype=bool)
     table = np.array(fish, dtype=_TARGET)

@@ -54,4 +54,5 @@ SOURCE = Source(
     account=account,
     described=lambda season: "Sonar estimated the days that nothing else observed.",
     cautions=_cautions,
+    stands_in=True,
 )

@@ -12,13 +12,22 @@ from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import Method, tower_candidates
-from estimation.methods.expansion import HOURS, Design, Expansion, combine_sites, expand
+from estimation.methods.expansion import (
+    HOURS,
+    Design,
+    Expansion,
+    combine_sites,
+    expand,
+)
+from estimation.methods.missing_hours import SamplingError, sampling_error
 from estimation.topics.passage.offers import DayOffers
 from estimation.topics.passage.sources import FEEDS
 from fieldforms.models import Season
+from fieldforms.models.counts import TowerCount
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.tower import TowerSettings
 from fieldforms.services.tower_periods import tower_periods
+from fieldforms.watching import is_too_short, share_watched
 
 # An hour's state, besides its clarity rating 1 to 5. At several towers the highest stands.
 NOT_ENTERED, UNRATED, MISSED = -1, 0, 6
@@ -61,7 +70,7 @@ class TowerDetails(DayOffers):
     # Each entered date's hours, as a clarity rating or one of the states above.
     states: dict[datetime.date, list[int]] = field(default_factory=dict)
     # By species and date: each hour's count, where it is usable.
-    counts: dict[str, dict[datetime.date, list[int | None]]] = field(default_factory=dict)
+    counts: dict[str, dict[datetime.date, list[float | None]]] = field(default_factory=dict)
     # By species: the hours left out because not every tower has a count.
     unmatched: dict[str, int] = field(default_factory=dict)
 
@@ -74,6 +83,8 @@ class Sheets:
     # Site × day × hour for each species, NaN where there is no usable count.
     counts: dict[str, Floats]
     states: list[list[int]]
+    # Day × hour: the share of the period that was watched. The counts are scaled to the whole.
+    watched: Floats | None = None
 
 
 def read_sheets(season: Season) -> Sheets:
@@ -94,7 +105,20 @@ def read_sheets(season: Season) -> Sheets:
             for species, fish in passage.items():
                 if species in counts:
                     counts[species][sites[site], days[day], hour] = fish
-    return Sheets(list(days), counts, states)
+    watched, design = np.ones(shape), design_of(season)
+    timed = TowerCount.counting(season).exclude(minutes_watched=None)
+    for site, day, hour, minutes in timed.values_list("site_id", "date", "hour", "minutes_watched"):
+        # It may have been entered since the counts were read.
+        if site in sites and day in days:
+            watched[sites[site], days[day], hour] = usable_share(minutes, design)
+    scaled = {species: fish / watched for species, fish in counts.items()}
+    return Sheets(list(days), scaled, states, np.nan_to_num(watched, nan=1).min(axis=0, initial=1))
+
+
+def usable_share(minutes: float | None, design: Design) -> float:
+    """What a count is divided by to stand for its whole period, or NaN if it is too short to."""
+    period = design.period_minutes
+    return math.nan if is_too_short(minutes, period) else share_watched(minutes, period)
 
 
 def design_of(season: Season) -> Design:
@@ -103,12 +127,15 @@ def design_of(season: Season) -> Design:
 
 
 def compute(context: Context) -> Output:
-    sheets, design = read_sheets(context.season), design_of(context.season)
+    return expand_sheets(read_sheets(context.season), context.season)
+
+
+def expand_sheets(sheets: Sheets, season: Season) -> Output:
+    design, settings = design_of(season), TowerSettings.of(season)
     keys = [day.isoformat() for day in sheets.dates]
     days: list[Row] = []
     shifts: list[Row] = []
     details = TowerDetails(states=dict(zip(sheets.dates, sheets.states, strict=True)))
-    one_shift = TowerSettings.of(context.season).one_shift_days != "missing"
     counted = np.zeros(len(keys), dtype=bool)
     for species, by_site in sheets.counts.items():
         counts = combine_sites(by_site)
@@ -116,16 +143,41 @@ def compute(context: Context) -> Output:
         days += _day_rows(species, keys, expansion)
         shifts += _shift_rows(species, keys, expansion)
         counted |= np.isfinite(counts).any(axis=1)
-        for method, offered in tower_candidates(sheets.dates, expansion).items():
-            details.add(species, {method: offered}, used=method == Method.TOWER or one_shift)
+        error = sampling_error(
+            counts,
+            expansion,
+            design,
+            watched=sheets.watched,
+            wolter_v5=settings.variance_method == "wolter_v5",
+        )
+        _offer(details, species, sheets.dates, expansion, error, settings)
         details.counts[species] = {
-            day: [None if math.isnan(fish) else int(fish) for fish in hours]
+            day: [None if math.isnan(fish) else fish for fish in hours]
             for day, hours in zip(sheets.dates, counts.tolist(), strict=True)
         }
         unmatched = np.isfinite(by_site).any(axis=0) & np.isnan(counts)
         details.unmatched[species] = int(unmatched.sum())
+    details.attended = sheets.dates
     details.counted = [day for day, seen in zip(sheets.dates, counted, strict=True) if seen]
     return Output({TOWER_DAYS.name: days, SHIFTS.name: shifts}, as_details(details))
+
+
+def _offer(
+    details: DayOffers,
+    species: str,
+    dates: list[datetime.date],
+    expansion: Expansion,
+    error: SamplingError,
+    settings: TowerSettings,
+) -> None:
+    periods = (expansion.shift_periods * expansion.shift_complete).sum(axis=1)
+    place = {day: d for d, day in enumerate(dates)}
+    for method, days in tower_candidates(dates, expansion).items():
+        for day, candidate in days.items():
+            d = place[day]
+            enough = periods[d] >= (settings.one_shift_periods or 0)
+            used = method == Method.TOWER or (settings.one_shift_days == "expand" and enough)
+            details.add(species, {method: {day: error.added_to(candidate, d)}}, used=bool(used))
 
 
 def _day_rows(species: str, dates: list[str], expansion: Expansion) -> Iterator[Row]:
@@ -135,7 +187,7 @@ def _day_rows(species: str, dates: list[str], expansion: Expansion) -> Iterator[
         yield {
             "date": day,
             "species": species,
-            "count": count[d] if periods[d] else None,
+            "count": round(count[d]) if periods[d] else None,
             "periods": periods[d],
             "complete_shifts": expansion.complete_shifts[d],
             "estimate": expansion.estimate[d],
@@ -151,7 +203,7 @@ def _shift_rows(species: str, dates: list[str], expansion: Expansion) -> Iterato
             "date": dates[d],
             "species": species,
             "shift": i + 1,
-            "count": expansion.shift_count[d, i] if periods else None,
+            "count": round(expansion.shift_count[d, i]) if periods else None,
             "periods": periods,
             "complete": expansion.shift_complete[d, i],
             "estimate": expansion.shift_estimate[d, i],
@@ -160,5 +212,11 @@ def _shift_rows(species: str, dates: list[str], expansion: Expansion) -> Iterato
 
 
 ANALYSIS = Analysis(
-    "tower", compute, (TOWER_DAYS, SHIFTS), inputs=("tower_count",), feeds=FEEDS, order=10
+    "tower",
+    compute,
+    (TOWER_DAYS, SHIFTS),
+    inputs=("tower_count",),
+    feeds=FEEDS,
+    order=10,
+    version=2,
 )

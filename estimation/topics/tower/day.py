@@ -1,28 +1,44 @@
 """The tower's part of a day's page: its periods, and their expansion."""
 
 import datetime
+import math
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.daily import Method
+from estimation.methods.expansion import Design
 from estimation.topics.passage.sources import DayAccount
 from estimation.topics.passage.steps import Shift, expansion_steps
-from estimation.topics.tower.analysis import SHIFTS, TOWER_DAYS, TowerDetails, design_of
+from estimation.topics.tower.analysis import (
+    SHIFTS,
+    TOWER_DAYS,
+    TowerDetails,
+    design_of,
+    usable_share,
+)
 from fieldforms.models.counts import TowerCount, TowerShift, net_passage
 from fieldforms.protocol.tower import TowerSettings
 
 
 def account(results: Results, species: str, date: datetime.date, row: Row | None) -> DayAccount:
     key = {"species": species, "date": date.isoformat()}
+    design = design_of(results.season)
     shifts = [
-        Shift(each["shift"], each["count"], each["periods"], each["estimate"], each["s2"])
+        # The stored count is rounded, and one that was scaled up from a short watch is not whole.
+        Shift(
+            each["shift"],
+            each["estimate"] * each["periods"] / design.possible_periods,
+            each["periods"],
+            each["estimate"],
+            each["s2"],
+        )
         for each in results.rows(SHIFTS, **key, complete=True)
     ]
     expanded = next(iter(results.rows(TOWER_DAYS, **key)), {})
     chosen = row is not None and row["method"] in (Method.TOWER, Method.TOWER_ONE_SHIFT)
     return DayAccount(
         why=_why(row, TowerSettings.of(results.season)) if row else "",
-        steps=expansion_steps(expanded, shifts, design_of(results.season)),
+        steps=expansion_steps(expanded, shifts, design),
         borrows_cv=expanded.get("variance") is None,
         template="estimation/topics/tower/day.html",
         context={
@@ -41,7 +57,7 @@ def _why(row: Row, settings: TowerSettings) -> str:
     if row["method"] == Method.TOWER:
         return f"{shifts}, so the day is expanded from the tower's counts."
     if row["method"] == Method.TOWER_ONE_SHIFT:
-        return f"Only {shifts}. It stands for the day, and the variance comes from other days."
+        return f"Only {shifts}. It stands for the day, and other days show how shifts differ."
     return f"So far {shifts}." if row["provisional"] else f"At the tower, {shifts}."
 
 
@@ -82,9 +98,11 @@ def _period(
     count: TowerCount, species: str, settings: TowerSettings, several: bool, matched: bool
 ) -> Row:
     net = net_passage({"up": count.up, "down": count.down, "net": count.net}).get(species)
+    share = usable_share(count.minutes_watched, Design(settings.period_minutes))
     reasons = {
         "Too murky": count.clarity is not None and count.clarity > settings.max_clarity,
         "Could not count": count.missed,
+        "Watched too briefly": math.isnan(share),
         "Left blank": net is None,
         "Other tower missing": not matched,
     }
@@ -94,6 +112,8 @@ def _period(
         "up": count.up.get(species),
         "down": count.down.get(species),
         "net": net,
+        "minutes": None if share == 1 else count.minutes_watched,
+        "scaled": None if net is None else net / share,
         "clarity": count.clarity,
         "comment": count.comment,
         "unused": next((reason for reason, holds in reasons.items() if holds), ""),

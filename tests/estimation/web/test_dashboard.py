@@ -1,4 +1,5 @@
 import datetime
+import html
 import re
 
 import altair
@@ -43,14 +44,18 @@ def test_an_empty_dashboard_offers_each_role_its_next_step(client, season, biolo
 def test_the_dashboard_says_where_the_run_stands(client, manager, run):
     client.force_login(manager)
     page = words(client.get(HOME))
-    assert "At least 720 Chinook came upriver. That is 2,080 short of the goal" in page
-    assert "it has nothing for 4 days (Jul 4, Jul 5, Jul 6 and Jul 7)" in page
-    assert "Meets the ±15% objective" in page
+    assert "At least 720 Chinook came upriver. That cannot show whether the goal" in page
+    assert "No verdict on the goal" in page
+    assert "This total is a minimum. 4 days between Jul 4 and Jul 7 have no full" in page
+    assert "no full estimate for 4 days (Jul 4, Jul 5, Jul 6 and Jul 7)" in page
+    assert "Meets the" not in page
     assert "End-of-season rule Not met" in page
-    assert "at least 720" in words(client.get("/"))
+    overview = words(client.get("/"))
+    assert "at least 720" in overview
+    assert "This total is a minimum. 4 days" in overview
 
 
-def test_the_dashboard_warns_of_a_run_cut_short_and_of_an_interval_too_narrow(
+def test_the_dashboard_warns_of_a_run_cut_short_and_of_the_plans_variance(
     client, manager, season, count_day, configure
 ):
     def said():
@@ -58,20 +63,23 @@ def test_the_dashboard_warns_of_a_run_cut_short_and_of_an_interval_too_narrow(
         return words(client.get("/stations/alder/2025/"))
 
     client.force_login(manager)
-    for day in (1, 2, 3, 4, 6, 7, 8, 9, 10):
-        count_day(f"2025-07-{day:02}", [day, None if day == 3 else day] * 12)
+    for day in range(1, 11):
+        count_day(f"2025-07-{day:02}", [day - 1] * 24)
     page = said()
-    assert "still passing on the last day (720 on Jul 10)" in page
+    assert "still passing when the total ends, on Jul 10. The run had not been seen to peak" in page
     assert "already passing" not in page
-    assert "no shift has two on Jul 3." in page
-    configure(period_minutes=60, first_day="2025-07-04", last_day="2025-07-13")
+    assert "the plan's equations alone" not in html.unescape(page)
+    configure(variance_method="plan", first_day="2025-07-05")
     page = said()
-    assert "already passing on the first day (96 on Jul 4)" in page
-    assert "no sampling error to lend to Jul 5." in page
+    assert "already passing when the total starts, on Jul 5" in page
+    assert "the plan's equations alone" in html.unescape(page)
 
 
-def test_an_objective_is_quoted_as_it_was_set(client, manager, run, configure):
+def test_an_objective_is_quoted_as_it_was_set(client, manager, season, count_day, configure):
+    for day in range(1, 8):
+        count_day(f"2025-07-0{day}", [int(day == 4)] * 24)
     configure(precision_objective=0.125)
+    recomputing.recompute(season.pk)
     client.force_login(manager)
     assert "the ±12.5% objective" in words(client.get(HOME))
 

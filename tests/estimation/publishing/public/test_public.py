@@ -70,7 +70,8 @@ def test_the_page_shows_daily_results_and_nothing_private(client, counted, switc
     switch(public="on")
     page = client.get(PAGE).text
     assert "Preliminary" in page
-    assert "At least <strong>216</strong>" in page
+    assert "At least <strong>216</strong>" in " ".join(page.split())
+    assert "This total is a minimum." in page
     for private in ("Bear", "biologist", "crew", "2,850", "2850", "/stations/"):
         assert private not in page + client.get(FEED).text
 

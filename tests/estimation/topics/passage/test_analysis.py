@@ -30,7 +30,7 @@ def test_murky_missed_and_blank_periods_are_not_zeros(count_day, computed, unusa
 
 def test_another_design_needs_only_settings(count_day, configure, computed):
     count_day("2025-07-01", [2] * 12)
-    configure(period_minutes=10, shift_hours=12)
+    configure(period_minutes=10, shift_hours=12, variance_method="plan")
     (day,) = computed("daily")
     assert (day["method"], day["estimate"], day["variance"]) == ("tower_one_shift", 288, None)
 
@@ -49,7 +49,8 @@ def test_one_shift_days_can_be_gaps_unless_a_biologist_says_otherwise(
 
 
 def test_a_total_with_empty_days_is_a_minimum(count_day, configure, computed):
-    count_day("2025-07-01", DAY)
+    for day in range(1, 8):
+        count_day(f"2025-07-0{day}", DAY if day == 4 else [0] * 24)
     assert not computed("season")[0]["minimum"]
     configure(first_day="2025-06-29")
     (total,) = computed("season")

@@ -33,5 +33,9 @@ def test_every_day_equals_the_agencys(db, shared_data, monkeypatch, river, days)
         assert len(ours) == days
         for date, row in ours.items():
             expected = [float(theirs[date][n]) for n in ("vis_count_expanded", "vis_var_expansion")]
-            found = [float(row["estimate"]), float(row["variance"])]
+            found = [float(row["tower_estimate"]), float(row["tower_variance"])]
             assert found == pytest.approx(expected, abs=1e-9), date
+            assert row["estimate"] == row["tower_estimate"]
+            if row["periods"] == "24":
+                assert float(row["variance"]) == pytest.approx(expected[1], abs=1e-9), date
+            assert float(row["variance"]) >= expected[1] - 1e-9, date

@@ -82,6 +82,7 @@ class CursorSerializer(Serializer):
     epoch = serializers.UUIDField(required=False, help_text="The `epoch` of the last pull.")
     last_operation = serializers.UUIDField(required=False, help_text="The last one acknowledged.")
     last_photo = serializers.UUIDField(required=False, help_text="The last one acknowledged.")
+    setup = serializers.BooleanField(required=False, help_text="Send `setup` even if unchanged.")
     held = serializers.BooleanField(required=False, help_text="Send `held` even if unchanged.")
 
 
@@ -134,6 +135,7 @@ class Sync(SeasonAPIView):
         setup_revision = max(
             season.input_revisions.get(name, 0) for name in ("protocol", "station", "release")
         )
+        wants_setup = since == 0 or setup_revision > since or asked.get("setup")
         changed = since == 0 or since < season.revision
         notices = _notices(season) if changed else {"conflicts": None, "flags": None}
         return Response(
@@ -143,7 +145,7 @@ class Sync(SeasonAPIView):
                 "revision": pulled.revision,
                 "more": pulled.more,
                 "records": [_record(entry) for entry in pulled.entries],
-                "setup": _setup(season) if since == 0 or setup_revision > since else None,
+                "setup": _setup(season) if wants_setup else None,
                 **notices,
                 "held": held_ids(season) if changed or asked.get("held") else None,
             }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from uuid import UUID
 
+from fieldforms.errors import Refused
 from fieldforms.models import Membership, Receipt, Season, State, Version
 from fieldforms.models.moves import Move
 from fieldforms.roles import Role
@@ -33,6 +34,12 @@ def present_place(season: Season, actor: Actor, record_id: UUID) -> tuple[Season
     while (move := _moves(season, [record_id]).get(record_id)) and _may_follow(actor, move):
         season, record_id = move.to_season, move.to_record_id
     return season, record_id
+
+
+def require_unmoved(season: Season, record_id: UUID) -> None:
+    """For whatever could bring back a record that was voided by its move."""
+    if move := _moves(season, [record_id]).get(record_id):
+        raise Refused(f"This record was moved to {move.to_season}, and would count twice here.")
 
 
 def arriving(change: Change, move: Move) -> Change:

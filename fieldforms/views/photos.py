@@ -16,6 +16,7 @@ from fieldforms.api.photos import image_response
 from fieldforms.definitions import FORMS
 from fieldforms.display import Display
 from fieldforms.errors import Refused
+from fieldforms.importers.files import MEGABYTE, MOST_BYTES
 from fieldforms.kinds import shown
 from fieldforms.models import Season
 from fieldforms.models.photos import Photo
@@ -29,9 +30,9 @@ from fieldforms.views.submission import attempt
 
 PHOTOS_A_PAGE = 48
 LIMITS = (
-    f"JPEG, PNG or WebP, up to {images.MOST_ORIGINAL_BYTES // 10**6} MB each and "
-    f"{photos.MOST_A_RECORD} for a record. They are shrunk to {images.LONGEST_SIDE:,} pixels, "
-    "and only this station's members see them."
+    f"JPEG, PNG or WebP, up to {images.MOST_ORIGINAL_BYTES // 10**6} MB each, "
+    f"{MOST_BYTES // MEGABYTE} MB at a time and {photos.MOST_A_RECORD} for a record. "
+    f"They are shrunk to {images.LONGEST_SIDE:,} pixels, and only this station's members see them."
 )
 
 

@@ -27,17 +27,13 @@ from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.corrections import restore_version
 from fieldforms.services.cwt_tallies import cwt_tallies
 from fieldforms.services.entries import entry_at
+from fieldforms.services.forwarding import require_unmoved
 from fieldforms.services.merging import edited
 from fieldforms.services.writing import apply_change
 from fieldforms.views.photos import LIMITS
 from fieldforms.views.record_form import RecordForm
 from fieldforms.views.record_lists import entry_at_route, form_at
 from fieldforms.views.submission import attempt, bind, submitted
-
-
-def _require_unmoved(season: Season, record_id: UUID) -> None:
-    if move := season.moves_out.filter(record_id=record_id).first():
-        raise Refused(f"This record was moved to {move.to_season}, so it would count twice.")
 
 
 def _report(request: HttpRequest, outcome: Outcome, done: str) -> None:
@@ -54,6 +50,7 @@ def _save(request: HttpRequest, access: Access, form: RecordForm) -> Entry | Non
     def write(**_: Any) -> None:
         access.require(form.definition.need)
         try:
+            require_unmoved(access.season, form.change().record_id)
             outcome = apply_change(season=access.season, actor=access.actor(), change=form.change())
         except Refused as refusal:
             raise form.by_input(refusal) from None
@@ -162,7 +159,7 @@ def void(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpResp
     access.require(form.need)
     with attempt(request):
         if not voided:
-            _require_unmoved(access.season, id)
+            require_unmoved(access.season, id)
         base_version = take(request.POST, "base_version", as_version)
         reason = take(request.POST, "change_reason", as_reason) or ""
         change = Change(form, {VOIDED: voided}, id, base_version, reason=reason)
@@ -180,7 +177,7 @@ def restore(
     access.require(form.need)
     version = get_object_or_404(Version, form=form.name, record_id=id, number=number)
     with attempt(request):
-        _require_unmoved(access.season, id)
+        require_unmoved(access.season, id)
         restore_version(season=access.season, actor=access.actor(), version=version)
         messages.success(request, f"Version {number} is restored, as a new version.")
     return redirect(access.url("record", route=route, id=id))

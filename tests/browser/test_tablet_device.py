@@ -23,11 +23,25 @@ from fieldforms.models.counts import TowerCount
 from fieldforms.models.setnet import NetSet
 from fieldforms.services import stations
 from tests.conftest import PASSWORD
+from tests.support.installation import wait_for
 from tests.support.syncing import chinook_by_hour, cut_signal, restore_signal
 from tests.support.tablet import DAY, NO_SIGNAL, Tablet
 
 pytestmark = pytest.mark.one_stack
 RELEASE = "6cdb71a"
+# Leaves the stored tower form as an older server described it. Says whether it had the field.
+TAKE_OUT_FIELD = """async (name) => {
+  const base = document.querySelector("script[type=module]").src;
+  const { BrowserDatabase } = await import(new URL("data/database.js", base));
+  return new BrowserDatabase().write(async (tx) => {
+    const row = await tx.get("seasons", "alder/2025");
+    const form = row.setup.forms.tower_count;
+    const had = form.fields.some((field) => field.name === name);
+    form.fields = form.fields.filter((field) => field.name !== name);
+    tx.put("seasons", row);
+    return had;
+  });
+}"""
 
 
 @pytest.fixture(autouse=True)
@@ -284,6 +298,7 @@ def test_the_released_app_syncs_with_this_server_and_its_entries_and_drafts_surv
     count(4, chinook=5, save=False)
     tablet.wait_until_stored()
     old = release_of(page)
+    assert page.evaluate(TAKE_OUT_FIELD, "minutes_watched")
 
     serve_app(settings.STATICFILES_DIRS[0])
     left_open = tablet.second_tab()
@@ -311,6 +326,7 @@ def test_the_released_app_syncs_with_this_server_and_its_entries_and_drafts_surv
         (815, "female", DAY),
     ]
     assert NetSet.objects.get().catch["chum"] == 6
+    wait_for(lambda: page.evaluate(TAKE_OUT_FIELD, "minutes_watched"), "the new forms")
 
 
 def test_a_browser_that_will_not_store_the_app_is_sent_to_the_trust_page(browsers, season, crew):

@@ -5,6 +5,9 @@ import { seasonRow, storeAnswers, storePull } from "./ledger.js";
 export const LARGEST_BATCH = 500;
 const STATUSES = ["applied", "already_applied", "conflict", "invalid", "held"];
 
+/** The seasons whose set-up this page has fetched. An upgraded server has new forms at an old revision. */
+const setUp = new Set();
+
 /** A request that told us nothing. */
 export class Unanswered extends Error {
   /** @param {"offline" | "timeout" | "portal" | "server" | "revoked" | "forbidden"} reason */
@@ -46,7 +49,8 @@ export async function pull(link, season) {
     const { since, epoch, last_operation, last_photo } = row;
     // Held entries can be moved out of a final season, whose revision stands still.
     const held = row.held?.length ? true : null;
-    const cursor = Object.entries({ since, epoch, last_operation, last_photo, held }).filter(
+    const setup = setUp.has(season) ? null : true;
+    const cursor = Object.entries({ since, epoch, last_operation, last_photo, held, setup }).filter(
       ([, value]) => value != null,
     );
     const query = cursor.map((pair) => pair.join("=")).join("&");
@@ -59,6 +63,7 @@ export async function pull(link, season) {
       await database.write((tx) => storePull(tx, season, pulled));
       if (!pulled.more) await stored();
     }
+    setUp.add(season);
     more = pulled.more;
   }
   await link.pulled?.(season);

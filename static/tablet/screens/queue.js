@@ -181,7 +181,7 @@ function doubtNotice(app, [season, count]) {
     "div.stack",
     notice(
       "bad",
-      `${season.replace("/", " ")}: ${count.toLocaleString("en-US")} sent before, but the server has not confirmed since that it has them. It may have been restored from a backup. They are safe here, and whatever it lacks is sent again once this tablet can reach that season. If it cannot, save them to a file.`,
+      `${season.replace("/", " ")}: ${count.toLocaleString("en-US")} sent earlier may be missing, if the server was restored from a backup. They are safe here, and are sent again once this tablet can reach that season. If it cannot, save them to a file.`,
     ),
     app.sync.unreachable.has(season) && h("button", { onclick: vouch }, "The office has them"),
   );

@@ -24,7 +24,7 @@ export function syncStatus(app) {
     unsentPhotos && `${counted(unsentPhotos, "photo")}${waiting ? "" : " unsent"}`,
     doubted && `${number(doubted)} unconfirmed`,
     toFix && `${toFix} to fix`,
-    records.held.length && `${number(records.held.length)} held`,
+    !doubted && records.held.length && `${number(records.held.length)} held`,
     sync.problem ? (unreachable ? "offline" : "not syncing") : waiting && sync.running && "sending",
     allSent && !sync.problem && conflicts && counted(conflicts, "conflict"),
   ]
@@ -39,14 +39,14 @@ export function syncStatus(app) {
 
 /** A warning if today is not in the season that is open. @param {App} app */
 export function seasonNotice(app) {
-  const { station, year, protocol } = app.setup;
+  const { year, protocol } = app.setup;
   const { date } = app.now();
   const first = protocol.first_day ?? `${year}-01-01`;
   const last = protocol.last_day ?? `${year}-12-31`;
   if (first <= date && date <= last) return null;
   return notice(
     "warn",
-    `Today, ${date}, is outside the season that is open: ${station.name} ${year}. If you cannot change it here, keep entering. A biologist can move the entries.`,
+    `Today, ${date}, is outside the season that is open. Change it if you can. If not, a biologist can move your entries.`,
     h("a.button", { href: href("season") }, "Change"),
   );
 }

@@ -7,6 +7,7 @@ import os
 import time
 import zipfile
 from contextlib import nullcontext
+from uuid import uuid4
 
 import pytest
 from django.apps import apps
@@ -21,7 +22,10 @@ from config.backup.schema import Schema
 from estimation import engine
 from fieldforms.models import Season, Station
 from fieldforms.models.publishing import PublicChoice
+from fieldforms.services.changes import COMMAND_LINE
+from fieldforms.services.photos import add_photo
 from tests.support.audit import add_a_fit_and_a_release
+from tests.support.photos import picture
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -65,6 +69,8 @@ def home(settings, tmp_path, monkeypatch):
 def saved(season, enter, tmp_path):
     count = enter("tower_count", date="2025-07-14", hour=3, up={"chinook": 4})
     enter("tower_count", record_id=count.id, up={"chinook": 5})
+    of_count = {"season": season, "form": count.form, "record_id": count.id}
+    add_photo(**of_count, actor=COMMAND_LINE, id=uuid4(), original=picture())
     run("backup", "--output", tmp_path / "saved.zip")
     return tmp_path / "saved.zip"
 

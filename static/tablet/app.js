@@ -150,7 +150,7 @@ export class App extends EventTarget {
   /** Reports a write to the tablet that did not work. @param {unknown} error */
   failed(error) {
     this.storageProblem = isFull(error)
-      ? "This tablet’s storage is full, so nothing new can be saved. Keep this screen open, delete photos or other apps, then save again."
+      ? "This tablet’s storage is full, so nothing new can be saved. Keep this screen open, free some space in other apps, then save again."
       : "This tablet could not store the last change. Keep this screen open and save again; if that fails, use paper.";
     this.announce();
   }

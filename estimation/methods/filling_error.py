@@ -23,7 +23,7 @@ USUAL_SD, USUAL_WEIGHT = 0.6, 1.0
 # Stretches count less the more their level differs from the gap's, on a log scale.
 LEVEL_SD = 1.0
 # The interval's reach in SDs. It is longer upward, since a gap may hide the run's highest pulse.
-DOWN, UP = 1.9, 2.7
+DOWN, UP = 1.8, 2.7
 # But no pulse is taken to be more than this many times the highest that was seen.
 MOST_PULSE = 3.0
 # How alike two days of one gap err.

@@ -15,9 +15,13 @@ from estimation.methods.trust.judgement import Doubt, Trust
 LEVEL_DAYS = 3
 # A bell-shaped run that is cut where it passes n fish a day loses about n × this × its SD in days.
 TAIL_REACH = 0.6
-# An end that seems to lack more than the first share of the total widens the interval upward, by
-# this many times what it seems to lack. Past the second share, the total is a minimum.
-NEGLIGIBLE_LOSS, MOST_LOST, LOSS_REACH = 0.02, 0.09, 3.0
+# The total is a minimum if it seems to lack more than these shares before its start, or after its
+# end. Runs trail off more slowly than they build.
+MOST_LOST_BEFORE, MOST_LOST_AFTER = 0.08, 0.18
+# So it is if it lacks the first, and an end is still at this share of the highest level.
+BUSY = 0.4
+# A smaller loss that is above this share raises the interval's top, by this many times itself.
+NEGLIGIBLE_LOSS, LOSS_REACH = 0.02, 5.0
 # An end at this share of the highest level has not been seen to fall from it.
 NEAR_THE_PEAK = 0.75
 # More than these shares filled in, of any run and of one whose peak was, is too much to lean on.
@@ -48,6 +52,8 @@ class End(NamedTuple):
     blind_days: int
     # Roughly, the fish that passed beyond it.
     lost: float
+    # Too many may have for the total to stand.
+    is_open: bool
 
 
 def passage_doubts(days: Sequence[Day], watch: Watch = LONG_OVER) -> list[Doubt]:
@@ -55,7 +61,7 @@ def passage_doubts(days: Sequence[Day], watch: Watch = LONG_OVER) -> list[Doubt]
     doubts = list(_missing_days([day for day in days if day.date < watch.today]))
     if known := _known(days, watch.today):
         start, end = ends_of(days, watch)
-        doubts += _open_ends(known, start, end, watch.running)
+        doubts += _open_ends(known, start, end)
         doubts += _filled_in(known)
     return doubts
 
@@ -66,13 +72,20 @@ def ends_of(days: Sequence[Day], watch: Watch) -> tuple[End, End]:
     fish, numbers = _fish(known), [day.date.toordinal() for day in known]
     spread = float(np.sqrt(np.cov(numbers, aweights=fish, ddof=0))) if fish.any() else 0.0
     levels = _levels(fish).tolist()
-    before = _blind_days(days[0].date, -1, watch)
-    after = _blind_days(days[-1].date, 1, watch)
+
+    def end(date: datetime.date, blind: int, level: float, most_lost: float) -> End:
+        lost = level * max(TAIL_REACH * spread, blind, 1)
+        limit = MOST_LOST_BEFORE if level > BUSY * max(levels) else most_lost
+        long_blind = max(SHORT_GAP, MOST_BLIND * (blind + len(known)))
+        return End(date, blind, lost, bool(lost > limit * fish.sum() or blind > long_blind))
+
+    before, after = _blind_days(days[0].date, -1, watch), _blind_days(days[-1].date, 1, watch)
     # Early in a run, its first days are a large share of it however few their fish.
     too_soon = watch.running and levels[-1] > max(levels) / 2
-    early = 0.0 if too_soon else levels[0] * max(TAIL_REACH * spread, before, 1)
-    late = 0.0 if watch.running else levels[-1] * max(TAIL_REACH * spread, after, 1)
-    return End(known[0].date, before, early), End(known[-1].date, after, late)
+    first = end(known[0].date, before, 0.0 if too_soon else levels[0], MOST_LOST_BEFORE)
+    if watch.running:
+        return first, End(known[-1].date, after, 0.0, after > SHORT_GAP)
+    return first, end(known[-1].date, after, levels[-1], MOST_LOST_AFTER)
 
 
 def allowance_for_ends(days: Sequence[Day], watch: Watch) -> float:
@@ -82,7 +95,7 @@ def allowance_for_ends(days: Sequence[Day], watch: Watch) -> float:
     total = _fish(known).sum()
     ends = ends_of(days, watch)
     return LOSS_REACH * sum(
-        e.lost for e in ends if NEGLIGIBLE_LOSS * total < e.lost <= MOST_LOST * total
+        e.lost for e in ends if e.lost > NEGLIGIBLE_LOSS * total and not e.is_open
     )
 
 
@@ -117,26 +130,20 @@ def _blind_days(edge: datetime.date, step: int, watch: Watch) -> int:
     return sum(day in watch.attended and day < watch.today for day in beyond)
 
 
-def _open_ends(days: Sequence[Day], start: End, end: End, running: bool) -> Iterator[Doubt]:
-    fish = _fish(days)
-
-    def is_open(each: End) -> bool:
-        long_blind = max(SHORT_GAP, MOST_BLIND * (each.blind_days + len(days)))
-        return bool(each.lost > MOST_LOST * fish.sum() or each.blind_days > long_blind)
-
-    if is_open(start):
+def _open_ends(days: Sequence[Day], start: End, end: End) -> Iterator[Doubt]:
+    if start.is_open:
         if start.blind_days:
             reason = f"The crew could not count before {_on(start.date)}, and fish may have passed."
         else:
             reason = f"Fish were already passing when the total starts, on {_on(start.date)}."
         yield Doubt(Trust.MINIMUM, reason)
-    if end.blind_days > SHORT_GAP if running else is_open(end):
+    if end.is_open:
         if end.blind_days:
             reason = f"The crew could not count after {_on(end.date)}, and fish may have passed."
         else:
             reason = f"Fish were still passing when the total ends, on {_on(end.date)}."
-        levels = _levels(fish)
-        if fish.any() and levels[-1] >= NEAR_THE_PEAK * levels.max():
+        levels = _levels(_fish(days))
+        if levels.any() and levels[-1] >= NEAR_THE_PEAK * levels.max():
             reason += " The run had not been seen to peak."
         yield Doubt(Trust.MINIMUM, reason)
 

@@ -54,8 +54,7 @@ def compute(context: Context) -> Output:
         own = {ruling.date: ruling for ruling in rulings if ruling.species == species}
         series, doubts = _estimate_days(context, species, span.dates, own, details)
         details.doubts[species] = doubts + passage_doubts(series.days, watch)
-        if TowerSettings.of(context.season).variance_method != "plan":
-            details.beyond_ends[species] = allowance_for_ends(series.days, watch)
+        details.beyond_ends[species] = allowance_for_ends(series.days, watch)
         details.adjustments[species] = [
             a for each in offers for a in each.adjustments if a.species == species
         ]
@@ -161,9 +160,10 @@ def _total(
     if all(day.estimate is None for day in days):
         return total
     adjustment = sum(each.fish for each in details.adjustments[species])
-    interval = running_interval(
-        days[-1], plus=adjustment, or_more=details.beyond_ends.get(species, 0)
-    )
+    # A census states exactly the fish of its days, and the plan's interval is the plan's alone.
+    sampled = any(day.variance for day in days if is_observed(day.method))
+    beyond = details.beyond_ends[species] if sampled and total["variance_method"] != "plan" else 0
+    interval = running_interval(days[-1], plus=adjustment, or_more=beyond)
     judgement = judge(doubts, running=running)
     return (
         total

@@ -34,8 +34,8 @@ def _what_it_holds(results: Results, species: str, rows: list[Row], total: Row) 
     details = results.output("daily").read(DailyDetails)
     if beyond := details.beyond_ends.get(species):
         said.append(
-            "Some fish were passing on the first or last days. The top of the interval allows for "
-            f"{number(beyond)} more beyond them."
+            "Some fish were passing on the first or last days, so the run may be longer than the "
+            f"season. Up to about {number(beyond)} fish may have passed outside it."
         )
     for each in details.adjustments.get(species, ()):
         verb = "includes" if each.fish > 0 else "leaves out"

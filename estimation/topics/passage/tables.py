@@ -86,7 +86,7 @@ class DailyDetails:
     fillings: dict[str, dict[datetime.date, Filling]] = field(default_factory=dict)
     # By species.
     doubts: dict[str, list[Doubt]] = field(default_factory=dict)
-    # The fish that the interval allows for before the first day and after the last.
+    # The most fish that may have passed beyond ends too low to mark the total.
     beyond_ends: dict[str, float] = field(default_factory=dict)
     adjustments: dict[str, list[Adjustment]] = field(default_factory=dict)
     stopping: dict[str, StoppingRule] = field(default_factory=dict)

@@ -13,10 +13,11 @@ class Capture(NamedTuple):
     """One handling of one fish. None is unknown; lengths are all of one type."""
 
     event: str
-    date: datetime.date
+    date: datetime.date | None
     site: str | None = None
     sex: str | None = None
     length: int | None = None
+    # European, or a total age in years.
     age: str | None = None
     # In the spelling by which tags are matched.
     tag: str | None = None
@@ -25,6 +26,8 @@ class Capture(NamedTuple):
     clip: str | None = None
     caught_before: bool = False
     released: bool = True
+    # `clip` is a mark that a batch of fish share, given in place of a tag.
+    batch: bool = False
 
 
 class Examined(NamedTuple):
@@ -120,7 +123,7 @@ def match(captures: Iterable[Capture]) -> Experiment:
             or (batch_marked and fish.secondary_mark is None)
         ):
             marks.append(fish)
-            treated["mark_without_number"] += 1
+            treated["mark_without_number"] += not fish.batch
         else:
             treated["not_marked"] += 1
     by_tag = {mark.tag: mark for mark in marks if mark.tag}
@@ -131,7 +134,7 @@ def match(captures: Iterable[Capture]) -> Experiment:
         marked = bool(origin or fish.secondary_mark or unread)
         if origin is None and fish.tag:
             treated["misread_tag" if marked else "unknown_tag"] += 1
-        elif origin is None and marked:
+        elif origin is None and marked and not fish.batch:
             treated["unread_tag" if unread else "lost_tag"] += 1
         examined.append(Examined(fish, marked, origin))
     return Experiment(marks, examined, +treated)

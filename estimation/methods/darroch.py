@@ -8,17 +8,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from estimation.methods.arrays import Floats
 from estimation.methods.contingency import Verdict, chi_square_p
+from estimation.methods.darroch_em import improved, least_squares
 from estimation.methods.estimates import Estimate, Unavailable
 
 MOST_STEPS = 300
+# Of the EM algorithm, for each start of a bounded fit and for each resample.
+STARTING_STEPS, RESAMPLE_STEPS = 200, 60
 ROUNDING = 1e-9
 # An empty cell's mean may be zero or not. A trace of a fish keeps its logarithm finite.
 TRACE = 1e-7
 NO_FIT = "The likelihood has no clear maximum. Pool strata that have few recaptures."
+EXACT = Verdict(note="With as many marking as recovery strata, the model fits exactly.")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Darroch:
     fit: Verdict
     # The fish in each stratum of the other event, which a square fit also gives.
     other_strata: Sequence[float] = ()
+    # The strata of `event` whose probability of capture is held at 1, in a bounded fit.
+    at_bound: Sequence[int] = ()
 
     @property
     def admissible(self) -> bool:
@@ -57,8 +63,46 @@ def darroch(marked: ArrayLike, recaptures: ArrayLike, unmarked: ArrayLike) -> Da
         return _square(a, m, u)
     if len(a) < len(u):
         return _maximum_likelihood(a, m, u, "marking")
-    # In a closed population the two events can change places (Schwarz and Taylor 1998).
-    return _maximum_likelihood(u + m.sum(axis=0), m.T, a - m.sum(axis=1), "recovery")
+    return _maximum_likelihood(*swapped(a, m, u), "recovery")
+
+
+def bounded_darroch(marked: ArrayLike, recaptures: ArrayLike, unmarked: ArrayLike) -> Darroch:
+    """The best fit with every βᵢ ≥ 0, as in Schwarz's SPAS, for where the free one is inadmissible.
+
+    A square fit gives the chances of both events. The bounds go on marking if it breaks them.
+    """
+    a, m, u = (np.asarray(x, dtype=float) for x in (marked, recaptures, unmarked))
+    if len(a) < len(u) or (len(a) == len(u) and np.linalg.solve(m.T, u).min() < 0):
+        return _maximum_likelihood(a, m, u, "marking", bounded=True)
+    return _maximum_likelihood(*swapped(a, m, u), "recovery", bounded=True)
+
+
+def bootstrap(
+    a: Floats, m: Floats, u: Floats, fit: Darroch, *, draws: int, rng: np.random.Generator
+) -> Floats:
+    """Estimates from resampled capture histories, each fitted within the bounds.
+
+    A resample in which some stratum has no recaptures has no estimate, and is NaN.
+    """
+    if fit.event == "recovery" and (fit.at_bound or len(a) > len(u)):
+        a, m, u = swapped(a, m, u)
+    seen = np.concatenate([m.ravel(), np.maximum(a - m.sum(axis=1), 0), np.maximum(u, 0)])
+    fates = np.append(seen, max(fit.abundance.value - seen.sum(), 0))
+    drawn = rng.multinomial(round(fates.sum()), fates / fates.sum(), draws).T.astype(float)
+    found, not_found, unmarked, _ = np.split(drawn, np.cumsum([m.size, len(a), len(u)]))
+    found = found.reshape(*m.shape, draws)
+    marked = found.sum(axis=1) + not_found
+    fits = found.sum(axis=0).all(axis=0) & found.sum(axis=1).all(axis=0)
+    marked, found, unmarked = (each.compress(fits, axis=-1) for each in (marked, found, unmarked))
+    _, beta = improved(found, unmarked, least_squares(found, unmarked), steps=RESAMPLE_STEPS)
+    estimates = np.full(draws, np.nan)
+    estimates[fits] = (marked * (1 + beta)).sum(axis=0)
+    return estimates
+
+
+def swapped(a: Floats, m: Floats, u: Floats) -> tuple[Floats, Floats, Floats]:
+    """In a closed population the two events can change places (Schwarz and Taylor 1998)."""
+    return u + m.sum(axis=0), m.T, a - m.sum(axis=1)
 
 
 def _square(a: Floats, m: Floats, u: Floats) -> Darroch:
@@ -71,39 +115,44 @@ def _square(a: Floats, m: Floats, u: Floats) -> Darroch:
     w = a * np.linalg.solve(m.T, u)
     variance = float(w**2 @ (mu / a) + U @ (q - 1))
     abundance = Estimate(float(U.sum() + a.sum()), _if_possible(variance))
-    exact = Verdict(note="With as many marking as recovery strata, the model fits exactly.")
-    return Darroch(abundance, "recovery", q.tolist(), exact, (a + w).tolist())
+    return Darroch(abundance, "recovery", q.tolist(), EXACT, (a + w).tolist())
 
 
-def _maximum_likelihood(a: Floats, m: Floats, u: Floats, event: str) -> Darroch:
-    """The model of Plante, Rivest and Tremblay (1998), for s < t.
+def _maximum_likelihood(
+    a: Floats, m: Floats, u: Floats, event: str, *, bounded: bool = False
+) -> Darroch:
+    """The model of Plante, Rivest and Tremblay (1998), for s ≤ t.
 
     Counts are Poisson. Recaptures have means μᵢⱼ and unmarked fish Σᵢ βᵢ μᵢⱼ, where βᵢ is the odds
-    against being marked in stratum i. Abundance is Σᵢ aᵢ (1 + βᵢ).
+    against being marked in stratum i. Abundance is Σᵢ aᵢ (1 + βᵢ). A β that rests on its
+    bound is held fixed in the variance.
     """
-    likelihood = _Likelihood(np.maximum(m, TRACE), np.maximum(u, TRACE))
+    likelihood = _Likelihood(np.maximum(m, TRACE), np.maximum(u, TRACE), bounded)
     start = np.append(np.log(m + 0.1), np.full(len(a), likelihood.u.sum() / (m + 0.1).sum()))
     with np.errstate(all="ignore"):
         try:
-            theta = likelihood.maximise(start)
-            covariance = np.linalg.inv(likelihood.information(theta))
+            theta = likelihood.maximise(likelihood.best_start() if bounded else start)
+            free = likelihood.free(theta, likelihood.gradient(theta))
+            covariance = np.linalg.inv(likelihood.information(theta)[np.ix_(free, free)])
         except np.linalg.LinAlgError:
             raise Unavailable(NO_FIT) from None
-    score = likelihood.gradient(theta)
+    score = likelihood.gradient(theta)[free]
     if not abs(score @ covariance @ score) < 1e-5:
         raise Unavailable(NO_FIT)
 
     mu, beta, unmarked = likelihood.means(theta)
     expansions = 1 + beta
     abundance = float(a @ expansions)
-    slopes = np.append(expansions[:, None] * mu, a)
+    slopes = np.append(expansions[:, None] * mu, a)[free]
     poisson = slopes @ covariance @ slopes + expansions**2 @ (a - m.sum(axis=1))
     # Poisson counts let the run itself vary, by a variance equal to its size. The run is fixed.
     variance = float(poisson - abundance)
     statistic = float(((m - mu) ** 2 / mu).sum() + ((u - unmarked) ** 2 / unmarked).sum())
-    df = len(u) - len(a)
-    fit = Verdict(statistic, df, chi_square_p(statistic, df))
-    return Darroch(Estimate(abundance, _if_possible(variance)), event, expansions.tolist(), fit)
+    at_bound = np.flatnonzero(~free[m.size :]).tolist()
+    df = len(u) - len(a) + len(at_bound)
+    fit = Verdict(statistic, df, chi_square_p(statistic, df)) if df else EXACT
+    estimate = Estimate(abundance, _if_possible(variance))
+    return Darroch(estimate, event, expansions.tolist(), fit, at_bound=at_bound)
 
 
 @dataclass(frozen=True)
@@ -112,22 +161,48 @@ class _Likelihood:
 
     m: Floats
     u: Floats
+    # Whether every β must be zero or more.
+    bounded: bool = False
+
+    def free(self, theta: Floats, score: Floats) -> NDArray[np.bool_]:
+        """Which parameters may move: all but a β that presses on its bound."""
+        free = np.ones(len(theta), dtype=bool)
+        if self.bounded:
+            free[self.m.size :] = (theta[self.m.size :] > 0) | (score[self.m.size :] < 0)
+        return free
 
     def means(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         mu, beta = np.exp(theta[: self.m.size]).reshape(self.m.shape), theta[self.m.size :]
         return mu, beta, beta @ mu
 
+    def best_start(self) -> Floats:
+        """Within the bounds there can be several maxima, so each stratum in turn is favoured."""
+        strata = len(self.m)
+        favoured = np.column_stack([np.eye(strata), np.ones(strata)])
+        odds = self.u.sum() / self.m.sum()
+        mu, beta = improved(
+            self.m[..., None], self.u[:, None], odds * favoured, steps=STARTING_STEPS
+        )
+        starts = [np.append(np.log(mu[..., k]), beta[:, k]) for k in range(strata + 1)]
+        return min(starts, key=self.deviance)
+
     def maximise(self, theta: Floats) -> Floats:
         """Newton's method, damped whenever a step would fit worse, in a bounded number of steps."""
         damping, deviance = 1.0, self.deviance(theta)
         for _ in range(MOST_STEPS):
-            score, information = self.gradient(theta), self.information(theta)
+            score = self.gradient(theta)
+            free = self.free(theta, score)
+            information = self.information(theta)[np.ix_(free, free)]
             scale = np.diag(np.abs(information.diagonal()) + TRACE)
-            step = np.linalg.solve(information + damping * scale, score)
-            if abs(step @ score) < 1e-11:
+            step = np.linalg.solve(information + damping * scale, score[free])
+            if abs(step @ score[free]) < 1e-11:
                 break
-            if (trial := self.deviance(theta - step)) <= deviance:
-                theta, deviance, damping = theta - step, trial, damping / 5
+            moved = theta.copy()
+            moved[free] -= step
+            if self.bounded:
+                moved[self.m.size :] = np.maximum(moved[self.m.size :], 0)
+            if (trial := self.deviance(moved)) <= deviance:
+                theta, deviance, damping = moved, trial, damping / 5
             else:
                 damping = max(damping * 5, 1e-6)
         return theta

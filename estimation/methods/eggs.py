@@ -34,6 +34,7 @@ class EggClass(NamedTuple):
     fecundity: Estimate
     females: Estimate | None
     eggs: Estimate | None
+    mean_length: float = 0
 
 
 def egg_production(
@@ -44,7 +45,9 @@ def egg_production(
     width: int,
     weights: Sequence[float] | None = None,
 ) -> list[EggClass]:
-    """Eggs by length class, at each class's mean length. Their `total` is eq. 13–14.
+    """Eggs by length class, at each class's mean length.
+
+    Their `total` is eq. 13–14, whose variance is too small: see `mean_fecundity`.
 
     `weights` are the fish that each sampled female stands for, where the sample is stratified.
     """
@@ -54,10 +57,30 @@ def egg_production(
     stands_for = {start: sum(weight for _, weight in fish) for start, fish in classes.items()}
     whole, rows = sum(stands_for.values()), []
     for start, fish in sorted(classes.items()):
-        each = fecundity.at(sum(length * weight for length, weight in fish) / stands_for[start])
+        mean = sum(length * weight for length, weight in fish) / stands_for[start]
+        each = fecundity.at(mean)
         share = proportion(stands_for[start] / whole * len(lengths), len(lengths))
         number = females and product(share, females)
-        rows.append(
-            EggClass(start, len(fish), share.value, each, number, number and product(number, each))
-        )
+        eggs = number and product(number, each)
+        rows.append(EggClass(start, len(fish), share.value, each, number, eggs, mean))
     return rows
+
+
+def mean_fecundity(
+    classes: Sequence[EggClass], fecundity: Fecundity, weights: Sequence[float]
+) -> Estimate:
+    """Eggs per female, by which all the females are multiplied at once.
+
+    The classes share one total of females and one line, which eq. 14 leaves out. The variance has
+    three parts: which lengths were sampled, each class's scatter about the line, and the line.
+    """
+    mean = sum(each.share * each.fecundity.value for each in classes)
+    # Kish's effective sample size.
+    sample = sum(weights) ** 2 / sum(weight**2 for weight in weights)
+    if len(weights) < 2 or sample <= 1:
+        return Estimate(mean)
+    spread = sum(each.share * (each.fecundity.value - mean) ** 2 for each in classes)
+    scatter = fecundity.mse * sum(each.share**2 for each in classes)
+    at_mean = fecundity.at(sum(each.share * each.mean_length for each in classes))
+    line = (at_mean.variance or 0) - fecundity.mse
+    return Estimate(mean, spread / (sample - 1) + scatter + line)

@@ -1,4 +1,4 @@
-"""A whole mark-recapture experiment: its estimates, its tests and what they recommend."""
+"""A whole mark-recapture experiment: its estimates, and its tests of selectivity."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from estimation.methods.arrays import Floats
 from estimation.methods.captures import Capture, Experiment
 from estimation.methods.chapman import bootstrap, chapman, largest_unseen, percentile_interval
-from estimation.methods.contingency import Verdict, chi_square
-from estimation.methods.darroch import Darroch, darroch
+from estimation.methods.contingency import chi_square
+from estimation.methods.darroch import Darroch, bounded_darroch, darroch
+from estimation.methods.darroch import bootstrap as darroch_bootstrap
 from estimation.methods.estimates import Estimate, Unavailable, total
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import (
@@ -22,15 +24,19 @@ from estimation.methods.strata import Matrix
 
 SEED = 1951
 MOST_STRATA = 30
+FEWEST_RESAMPLES = 50
 # Beyond this CV, a normal interval reaches zero.
 MOST_CV = 0.5
-STANDS_IN = "That estimate cannot be relied on, so a simpler one stands in, and may be biased."
+BOUNDED = (
+    "The fit is inadmissible when left free, since it needs a capture probability outside 0 to 1. "
+    "This is the best fit within those bounds, and may be biased. Pooling may give a free fit."
+)
 SEXES = ("female", "male")
 
 
 @dataclass(frozen=True)
 class AbundanceFit:
-    """`status` is ok, few_recaptures, inadmissible or unavailable."""
+    """`status` is ok, few_recaptures, bounded, inadmissible or unavailable."""
 
     status: str
     note: str = ""
@@ -40,10 +46,12 @@ class AbundanceFit:
     bootstrap: Estimate | None = None
     # It has recaptures enough in all, but its interval is too wide to say much.
     vague: bool = False
+    # Of Darroch's goodness-of-fit test; the lowest, if there are several.
+    fit_p: float | None = None
 
     @property
     def usable(self) -> bool:
-        return self.status in ("ok", "few_recaptures")
+        return self.status in ("ok", "few_recaptures", "bounded")
 
 
 def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) -> AbundanceFit:
@@ -66,7 +74,7 @@ def chapman_fit(strata: Mapping[str, Experiment], *, draws: int, enough: int) ->
 
 
 def fit_matrix(matrix: Matrix) -> Darroch:
-    """Darroch's estimator, with causes that name the stratum at fault."""
+    """Darroch's estimator, bounded if need be, with causes that name the stratum at fault."""
     m = matrix.recaptures
     if min(m.shape) and not m.any():
         raise Unavailable("No marked fish has been recaptured in a known stratum.")
@@ -82,11 +90,22 @@ def fit_matrix(matrix: Matrix) -> Darroch:
             raise Unavailable(
                 f"The {event} stratum “{empty[0]}” has no recaptures. Pool it with another."
             )
-    return darroch(matrix.marked, m, matrix.unmarked)
+    free = darroch(matrix.marked, m, matrix.unmarked)
+    if free.admissible:
+        return free
+    try:
+        bounded = bounded_darroch(matrix.marked, m, matrix.unmarked)
+    except Unavailable:
+        return free
+    return bounded if bounded.admissible else free
 
 
-def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> AbundanceFit:
-    """The sum of Darroch's estimates over independent groups of fish, with a normal interval."""
+def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int, draws: int = 500) -> AbundanceFit:
+    """The sum of Darroch's estimates over independent groups of fish, with a normal interval.
+
+    A bounded fit's SE leaves out the doubt about the bounds, so its interval also spans the
+    bootstrap's.
+    """
     fits = []
     for name, matrix in matrices.items():
         try:
@@ -103,7 +122,19 @@ def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> AbundanceFit:
     interval = normal_interval(*abundance)
     fewest = min(each.recaptures.sum() for each in matrices.values())
     status, note = _judge(round(fewest), enough, len(matrices) > 1)
-    fit = AbundanceFit(status, note, abundance, max(interval.lower or 0, seen), interval.upper)
+    ends = [interval.lower or 0, interval.upper or 0]
+    resampled = _resampled(list(matrices.values()), fits, draws)
+    spread = None
+    if len(resampled) >= FEWEST_RESAMPLES:
+        spread = Estimate(float(resampled.mean()), float(resampled.var(ddof=1)))
+    if any(fit.at_bound for fit in fits):
+        status, note = "bounded", f"{BOUNDED} {note}".strip()
+        if spread:
+            ends += percentile_interval(resampled)
+    misfit = min((fit.fit.p for fit in fits if fit.fit.p is not None), default=None)
+    fit = AbundanceFit(
+        status, note, abundance, max(min(ends), seen), max(ends), spread, fit_p=misfit
+    )
     # Many recaptures in all are no help if most of the run is in a stratum that has one or two.
     if status == "ok" and (cv := (abundance.se or 0) / abundance.value) > MOST_CV:
         note = (
@@ -114,6 +145,16 @@ def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int) -> AbundanceFit:
     return fit
 
 
+def _resampled(matrices: Sequence[Matrix], fits: Sequence[Darroch], draws: int) -> Floats:
+    """The sum over the groups, in each resample that gives every group an estimate."""
+    rng = np.random.default_rng(SEED)
+    sums = np.zeros(draws)
+    for each, fit in zip(matrices, fits, strict=True):
+        counts = (np.asarray(x, float) for x in (each.marked, each.recaptures, each.unmarked))
+        sums += darroch_bootstrap(*counts, fit, draws=draws, rng=rng)
+    return sums[np.isfinite(sums)]
+
+
 def _about(stratum: str, cause: str) -> str:
     return f"{stratum.capitalize()}: {cause[0].lower()}{cause[1:]}" if stratum else cause
 
@@ -121,8 +162,9 @@ def _about(stratum: str, cause: str) -> str:
 def _judge(recaptured: int, enough: int, stratified: bool) -> tuple[str, str]:
     if recaptured >= enough:
         return "ok", ""
+    where = " in one stratum" if stratified else ""
     return "few_recaptures", (
-        f"Too few recaptures{' in one stratum' * stratified}: {recaptured}, where {enough} are "
+        f"Too few recaptures{where}: {recaptured}, where {enough} are "
         "needed. The estimate is likely to be biased, and its interval unreliable."
     )
 
@@ -185,46 +227,3 @@ def size_break(experiment: Experiment, *, preferred: int, enough: int) -> int | 
         return None
     below = [length - 1 for length in possible]
     return possible[int(np.abs(cumulative(m, below) - cumulative(r, below)).argmax())]
-
-
-def recommend(
-    fits: Mapping[str, AbundanceFit],
-    *,
-    consistency: Mapping[str, Verdict],
-    size: Selectivity,
-    sex: Selectivity,
-    alpha: float,
-) -> tuple[str | None, list[str]]:
-    """The key of the fit that the tests call for, and why (Unuk 2014, appendices D and E).
-
-    Keys are `chapman` and `darroch`, each also with `_by_size` and `_by_sex`.
-    """
-    if not fits["chapman"].usable:
-        return None, [fits["chapman"].note]
-    made = [test for test in consistency.values() if test.p is not None]
-    pooling_fails = len(made) == len(consistency) and all(test.rejects(alpha) for test in made)
-    if pooling_fails:
-        why = "All three consistency tests reject, which calls for Darroch's estimator."
-    elif any(not test.rejects(alpha) for test in made):
-        why = "At least one consistency test passes, so strata may be pooled and Chapman's used."
-    else:
-        why = "Not all consistency tests can be made, so Chapman's assumptions are unconfirmed."
-    reasons, suffix = [why], ""
-    if selective := [name for name, s in (("size", size), ("sex", sex)) if s.case == "IV"]:
-        suffix = f"_by_{selective[0]}"
-        reasons.append(
-            f"Both events were selective by {' and by '.join(selective)} (case IV), which calls "
-            f"for stratifying by {selective[0]}."
-        )
-    elif size.case or sex.case:
-        reasons.append("The selectivity tests do not call for stratifying by size or sex.")
-    wanted = [f"darroch{suffix}", "darroch"] * pooling_fails + [f"chapman{suffix}"]
-    # Where pooling fails, a wide interval is truer than Chapman's narrow one about a biased value.
-    vague = [key for key in wanted if fits[key].vague]
-    sound = [
-        key for key in wanted if fits[key].status == "ok" and not (vague and key == wanted[-1])
-    ]
-    best = [*sound, *vague, "chapman"][0]
-    if best != wanted[0] and fits["chapman"].status == "ok":
-        reasons.append(f"{STANDS_IN} {fits[wanted[0]].note}")
-    return best, reasons

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation.methods.estimates import Estimate, Unavailable
+from estimation.methods.estimates import Estimate, Unavailable, product, proportion
 
 DRAWS = 10_000
 # With more simulated broods than this that have no tag, 1/θ has no usable variance.
@@ -87,3 +87,10 @@ def _simulate(years: Sequence[Returns]) -> np.ndarray:
         all_valid += valid
     share = np.where(all_heads > 0, all_valid / np.maximum(all_heads, 1), whole.valid / whole.heads)
     return np.asarray(tagged + unsampled * share)
+
+
+def stray_share(*, examined: int, clipped: int, tags: int, strays: int) -> Estimate:
+    """The share of a run that is clipped strays: the clipped share, times the strays' of `tags`."""
+    if strays == tags:
+        return proportion(clipped, examined)
+    return product(proportion(clipped, examined), proportion(strays, tags))

@@ -50,7 +50,14 @@ def net_days(hauls: Iterable[Haul], *, negligible: float) -> list[NetDay]:
         hours, fish = hours + sum(efforts), fish + sum(catches)
         follows = bool(days) and day - days[-1].date == timedelta(1)
         low = bool(efforts) and len(catches) == len(sets) and sum(catches) < negligible * fish
-        run = (run * follows + 1) * low
+        before = run if follows else 0
+        run = before + 1 if low else 0
         effort, catch = sum(efforts) if efforts else None, sum(catches) if catches else None
         days.append(NetDay(day, len(sets), effort, catch, cpue(sets), hours, fish, run))
     return days
+
+
+def last_net_day(month_day: str, first_fished: date) -> date | None:
+    """The plan's date for ending, in the year of the netting; None if netting began after it."""
+    last = date.fromisoformat(f"{first_fished.year}-{month_day}")
+    return last if last >= first_fished else None

@@ -1,6 +1,7 @@
 """Sample sizes for composition and for mark-recapture, before rounding."""
 
 import math
+from collections.abc import Sequence
 from statistics import NormalDist
 
 NORMAL = NormalDist()
@@ -51,3 +52,22 @@ def robson_regier(
     product = robson_regier_constant(precision, confidence) / (population - 1)
     odds = math.sqrt(product) if marked is None else product * (population - marked) / marked
     return population * odds / (1 + odds)
+
+
+def achieved_precision(errors: Sequence[float], sample: int, confidence: float) -> float:
+    """The d within which proportions with these SEs all lie at once, by Thompson's criterion.
+
+    It is never under Wilson's limit for a class that the sample missed, whose SE would be zero.
+    """
+    alpha = 1 - confidence
+    # Two shares that add up to one miss together.
+    counted = [se for se in (errors if len(errors) > 2 else [max(errors)]) if se > 0]
+    low, high = 0.0, 10.0
+    for _ in range(50):
+        within = (low + high) / 2
+        if sum(2 * NORMAL.cdf(-within / se) for se in counted) > alpha:
+            low = within
+        else:
+            high = within
+    z = NORMAL.inv_cdf(1 - alpha / 2)
+    return max(high, z**2 / (sample + z**2))

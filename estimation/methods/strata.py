@@ -35,9 +35,13 @@ def by_site(fish: Sequence[Capture], order: Sequence[str]) -> Layout:
 
 def by_period(fish: Sequence[Capture], periods: int) -> Layout:
     """Periods 1 and up, of whole days, with as nearly equal numbers of fish as days allow."""
-    starts = period_starts([each.date for each in fish], periods)
+    starts = period_starts(dates_of(fish), periods)
     names = [str(number + 1) for number in range(len(starts))]
-    return Layout(names, lambda each: str(bisect_right(starts, each.date)))
+    return Layout(names, lambda each: str(bisect_right(starts, each.date)) if each.date else None)
+
+
+def dates_of(fish: Sequence[Capture]) -> list[datetime.date]:
+    return [each.date for each in fish if each.date]
 
 
 def period_starts(dates: Sequence[datetime.date], periods: int) -> list[datetime.date]:
@@ -87,7 +91,7 @@ def tabulate(experiment: Experiment, marking: Layout, recovery: Layout) -> Matri
             treated["shared_out"] += 1
         elif row := next(iter(possible)):
             m[rows[row], columns[column]] += 1
-            treated["placed_by_clip"] += origin is None
+            treated["placed_by_clip"] += origin is None and not fish.batch
     for j in np.flatnonzero(untraced) if rows else ():
         weights = m[:, j] if m[:, j].any() else a
         m[:, j] += untraced[j] * weights / weights.sum()

@@ -1,6 +1,6 @@
 """Which sampled fish stand for the run, and how many fish each stands for."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from math import isclose
@@ -10,6 +10,7 @@ from estimation.methods.captures import Capture, filled_in, first_captures
 from estimation.methods.composition import (
     Share,
     Sizes,
+    mean_length,
     share_of,
     simple_shares,
     simulated_shares,
@@ -48,6 +49,18 @@ class Weighting:
         if self.sizes:
             return [float(fish) for fish in self.sizes.abundances()]
         return [each.value for each in self.abundances] or [1.0]
+
+    def among(self, known: Callable[[Capture], Hashable | None]) -> "Weighting":
+        """The strata to use for a quantity that only the `known` fish have."""
+        return self
+
+    def mean_lengths(self, group_of: Callable[[Capture], G | None]) -> dict[G, Estimate]:
+        """Those of the sample, unweighted."""
+        lengths = defaultdict(list)
+        for fish in self.fish:
+            if fish.length and (group := group_of(fish)) is not None:
+                lengths[group].append(fish.length)
+        return {group: mean_length(own) for group, own in lengths.items()}
 
     def shares(self, group_of: Callable[[Capture], G | None]) -> dict[G, Group]:
         """The share of each group, among the fish for which `group_of` gives one."""
@@ -103,6 +116,8 @@ def sampled_fish(captures: Sequence[Capture], events: Collection[str]) -> list[C
         counted_at_recovery = "recovery" in events and fish.event == "marking"
         if fish.event not in events or (counted_at_recovery and fish.tag in recovered):
             continue
+        if fish.event == "recovery" and fish.batch and not fish.tag and "marking" in events:
+            continue
         other = {"marking": recovered, "recovery": marks}.get(fish.event, {}).get(fish.tag or "")
         if other is None:
             sample.append(fish)
@@ -125,6 +140,6 @@ def choose_sample(
     if not size_selective and not sex_selective:
         return ("marking", "recovery"), None
     event = min(events, key=lambda each: (each in size_selective) + (each in sex_selective))
-    return (
-        event,
-    ), "size" if event in size_selective else "sex" if event in sex_selective else None
+    if event in size_selective:
+        return (event,), "size"
+    return (event,), "sex" if event in sex_selective else None

@@ -1,10 +1,11 @@
 """Which estimate a season adopts, and how its mark-recapture experiment is analysed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from fieldforms.fish_kinds import LENGTH
-from fieldforms.kinds import Choice, Kind, Note, Real, Whole, shown
+from fieldforms.kinds import Choice, Kind, Note, Real, Species, Whole, shown
 from fieldforms.protocol.groups import Group, setting
 
 SOURCES = {
@@ -48,6 +49,31 @@ class Pools(Kind[list[list[str]]]):
         return "; ".join("+".join(pool) for pool in value)
 
 
+class PoolsBySpecies(Kind[dict[str, list[list[str]]]]):
+    """Typed as `chum: upper+middle; lower+mouth / coho: none`."""
+
+    name = "pools_by_species"
+
+    def clean(self, raw: object) -> dict[str, list[list[str]]]:
+        if isinstance(raw, dict):
+            return {Species().clean(name): Pools().clean(pools) for name, pools in raw.items()}
+        found = {}
+        for part in Note().clean(raw).split("/"):
+            name, colon, pools = (each.strip() for each in part.partition(":"))
+            if not (colon and pools):
+                raise ValueError(f"{shown(part)} is not like “chum: upper+middle” or “chum: none”.")
+            species = Species().clean(name)
+            if species in found:
+                raise ValueError(f"{shown(name)} is named twice.")
+            found[species] = [] if pools.lower() == "none" else Pools().clean(pools)
+        return found
+
+    def to_text(self, value: dict[str, list[list[str]]]) -> str:
+        return " / ".join(
+            f"{species}: {Pools().to_text(pools) or 'none'}" for species, pools in value.items()
+        )
+
+
 @dataclass(frozen=True)
 class AbundanceSettings(Group):
     title = "The season's estimate"
@@ -57,7 +83,7 @@ class AbundanceSettings(Group):
         "Estimate to adopt",
         Choice({"automatic": "Automatic", **SOURCES}),
         "automatic",
-        help="Automatic takes a tower count with no gaps, then mark-recapture, then the rest.",
+        help="Automatic takes sound daily counts, then mark-recapture, then the rest.",
     )
     goal_size: str = setting(
         "The goal counts",
@@ -98,6 +124,16 @@ class RecaptureSettings(Group):
         "Pooled marking strata", Pools(), [], help="Such as upper+middle, or 1+2.", lasting=False
     )
     pool_recovery: list[list[str]] = setting("Pooled recovery strata", Pools(), [], lasting=False)
+    pool_marking_by_species: dict[str, list[list[str]]] = setting(
+        "A species' own marking pools",
+        PoolsBySpecies(),
+        {},
+        help="In place of the pools above, such as chum: upper+middle / coho: none.",
+        lasting=False,
+    )
+    pool_recovery_by_species: dict[str, list[list[str]]] = setting(
+        "A species' own recovery pools", PoolsBySpecies(), {}, lasting=False
+    )
     size_break: int | None = setting(
         "Upper size stratum, from",
         LENGTH,
@@ -118,3 +154,11 @@ class RecaptureSettings(Group):
     bootstrap_draws: int = setting(
         "Simulation draws", Whole(200, 100_000), 10_000, help="For bootstraps and age totals."
     )
+
+    def for_species(self, species: str) -> Self:
+        """With the species' own pools, where it has them, in place of the season's."""
+        return replace(
+            self,
+            pool_marking=self.pool_marking_by_species.get(species, self.pool_marking),
+            pool_recovery=self.pool_recovery_by_species.get(species, self.pool_recovery),
+        )

@@ -1,9 +1,30 @@
 """How age, sex and length are estimated. Fecundity defaults follow the 1991 Chena River report."""
 
+import datetime
+import re
 from dataclasses import dataclass
 
-from fieldforms.kinds import Choice, Real, Whole
+from fieldforms.kinds import Choice, Day, Kind, Note, Real, Whole
 from fieldforms.protocol.groups import Group, setting
+
+
+class Dates(Kind[list[datetime.date]]):
+    """Typed as `2025-07-01, 2025-07-15`."""
+
+    name = "dates"
+
+    def clean(self, raw: object) -> list[str]:
+        given = raw if isinstance(raw, list) else re.split(r"[;,\s]+", Note().clean(raw))
+        return sorted({Day().clean(day) for day in given if day})
+
+    def to_python(self, value: list[str]) -> list[datetime.date]:
+        return [Day().to_python(day) for day in value]
+
+    def to_json(self, stored: list[datetime.date]) -> list[str]:
+        return [day.isoformat() for day in stored]
+
+    def to_text(self, value: list[str]) -> str:
+        return ", ".join(map(str, value))
 
 
 @dataclass(frozen=True)
@@ -39,6 +60,35 @@ class CompositionSettings(Group):
     )
     sex_correction_variance: float = setting("Variance of the sex correction", Real(0, 5), 0.0)
     length_class_width: int = setting("Length classes, width", Whole(5, 500), 50, unit="mm")
+    composition_strata: str = setting(
+        "Weight the sample by passage in",
+        Choice(
+            {
+                "automatic": "Automatic",
+                "none": "No strata of dates",
+                "weeks": "Statistical weeks",
+                "shares": "Equal shares of the run",
+                "dates": "Periods that start on set dates",
+            }
+        ),
+        "automatic",
+        help="Automatic is statistical weeks for weir and video counts, and otherwise none.",
+    )
+    strata_shares: int = setting("Number of equal shares", Whole(2, 30), 4)
+    strata_dates: list[datetime.date] = setting(
+        "Dates on which a period starts",
+        Dates(),
+        [],
+        help="Such as 2025-07-01, 2025-07-15. The first period starts with the counts.",
+        lasting=False,
+    )
+    stratum_least_fish: int = setting(
+        "Fewest fish in a stratum of dates",
+        Whole(2, 1000),
+        10,
+        unit="fish",
+        help="One with fewer is pooled with a neighbour.",
+    )
 
 
 @dataclass(frozen=True)

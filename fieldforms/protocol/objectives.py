@@ -37,6 +37,12 @@ class ObjectiveSettings(Group):
         "Confidence in those proportions", Real(0.5, 0.999), 0.95
     )
     unreadable_scales: float = setting("Share of scales that cannot be read", Real(0, 0.9), 0.15)
+    sampling_pace: float = setting(
+        "Sampling keeps pace at",
+        Real(0.1, 1),
+        0.75,
+        help="The share of the fish due for a week's passage, where samples are weighted by dates.",
+    )
     expected_run: int | None = setting(
         "Expected run",
         Whole(10, 100_000_000),
@@ -70,6 +76,12 @@ class ObjectiveSettings(Group):
         "Netting may stop below", Real(0, 0.5), 0.01, help="A day's share of the cumulative catch."
     )
     net_stop_days: int = setting("Days in a row below that share", Whole(1, 30), 3, unit="days")
+    net_last_day: str = setting(
+        "Netting ends on",
+        MonthDay(),
+        "08-04",
+        help="Month-day, whatever the catch. It does not apply to netting that starts later.",
+    )
 
     def contradictions(self) -> dict[str, str]:
         if self.finite_population and self.expected_run is None:

@@ -15,6 +15,7 @@ from estimation.topics.composition import rows, tables
 from estimation.topics.composition.sample import EVERY_EVENT, Sample, sample_of
 from estimation.topics.composition.tables import CompositionDetails, SampleFacts
 from estimation.topics.fish.loading import goal_size, is_first_species, load_catch, size_classifier
+from estimation.topics.fish.marks import mark_cells
 from fieldforms.models import Season
 from fieldforms.protocol.abundance import RecaptureSettings
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings
@@ -28,6 +29,8 @@ TABLES = (
     tables.BY_SITE,
     tables.POOLING,
     tables.EGGS,
+    tables.DATE_STRATA,
+    tables.BY_DATES,
 )
 
 
@@ -41,8 +44,10 @@ def compute(context: Context) -> Output:
         sample = sample_of(context, species, captures)
         found = _run_tables(context, species, sample) | _site_tables(context, species, captures)
         own = {t: [row | {"species": species} for row in each] for t, each in found.items()}
+        adopted = context.earlier["abundance"].read(Adoption).adopted.get(species)
+        mark = mark_cells(adopted.judgement) if adopted and sample.whole.abundance else {}
         for table, each in own.items():
-            stored[table.name] += each
+            stored[table.name] += [row | mark for row in each] if "trust" in table.names else each
         if others := catch.other_lengths[species]:
             sample.notes.append(f"Lengths left out as not of the season's type: {others:,}.")
         details[species] = _details(sample, own[tables.AGE_SEX])
@@ -59,7 +64,7 @@ def _run_tables(context: Context, species: str, sample: Sample) -> dict[Table, I
         settings.age_shares == "automatic" and adopted is not None and adopted.source == "tower"
     )
     asked = bool(correction) or at_tower or settings.age_shares == "by_sex"
-    within_sex = asked and len(whole.strata) == 1 and not whole.sizes
+    within_sex = asked and not sample.weighted
     groups = rows.age_and_sex(whole, sexes, within_sex=within_sex)
     if within_sex:
         ages = rows.across_sexes(whole, sexes, lambda fish: fish.age)
@@ -78,19 +83,21 @@ def _run_tables(context: Context, species: str, sample: Sample) -> dict[Table, I
     return {
         tables.AGE_SEX: age_sex,
         tables.BROOD_YEARS: rows.brood_rows(broods, season.year),
-        tables.LENGTH_AT_AGE: rows.length_at_age_rows(whole.fish),
+        tables.LENGTH_AT_AGE: rows.length_at_age_rows(whole.fish, whole),
         tables.LENGTH_CLASSES: rows.length_class_rows(
             whole, settings.length_class_width, sexes if correction else None
         ),
         tables.SIZES: rows.size_rows(sample, size_classifier(season)),
         tables.EGGS: rows.egg_rows(whole, females, _fecundity(season), width) if first else (),
+        tables.DATE_STRATA: rows.stratum_rows(sample.dates),
+        tables.BY_DATES: rows.by_stratum_rows(sample.dates, settings.stratum_least_fish),
     }
 
 
 def _correction(settings: CompositionSettings, sample: Sample) -> Estimate | None:
     if settings.sex_correction is None:
         return None
-    if len(sample.whole.strata) > 1 or sample.whole.sizes:
+    if sample.weighted:
         sample.notes.append("The carcass sex correction is not applied to a weighted sample.")
         return None
     if any(fish.event == "marking" for fish in sample.whole.fish):
@@ -141,6 +148,8 @@ def _details(sample: Sample, age_sex: list[Row]) -> SampleFacts:
         notes.append("No fish has been aged yet. Unaged fish still count for sex and length.")
     elif bare := [name for name, own in sample.whole.strata.items() if not any(f.age for f in own)]:
         notes.append(f"The totals by age leave out strata with no aged fish: {', '.join(bare)}.")
+    if any(each.age and each.age.isdigit() for each in fish):
+        notes.append("Ages are total ages in years, since some fish have no European age.")
     if len(fish) == 1:
         notes.append("One fish gives no standard errors.")
 
@@ -167,6 +176,6 @@ ANALYSIS = Analysis(
     compute,
     TABLES,
     inputs=("fish",),
-    reads=("abundance", "mark_recapture"),
-    version=2,
+    reads=("abundance", "daily", "mark_recapture"),
+    version=3,
 )

@@ -51,13 +51,11 @@ def ages_data(results: Results, species: str) -> Datasets:
 def lengths_chart() -> Any:
     bars = layer("rows").mark_rect(stroke="white", strokeWidth=0.5)
     return bars.encode(
-        *(
-            length_axis("length_from"),
-            alt.X2("end:Q"),
-            share_axis("top"),
-            alt.Y2("base:Q"),
-            colour_by_kind(SEXES.items()),
-        ),
+        length_axis("length_from"),
+        alt.X2("end:Q"),
+        share_axis("top"),
+        alt.Y2("base:Q"),
+        colour_by_kind(SEXES.items()),
         tooltip=["lengths:N", "sex:N", "share:N", "fish:N"],
     ).properties(height=220)
 
@@ -80,7 +78,10 @@ def eggs_chart() -> Any:
     bars = layer("rows").mark_rect(color=SEXES["Female"], stroke="white", strokeWidth=0.5)
     eggs = alt.Y("eggs:Q", title=None, axis=alt.Axis(format="~s", tickCount=5))
     return bars.encode(
-        *(length_axis("length_from"), alt.X2("end:Q"), eggs, alt.Y2(datum=0)),
+        length_axis("length_from"),
+        alt.X2("end:Q"),
+        eggs,
+        alt.Y2(datum=0),
         tooltip=["lengths:N", alt.Tooltip("eggs:Q", format=",.0f")],
     ).properties(height=220)
 

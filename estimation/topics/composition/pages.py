@@ -6,11 +6,14 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from estimation.engine.results import Results
-from estimation.engine.tables import Row
+from estimation.engine.tables import Row, Table
 from estimation.topics.abundance.offers import Adoption
-from estimation.topics.composition import tables
+from estimation.topics.composition import listings, tables
+from estimation.topics.composition.listings import AGE, DATES, LENGTHS, SEX
 from estimation.topics.composition.tables import CompositionDetails
 from estimation.topics.fish.loading import SIZE_CLASSES
+from estimation.topics.fish.marks import mark_cells, scaled_caution
+from estimation.web.listing import Listing, Show
 from estimation.web.pages import Panel, add_panel, chosen_species, has_records, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.fish_kinds import LENGTH_TYPE
@@ -20,14 +23,6 @@ from fieldforms.protocol.composition import FecunditySettings
 from fieldforms.protocol.sampling import SamplingSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
-
-METHODS = {
-    "adopted": "The season's estimate",
-    "share": "Share of the run",
-    "ratio": "Ratio to large fish",
-    "mark_recapture": "Mark-recapture",
-    "sum": "Sum",
-}
 
 
 @season_page(Need.READ)
@@ -45,20 +40,30 @@ def composition(request: HttpRequest, access: Access) -> HttpResponse:
 
 def _tables(results: Results, species: str) -> dict[str, Any]:
     output, sampling = results.output("composition"), SamplingSettings.of(results.season)
-    by_class = {
-        size: output.rows(tables.AGE_SEX, species=species, size_class=size) for size in SIZE_CLASSES
-    }
-    sizes = output.rows(tables.SIZES, species=species)
+
+    def rows(table: Table, **wanted: str) -> list[Row]:
+        return output.rows(table, species=species, **wanted)
+
+    def shares(table: Table, *heads: Show) -> Listing | None:
+        return listings.shares(table, rows(table), heads)
+
+    def age_sex(size: str) -> Listing | None:
+        own, label = rows(tables.AGE_SEX, size_class=size), f"Age and sex of {size} fish"
+        return listings.shares(tables.AGE_SEX, own, (SEX, AGE), label)
+
+    by_dates = sorted(rows(tables.BY_DATES), key=lambda row: (row["first_day"], row["last_day"]))
     return {
         **_basis(results, species),
         "sampling": sampling,
         "length_type": LENGTH_TYPE.labels[sampling.length_type].lower(),
-        "age_sex": output.rows(tables.AGE_SEX, species=species, size_class="all"),
-        "by_class": {size: rows for size, rows in by_class.items() if rows},
-        "broods": output.rows(tables.BROOD_YEARS, species=species),
-        "lengths": output.rows(tables.LENGTH_AT_AGE, species=species),
-        "length_classes": output.rows(tables.LENGTH_CLASSES, species=species),
-        "sizes": [row | {"method": METHODS[row["method"]]} for row in sizes],
+        "age_sex": age_sex("all"),
+        "by_class": {size: own for size in SIZE_CLASSES if (own := age_sex(size))},
+        "broods": shares(tables.BROOD_YEARS, Show("brood_year", "Brood"), Show("total_age")),
+        "lengths": listings.lengths(rows(tables.LENGTH_AT_AGE)),
+        "length_classes": shares(tables.LENGTH_CLASSES, SEX, LENGTHS),
+        "sizes": listings.sizes(rows(tables.SIZES)),
+        "date_strata": listings.date_strata(rows(tables.DATE_STRATA)),
+        "by_dates": listings.shares(tables.BY_DATES, by_dates, (DATES, SEX, AGE)),
         "sites": _by_site(results, output.rows(tables.BY_SITE, species=species)),
         "pooling": output.rows(tables.POOLING, species=species),
     }
@@ -72,10 +77,14 @@ def _basis(results: Results, species: str) -> dict[str, Any]:
     shares = output.rows(tables.AGE_SEX, species=species, size_class="all")
     ages = [row for row in shares if row["sex"] == "all"]
     whole = output.rows(tables.SIZES, species=species, size_class="all")
+    scaled_to = adopted if details and details.scaled else None
+    mark = mark_cells(scaled_to.judgement) if scaled_to else {}
     return {
         "details": details,
+        "trust": mark.get("trust"),
+        "caution": scaled_caution(mark),
         "all_sizes": whole[0]["abundance"] if whole else None,
-        "adopted": adopted if details and details.scaled else None,
+        "adopted": scaled_to,
         "source": adopted and SOURCES[adopted.source].lower(),
         "females": next((r for r in shares if (r["sex"], r["age"]) == ("female", "all")), None),
         "commonest": max(ages, key=lambda row: row["proportion"], default=None),
@@ -105,7 +114,8 @@ def eggs(request: HttpRequest, access: Access) -> HttpResponse:
 
     def context() -> dict[str, Any]:
         rows = results.rows(tables.EGGS, species=species)
-        page = {"results": results, "species": species, "rows": rows, "total": rows and rows[-1]}
+        page = {"results": results, "species": species, "total": rows and rows[-1]}
+        page["classes"] = listings.eggs(rows)
         return page | _basis(results, species) | {"fit": FecunditySettings.of(access.season)}
 
     return render_live(request, "estimation/topics/composition/eggs.html", [results], context)

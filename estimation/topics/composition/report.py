@@ -2,7 +2,9 @@
 
 from estimation.engine.tables import Row
 from estimation.topics.composition import tables
+from estimation.topics.composition.listings import date_span, length_span
 from estimation.topics.composition.tables import CompositionDetails, SampleFacts
+from estimation.topics.fish.marks import scaled_caution
 from estimation.web.documents import cells
 from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
@@ -35,12 +37,14 @@ def _shares(rows: list[Row]) -> list[Field]:
 def methods(season: Season) -> str:
     measured = LENGTH_TYPE.labels[SamplingSettings.of(season).length_type].lower()
     corrected = CompositionSettings.of(season).sex_correction not in (None, 1)
-    return (
-        f"Lengths are {measured}, in mm, and ages are in European notation. Proportions by age and "
-        "sex were estimated from the sample, weighted by stratum where sampling was found to be "
-        "selective, and multiplied by the season's escapement. The variance of each product is "
-        "Goodman's (1960)." + " The share of females was corrected for sampling bias." * corrected
+    text = (
+        f"Lengths are {measured}, in mm, and ages are in European notation, or in years if whole "
+        "numbers. Proportions by age and sex were estimated from the sample, weighted by stratum "
+        "where sampling was selective or the results give strata of dates, and multiplied by the "
+        "season's escapement. The variance of each product is "
+        "Goodman's (1960)."
     )
+    return f"{text} The share of females was corrected for sampling bias." if corrected else text
 
 
 def summary(subject: Subject) -> str:
@@ -68,22 +72,27 @@ def write(document: Document, subject: Subject) -> None:
         subject.rows(tables.BROOD_YEARS),
     )
     sizes, brood = subject.rows(tables.SIZES), cells.text("Brood year", "brood_year")
+    caution = scaled_caution(subject.row(tables.AGE_SEX) or subject.row(tables.SIZES))
     document.say(
         f"Of {number(sample.sampled)} fish in the sample, {number(sample.sexed)} were sexed, "
-        f"{number(sample.measured)} measured and {number(sample.aged)} aged. " + summary(subject),
+        f"{number(sample.measured)} measured and {number(sample.aged)} aged. "
+        + sentences([summary(subject), *sample.notes]),
         Grid(
             f"Estimated composition by sex and age of {of}.",
             (SEX, AGE, brood, *_shares(shares)),
             shares,
+            note=caution,
             is_total=lambda row: row["age"] == "all",
         ),
         Grid(
             f"Estimated composition by brood year of {of}.",
             (brood, cells.count("Total age", "total_age"), *_shares(broods)),
             broods,
+            note=caution,
         ),
         subject.figure("ages", f"Estimated share of each age and sex among {of}."),
     )
+    _write_strata(document, subject)
     if not sample.measured:
         return
     document.say(
@@ -91,8 +100,12 @@ def write(document: Document, subject: Subject) -> None:
         Grid(
             f"Length (mm) by sex and age of {of}.",
             (
-                *(SEX, AGE, cells.count("Measured", "fish"), cells.count("Mean", "mean")),
-                *(cells.count("SE", "se", 1), cells.span("Range", "shortest", "longest")),
+                SEX,
+                AGE,
+                cells.count("Measured", "fish"),
+                cells.count("Mean", "mean"),
+                cells.count("SE", "se", 1),
+                cells.span("Range", "shortest", "longest"),
             ),
             subject.rows(tables.LENGTH_AT_AGE),
             is_total=lambda row: row["age"] == "all",
@@ -101,13 +114,45 @@ def write(document: Document, subject: Subject) -> None:
             f"Estimated abundance by size class of {of}.",
             (
                 Field("Size class", lambda row: str(row["size_class"]).capitalize(), numeric=False),
-                *(cells.count("Sampled", "fish"), cells.count("Proportion", "proportion", 3)),
-                *(cells.count("Abundance", "abundance"), cells.count("SE", "abundance_se")),
+                cells.count("Sampled", "fish"),
+                cells.count("Proportion", "proportion", 3),
+                cells.count("Abundance", "abundance"),
+                cells.count("SE", "abundance_se"),
             ),
             sizes,
+            note=caution,
             is_total=lambda row: row["size_class"] == "all",
         ),
         subject.figure("length-classes", f"Estimated length composition of {of}."),
+    )
+
+
+def _write_strata(document: Document, subject: Subject) -> None:
+    strata, of = subject.rows(tables.DATE_STRATA), f"{subject.name}, {subject.where}"
+    if not strata:
+        return
+    dates, shares = Field("Dates", date_span, numeric=False), subject.rows(tables.BY_DATES)
+    margins = [row for row in shares if "all" in (row["sex"], row["age"])]
+    document.say(
+        "Shares and mean lengths are weighted by the passage in each stratum of dates.",
+        Grid(
+            f"Passage and fish sampled by stratum of dates, {of}.",
+            (
+                dates,
+                cells.count("Periods", "periods"),
+                cells.count("Passage", "passage"),
+                cells.count("SE", "passage_se"),
+                cells.share("Share of run", "passage_share", 1),
+                cells.count("Sampled", "sampled"),
+                cells.count("Aged", "aged"),
+            ),
+            strata,
+        ),
+        Grid(
+            f"Estimated composition by sex and by age in each stratum of dates, {of}.",
+            (dates, SEX, AGE, *_shares(margins)),
+            sorted(margins, key=lambda row: (row["first_day"], row["last_day"])),
+        ),
     )
 
 
@@ -117,7 +162,7 @@ def egg_methods(season: Season) -> str:
         f"A female's eggs were predicted as {number(line.fecundity_intercept)} + "
         f"{line.fecundity_slope:g} × her length in mm, a line that holds only for the stock that "
         "it was fitted to. Fecundity in each length class was multiplied by the estimated females "
-        "in it. The total's SE treats the classes as independent, so it may be too low."
+        "in it. The total's SE includes that of the total of females."
     )
 
 
@@ -125,23 +170,24 @@ def egg_summary(subject: Subject) -> str:
     total = subject.rows(tables.EGGS)[-1]
     if total["eggs"] is None:
         return f"Females carried an estimated {number(total['fecundity'])} eggs each."
-    return f"Potential egg production was {with_se(total['eggs'], total['eggs_se'])} eggs."
+    text = f"Potential egg production was {with_se(total['eggs'], total['eggs_se'])} eggs."
+    return sentences([text, scaled_caution(total)])
 
 
 def write_eggs(document: Document, subject: Subject) -> None:
-    def lengths(row: Row) -> str:
-        return "All" if row["length_to"] is None else f"{row['length_from']}–{row['length_to']}"
-
     of = f"{subject.name}, {subject.where}"
     document.say(
         egg_summary(subject),
         Grid(
             f"Potential egg production by length class of female {of}.",
             (
-                Field("Length (mm)", lengths, numeric=False),
-                *(cells.count("Sampled", "fish"), cells.count("Eggs each", "fecundity")),
-                *(cells.count("Females", "females"), cells.count("SE", "females_se")),
-                *(cells.count("Eggs", "eggs"), cells.count("SE", "eggs_se")),
+                Field("Length (mm)", length_span, numeric=False),
+                cells.count("Sampled", "fish"),
+                cells.count("Eggs each", "fecundity"),
+                cells.count("Females", "females"),
+                cells.count("SE", "females_se"),
+                cells.count("Eggs", "eggs"),
+                cells.count("SE", "eggs_se"),
             ),
             subject.rows(tables.EGGS),
             is_total=lambda row: row["length_to"] is None,

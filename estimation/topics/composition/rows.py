@@ -6,15 +6,15 @@ from dataclasses import asdict
 
 from estimation.engine.tables import Row
 from estimation.methods.captures import Capture
-from estimation.methods.composition import Share, corrected_sexes, mean_length, share_of
+from estimation.methods.composition import Share, corrected_sexes, share_of
 from estimation.methods.contingency import chi_square
-from estimation.methods.eggs import Fecundity, egg_production
+from estimation.methods.date_strata import DateStratum, pooled
+from estimation.methods.eggs import Fecundity, egg_production, mean_fecundity
 from estimation.methods.estimates import Estimate, product, total
 from estimation.methods.experiment import SEXES
 from estimation.methods.weighting import Group, Weighting
 from estimation.topics.composition.sample import Sample
-from estimation.topics.fish.loading import SIZE_CLASSES
-from fieldforms.fish_kinds import total_age
+from estimation.topics.fish.loading import SIZE_CLASSES, years_of
 
 # Keyed by sex and age, either of which may be "all".
 AgeSex = dict[tuple[str, str], Group]
@@ -45,7 +45,7 @@ def age_and_sex(weighting: Weighting, sexes: dict[str, Group], *, within_sex: bo
     groups = {(sex, "all"): group for sex, group in sexes.items()}
     groups |= {("all", age): group for age, group in weighting.shares(lambda f: f.age).items()}
     if not within_sex:
-        return groups | weighting.shares(lambda f: (f.sex, f.age) if f.sex and f.age else None)
+        return groups | weighting.shares(_by_both)
     for sex, ages in _within_sexes(weighting, sexes, lambda fish: fish.age).items():
         groups |= {(sex, age): group for age, group in ages.items()}
     return groups
@@ -90,12 +90,12 @@ def across_sexes(
 
 def age_sex_rows(groups: AgeSex, size_class: str, year: int) -> Iterator[Row]:
     for (sex, age), group in sorted(groups.items(), key=lambda item: _in_order(*item[0])):
-        brood = {} if age == "all" else _brood(total_age(age), year)
+        brood = {} if age == "all" else _brood(years_of(age), year)
         yield {"size_class": size_class, "sex": sex, "age": age} | brood | _cells(group)
 
 
 def _in_order(sex: str, age: str) -> tuple[bool, str, int, str]:
-    return sex == "all", sex, 99 if age == "all" else total_age(age), age
+    return sex == "all", sex, 99 if age == "all" else years_of(age), age
 
 
 def _brood(years: int, year: int) -> Row:
@@ -103,7 +103,7 @@ def _brood(years: int, year: int) -> Row:
 
 
 def years_old(fish: Capture) -> str | None:
-    return fish.age and str(total_age(fish.age))
+    return fish.age and str(years_of(fish.age))
 
 
 def brood_rows(groups: dict[str, Group], year: int) -> Iterator[Row]:
@@ -111,17 +111,58 @@ def brood_rows(groups: dict[str, Group], year: int) -> Iterator[Row]:
         yield _brood(int(years), year) | _cells(groups[years])
 
 
-def length_at_age_rows(fish: Sequence[Capture]) -> Iterator[Row]:
+def _by_sex(fish: Capture) -> tuple[str, str] | None:
+    return (fish.sex, "all") if fish.sex else None
+
+
+def _by_age(fish: Capture) -> tuple[str, str] | None:
+    return ("all", fish.age) if fish.age else None
+
+
+def _by_both(fish: Capture) -> tuple[str, str] | None:
+    return (fish.sex, fish.age) if fish.sex and fish.age else None
+
+
+def length_at_age_rows(
+    fish: Sequence[Capture], weighting: Weighting | None = None
+) -> Iterator[Row]:
+    weighting = weighting or Weighting({"all": list(fish)})
     lengths: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for (sex, age, length), count in Counter((f.sex, f.age, f.length) for f in fish).items():
-        for key in ((sex, age), (sex, "all"), ("all", age), ("all", "all")):
-            if length and key[0] and key[1]:
-                lengths[key[0], key[1]] += [length] * count
+    means: dict[tuple[str, str], Estimate] = {}
+    for group_of in (_by_both, _by_sex, _by_age, lambda fish: ("all", "all")):
+        means |= weighting.mean_lengths(group_of)
+        for each in fish:
+            if each.length and (key := group_of(each)):
+                lengths[key].append(each.length)
     for sex, age in sorted(lengths, key=lambda key: _in_order(*key)):
-        own = lengths[sex, age]
-        mean = mean_length(own)
+        own, mean = lengths[sex, age], means[sex, age]
         spread = {"se": mean.se, "shortest": min(own), "longest": max(own)}
         yield {"sex": sex, "age": age, "fish": len(own), "mean": mean.value} | spread
+
+
+def stratum_rows(strata: Sequence[DateStratum]) -> Iterator[Row]:
+    run, sample = sum(s.passage.value for s in strata), sum(len(s.fish) for s in strata)
+    for each in strata:
+        yield _pair("passage", each.passage) | {
+            "first_day": each.first,
+            "last_day": each.last,
+            "periods": each.periods,
+            "passage_share": each.passage.value / run,
+            "sampled": len(each.fish),
+            "sample_share": len(each.fish) / sample,
+            "sexed": sum(bool(fish.sex) for fish in each.fish),
+            "aged": sum(bool(fish.age) for fish in each.fish),
+            "measured": sum(bool(fish.length) for fish in each.fish),
+        }
+
+
+def by_stratum_rows(strata: Sequence[DateStratum], least: int) -> Iterator[Row]:
+    for group_of in (_by_sex, _by_age, _by_both):
+        for each in pooled(strata, least, group_of):
+            groups = Weighting({"all": each.fish}, each.passage).shares(group_of)
+            for sex, age in sorted(groups, key=lambda key: _in_order(*key)):
+                row = {"first_day": each.first, "last_day": each.last, "sex": sex, "age": age}
+                yield row | _cells(groups[sex, age])
 
 
 def length_class_rows(
@@ -185,6 +226,7 @@ def egg_rows(
     weighting: Weighting, females: Estimate | None, fecundity: Fecundity, width: int
 ) -> Iterator[Row]:
     lengths, weights = [], []
+    weighting = weighting.among(lambda fish: fish.sex and fish.length)
     for stratum, abundance in zip(weighting.strata.values(), weighting.weights(), strict=True):
         known = [fish for fish in stratum if fish.sex and fish.length]
         for fish in known:
@@ -198,8 +240,9 @@ def egg_rows(
         row = {"length_from": each.shortest, "length_to": each.shortest + width - 1}
         counts = {"fish": each.sampled, "fecundity": each.fecundity.value}
         yield row | counts | _pair("females", each.females) | _pair("eggs", each.eggs)
-    mean = sum(each.share * each.fecundity.value for each in classes)
-    eggs = females and total(each.eggs for each in classes if each.eggs)
-    yield (
-        {"fish": len(lengths), "fecundity": mean} | _pair("females", females) | _pair("eggs", eggs)
-    )
+    mean = mean_fecundity(classes, fecundity, weights)
+    whole: Row = {"fish": len(lengths), "fecundity": mean.value} | _pair("females", females)
+    if females:
+        whole |= _pair("eggs", product(females, mean))
+        whole["eggs_se_independent"] = total(each.eggs for each in classes if each.eggs).se
+    yield whole

@@ -1,14 +1,17 @@
 """Decides which fish describe a run and how they are weighted, and says so in words."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from estimation.engine.registry import Context
 from estimation.methods.captures import Capture
 from estimation.methods.composition import Sizes, all_sizes, by_ratio
+from estimation.methods.date_strata import DateStratum, DateWeighting
 from estimation.methods.estimates import Estimate, total
 from estimation.methods.weighting import Weighting, choose_sample, rescaled, sampled_fish
 from estimation.topics.abundance.offers import Adoption
+from estimation.topics.composition.dates import by_dates
 from estimation.topics.fish.loading import size_classifier, size_stratifier
 from estimation.topics.mark_recapture.details import Findings, RecaptureDetails
 from estimation.topics.mark_recapture.tables import ESTIMATES, STRATA
@@ -26,6 +29,15 @@ class Sample:
     # Where only large fish were estimated: each size class's own sample, and its method.
     classes: dict[str, Weighting] = field(default_factory=dict)
     methods: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def dates(self) -> Sequence[DateStratum]:
+        """The strata of dates, if it is weighted by them."""
+        return self.whole.dates if isinstance(self.whole, DateWeighting) else ()
+
+    @property
+    def weighted(self) -> bool:
+        return bool(len(self.whole.strata) > 1 or self.whole.sizes or self.dates)
 
 
 def sample_of(context: Context, species: str, captures: list[Capture]) -> Sample:
@@ -55,12 +67,11 @@ def sample_of(context: Context, species: str, captures: list[Capture]) -> Sample
                 f"Those fish were selected by {by}, but there are no estimates by {by} to weight "
                 "them with. The shares may be biased."
             )
-    sample = Sample(weighting, notes)
-    return (
-        _with_smaller_fish(context, species, captures, events, sample)
-        if size == "large"
-        else sample
-    )
+    weighting, of_dates = by_dates(context, species, weighting, adopted)
+    sample = Sample(weighting, notes + of_dates)
+    if size == "large":
+        return _with_smaller_fish(context, species, captures, events, sample)
+    return sample
 
 
 def _events(

@@ -10,7 +10,8 @@ from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.estimates import Unavailable
 from estimation.topics.cwt.returns import Head, SeasonTags, TagRelease
-from fieldforms.fish_kinds import total_age
+from estimation.topics.cwt.strays import STRAYS, stray_rows
+from estimation.topics.fish.loading import years_of
 from fieldforms.models.cwt import valid_tags
 
 BROOD = Column("brood_year", "integer", "Brood year", "Return year less total age.", filter=True)
@@ -103,8 +104,16 @@ def compute(context: Context) -> Output:
     broods = groupby(returns, lambda row: (row["species"], row["brood_year"]))
     heads = [_head_row(head, year, releases) for head in own.heads]
     unaged = {tally.species: tally.examined for tally in own.tallies if tally.age is None}
+    tagged_here = {each.species for each in releases.values() if not each.other_stock}
+    tagged_here |= {row["species"] for row in returns if row["valid"]}
+    strays = [
+        row
+        for species in sorted({tally.species for tally in own.tallies})
+        for row in stray_rows(species, own.tallies, heads, tagged_here=species in tagged_here)
+    ]
     return Output(
         {
+            STRAYS.name: strays,
             RETURNS.name: returns,
             BROODS.name: [_brood_row(*key, list(rows)) for key, rows in broods],
             HEADS.name: heads,
@@ -125,7 +134,7 @@ def _head_row(head: Head, year: int, releases: Releases) -> Row:
         name: getattr(head, name) for name in ("species", "date", "cinch", "tag_code", "age")
     }
     row["origin"] = _origin(head, releases)
-    row["scale_age"] = total_age(head.age) if head.age else None
+    row["scale_age"] = years_of(head.age) if head.age else None
     if head.tag_code and row["origin"] in ("valid", "stray"):
         release = releases[head.tag_code]
         row |= {"tag_age": year - release.brood_year, "release_site": release.release_site}
@@ -137,11 +146,11 @@ def _counted(years: Mapping[int, SeasonTags], releases: Releases) -> dict[Cell, 
     for year, found in years.items():
         for species, age, examined, clipped in found.tallies:
             if age:
-                cell = cells[species, year - total_age(age), year, age]
+                cell = cells[species, year - years_of(age), year, age]
                 cell.update(examined=examined, clipped=clipped)
         for head in found.heads:
             if head.age and (origin := _origin(head, releases)) != "pending":
-                cell = cells[head.species, year - total_age(head.age), year, head.age]
+                cell = cells[head.species, year - years_of(head.age), year, head.age]
                 cell["heads"] += 1
                 if head.tag_code and origin == "valid":
                     cell.update(("valid", str(releases[head.tag_code].stage)))
@@ -202,8 +211,9 @@ def _brood_row(species: str, brood: int, rows: list[Row]) -> Row:
 ANALYSIS = Analysis(
     "cwt",
     compute,
-    (BROODS, RETURNS, HEADS),
+    (BROODS, RETURNS, HEADS, STRAYS),
     reads=("cwt_returns",),
     across=("cwt_returns",),
     order=70,
+    version=2,
 )

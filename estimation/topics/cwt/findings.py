@@ -6,6 +6,7 @@ from typing import Any
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.topics.cwt.analysis import BROODS, HEADS, RETURNS, TagDetails
+from estimation.topics.cwt.strays import STRAYS
 from fieldforms.protocol.objectives import ObjectiveSettings
 
 
@@ -24,6 +25,7 @@ def findings(results: Results, species: str) -> dict[str, Any]:
             name: origins[name] for name in ("valid", "no_valid_tag", "pending", "unlisted")
         },
         "strays": [head for head in heads if head["origin"] in ("stray", "unlisted")],
+        "stray_shares": results.rows(STRAYS, species=species),
         "unaged": results.output("cwt").read(TagDetails).unaged.get(species),
         **_ages([head for head in heads if head["tag_age"] is not None and head["scale_age"]]),
     }

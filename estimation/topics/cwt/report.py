@@ -13,6 +13,7 @@ TAG_METHODS = (
     "marked fraction θ is its clipped fish, times the share of heads with one of the station's "
     "own tags, over the fish examined, summed across return years. Its SE is from simulation."
 )
+UNSEEN = "Strays with no clip cannot be seen, so the true share is at least this."
 
 
 def tag_summary(subject: Subject) -> str:
@@ -38,8 +39,10 @@ def write_tags(document: Document, subject: Subject) -> None:
             f"Scale and tag ages agreed for {found['agreement']:.0%} of {found['compared']} fish."
         )
     tallies = (
-        *(cells.count("Examined", "examined"), cells.count("Clipped", "clipped")),
-        *(cells.count("Heads", "heads"), cells.count("Valid tags", "valid")),
+        cells.count("Examined", "examined"),
+        cells.count("Clipped", "clipped"),
+        cells.count("Heads", "heads"),
+        cells.count("Valid tags", "valid"),
     )
     brood = cells.text("Brood year", "brood_year")
     document.say(
@@ -53,8 +56,11 @@ def write_tags(document: Document, subject: Subject) -> None:
         Grid(
             f"Marked fraction (θ) of each brood over all its return years, {of}.",
             (
-                *(brood, cells.count("Years", "return_years"), *tallies),
-                *(cells.count("θ", "theta", 4), cells.count("SE", "theta_se", 4)),
+                brood,
+                cells.count("Years", "return_years"),
+                *tallies,
+                cells.count("θ", "theta", 4),
+                cells.count("SE", "theta_se", 4),
                 cells.share("CV of 1/θ", "inverse_cv", 1),
             ),
             subject.rows(BROODS),
@@ -62,10 +68,26 @@ def write_tags(document: Document, subject: Subject) -> None:
         Grid(
             f"Tags from other stocks, or on no listed release, {subject.name}, {subject.where}.",
             (
-                *(cells.day(), cells.text("Head", "cinch"), cells.text("Tag code", "tag_code")),
+                cells.day(),
+                cells.text("Head", "cinch"),
+                cells.text("Tag code", "tag_code"),
                 cells.text("Released at", "release_site"),
             ),
             found["strays"],
+        ),
+        Grid(
+            f"Clipped strays as a share of the escapement, {subject.name}, {subject.where}.",
+            (
+                cells.text("Origin", "origin", {"all": "All strays"}),
+                cells.count("Examined", "examined"),
+                cells.count("Clipped", "clipped"),
+                cells.count("Tags read", "tags"),
+                cells.count("Stray tags", "strays"),
+                cells.share("Share", "share", 2),
+                cells.share("SE", "share_se", 2),
+            ),
+            found["stray_shares"],
+            note=sentences([*(row["note"] for row in found["stray_shares"]), UNSEEN]),
         ),
         subject.figure("marked-fraction", f"Marked fraction by brood, with 95% intervals, {of}."),
     )

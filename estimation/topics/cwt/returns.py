@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.topics.fish.loading import BY_DATE, age_of
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
@@ -19,6 +20,7 @@ FISH_FIELDS = (
     "adipose_clip",
     "cinch",
     "age",
+    "age_years",
 )
 
 
@@ -60,7 +62,7 @@ class SeasonTags:
 
 def compute(context: Context) -> Output:
     season = context.season
-    captures = Fish.counting(season).order_by("date", "entry_order")
+    captures = Fish.counting(season).order_by(BY_DATE, "entry_order")
     fish = []
     if captures.exclude(adipose_clip=None, cinch=None).exists():
         fish = _examined(captures.values(*FISH_FIELDS, *MARK_FIELDS))
@@ -95,6 +97,7 @@ def _examined(captures: Iterable[Any]) -> list[Values]:
     fish: list[Values] = []
     tagged: dict[tuple[str, str], Values] = {}
     for capture in captures:
+        capture["age"] = age_of(capture)
         key = (capture["species"], serial_key(capture["tag"] or ""))
         if first := tagged.get(key):
             first |= {n: capture[n] for n in ("adipose_clip", "cinch", "age") if first[n] is None}

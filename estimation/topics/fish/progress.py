@@ -4,16 +4,28 @@ import datetime
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from estimation.topics.fish.loading import BY_DATE, age_of
 from fieldforms.fish_kinds import serial_key
 from fieldforms.models import Season
 from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
 
-_FIELDS = ("species", "date", "length", "event", "fate", "condition", "card", "age", "age_error")
+_FIELDS = (
+    "species",
+    "date",
+    "length",
+    "event",
+    "fate",
+    "condition",
+    "card",
+    "age",
+    "age_years",
+    "age_error",
+)
 
 
 class Sampled(NamedTuple):
     species: str
-    date: datetime.date
+    date: datetime.date | None
     length: int | None
     # Marked and released alive; examined in the recovery event.
     marked: bool
@@ -26,7 +38,7 @@ class Sampled(NamedTuple):
 def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
     """In date order, and once in each event."""
     seen = set()
-    captures = Fish.counting(season).filter(recapture=False).order_by("date", "entry_order")
+    captures = Fish.counting(season).filter(recapture=False).order_by(BY_DATE, "entry_order")
     every = list(captures.values(*_FIELDS, *MARK_FIELDS))
     # Where no fish of a species got a numbered tag, every one released has a batch mark.
     tagged = {fish["species"] for fish in every if fish["tag"] and fish["event"] == "marking"}
@@ -48,6 +60,6 @@ def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
             and alive
             and (has_mark or fish["species"] not in tagged),
             examined=examined,
-            scales=first and bool(fish["card"] or fish["age"] or fish["age_error"]),
-            aged=first and bool(fish["age"]),
+            scales=first and bool(fish["card"] or age_of(fish) or fish["age_error"]),
+            aged=first and bool(age_of(fish)),
         )

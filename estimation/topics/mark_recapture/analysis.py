@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Headline, Output
@@ -10,11 +11,14 @@ from estimation.engine.tables import Row
 from estimation.methods.captures import Capture, Experiment, match
 from estimation.methods.chapman import chapman
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import STANDS_IN, AbundanceFit, lengths_of, recommend
+from estimation.methods.experiment import AbundanceFit, lengths_of
+from estimation.methods.recommending import STANDS_IN, difference, doubts_about, recommend
 from estimation.methods.season import normal_interval
 from estimation.methods.selectivity import cumulative
+from estimation.methods.trust.judgement import Doubt, Trust
 from estimation.topics.abundance.offers import Offer
 from estimation.topics.fish.loading import SIZE_CLASSES, goal_size, load_catch, size_classifier
+from estimation.topics.fish.marks import mark_cells
 from estimation.topics.mark_recapture.details import (
     CaptureChances,
     Choice,
@@ -31,6 +35,7 @@ from fieldforms.protocol.sampling import SamplingSettings
 
 TABLES = (ESTIMATES, TESTS, STRATA, MATRIX)
 COUNTS = ("marked", "examined", "recaptured")
+CAVEATS = {"few_recaptures": ", too few recaptures", "bounded": ", a bounded fit"}
 
 
 def has_experiment(season: Season) -> bool:
@@ -50,29 +55,29 @@ def compute(context: Context) -> Output:
             continue
         studies, target = _studies(season, species, captures), goal_size(season, species)
         rows, choice = _estimates(studies, target)
+        tests = [row for size, study in studies.items() for row in _tests(size, study)]
+        if choice.chosen:
+            chosen = next(row for row in rows if row["chosen"])
+            offer = _offer(species, chosen, choice, target)
+            chosen |= mark_cells(offer.judgement)
+            details.abundance.append(offer)
         own = {
             ESTIMATES: rows,
-            TESTS: [row for size, study in studies.items() for row in _tests(size, study)],
+            TESTS: [*tests, *_comparisons(target, studies[target])],
             STRATA: list(_strata(target, studies[target])),
             MATRIX: list(_matrix(target, studies[target])),
         }
         for table, found in own.items():
             tables[table.name] += [row | {"species": species} for row in found]
         details.species[species] = _findings(studies, target, choice)
-        if choice.chosen:
-            chosen = next(row for row in rows if row["chosen"])
-            details.abundance.append(_offer(species, chosen, choice.chosen, target))
-    headlines = [
-        Headline(o.species, o.estimate, o.basis, o.lower, o.upper, priority=40)
-        for o in details.abundance
-    ]
+    headlines = [_headline(offer) for offer in details.abundance]
     return Output(tables, as_details(details), headlines)
 
 
 def _studies(season: Season, species: str, captures: list[Capture]) -> dict[str, Study]:
     whole = match(captures)
     sites = dict(season.station.sites.values_list("code", "name"))
-    design = Design.of(whole, RecaptureSettings.of(season), sites)
+    design = Design.of(whole, RecaptureSettings.of(season).for_species(species), sites)
     classes = {"all": whole, **whole.split(size_classifier(season))}
     classes.setdefault(goal_size(season, species), Experiment([], []))
     large = SamplingSettings.of(season).large_length
@@ -81,20 +86,18 @@ def _studies(season: Season, species: str, captures: list[Capture]) -> dict[str,
 
 def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], Choice]:
     """Every size class's rows, and the choice among those of the class that the goal counts."""
-    study, rows, fits = studies[target], {}, {}
+    study, rows = studies[target], {}
     for size, each in studies.items():
         for key in ESTIMATORS if size == target else ("chapman", "darroch"):
             estimator, _, by = key.partition("_by_")
-            fit, counts = each.fit(estimator, by)
-            if size == target:
-                fits[key] = fit
+            fit, counts = each.fits[key] if size == target else each.fit(estimator)
             if fit.usable or not by:
                 names = {"estimator": estimator, "size_class": size + key.removeprefix(estimator)}
                 rows[size, key] = names | _row(fit, counts, None if by else each.experiment)
-    settings = study.settings
-    best, reasons = recommend(
-        fits, consistency=study.consistency, alpha=settings.test_alpha, **study.selectivity
-    )
+    settings, fits = study.settings, {key: fit for key, (fit, _) in study.fits.items()}
+    tests: dict[str, Any] = {"consistency": study.consistency, "alpha": settings.test_alpha}
+    tests |= study.selectivity
+    best, reasons = recommend(fits, **tests)
     asked = fits.get(settings.estimator)
     by_biologist = bool(asked and asked.usable)
     chosen = settings.estimator if by_biologist else best
@@ -110,6 +113,7 @@ def _estimates(studies: dict[str, Study], target: str) -> tuple[list[Row], Choic
         by_biologist=by_biologist,
         refusal=asked.note if asked and not asked.usable else None,
         usable=[key for key, fit in fits.items() if fit.usable],
+        doubts=doubts_about(chosen, fits, **tests) if chosen else [],
     )
 
 
@@ -146,6 +150,24 @@ def _tests(size: str, study: Study) -> Iterator[Row]:
                 "case": found and found.case,
                 "evaluation": found and found.evaluation,
                 "note": verdict.note or None,
+            }
+
+
+def _comparisons(size: str, study: Study) -> Iterator[Row]:
+    """Each stratified estimate against the pooled one (Chena 1991, cases IVa and IVb)."""
+    pooled, _ = study.fits["chapman"]
+    for key, (fit, _) in study.fits.items():
+        verdict = difference(pooled, fit)
+        if key != "chapman" and verdict.p is not None:
+            differ = verdict.rejects(study.settings.test_alpha)
+            yield {
+                "size_class": size,
+                "subject": "comparison",
+                "test": key,
+                "statistic": verdict.statistic,
+                "p": verdict.p,
+                "rejected": differ,
+                "case": "IVa" if differ else "IVb",
             }
 
 
@@ -211,10 +233,9 @@ def _curves(experiment: Experiment) -> list[LengthCurve]:
     ]
 
 
-def _offer(species: str, row: Row, key: str, size: str) -> Offer:
-    doubtful = row["status"] != "ok"
+def _offer(species: str, row: Row, choice: Choice, size: str) -> Offer:
     fish = " of large fish" if size == "large" else ""
-    caveat = ", too few recaptures" if doubtful else ""
+    caveat = CAVEATS.get(row["status"], "")
     return Offer(
         species=species,
         source="mark_recapture",
@@ -223,12 +244,26 @@ def _offer(species: str, row: Row, key: str, size: str) -> Offer:
         variance=row["se"] ** 2,
         lower=row["lower"],
         upper=row["upper"],
-        basis=f"Mark-recapture{fish} ({ESTIMATORS[key]}){caveat}",
-        doubtful=doubtful,
+        basis=f"Mark-recapture{fish} ({ESTIMATORS[choice.chosen or '']}){caveat}",
+        doubtful=bool(choice.doubts),
+        doubts=tuple(Doubt(Trust.UNRELIABLE, reason) for reason in choice.doubts),
         note=row["note"] or (row["reason"] if STANDS_IN in (row["reason"] or "") else None),
     )
 
 
+def _headline(offer: Offer) -> Headline:
+    return Headline(
+        offer.species,
+        offer.estimate,
+        offer.basis,
+        offer.lower,
+        offer.upper,
+        priority=40,
+        trust=offer.judgement.trust.value,
+        reason=offer.judgement.reason or "",
+    )
+
+
 ANALYSIS = Analysis(
-    "mark_recapture", compute, TABLES, inputs=("fish",), feeds=("abundance",), version=2
+    "mark_recapture", compute, TABLES, inputs=("fish",), feeds=("abundance",), version=3
 )

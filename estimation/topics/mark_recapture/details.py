@@ -16,6 +16,8 @@ class Choice:
     # Why the estimator that the biologist asked for is not used.
     refusal: str | None
     usable: list[str]
+    # Why the chosen estimate may be far off.
+    doubts: list[str] = field(default_factory=list, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the mark-recapture page shows, from the stored results."""
 
+from collections import defaultdict
 from typing import Any
 
 from estimation.engine.registry import Output
@@ -11,7 +12,15 @@ from estimation.topics.mark_recapture.tables import ESTIMATES, MATRIX, STRATA, T
 from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 
-HISTORY = ("estimator", "estimator_reason", "darroch_strata", "pool_marking", "pool_recovery")
+HISTORY = (
+    "estimator",
+    "estimator_reason",
+    "darroch_strata",
+    "pool_marking",
+    "pool_recovery",
+    "pool_marking_by_species",
+    "pool_recovery_by_species",
+)
 
 
 def estimates(output: Output, species: str) -> list[Row]:
@@ -45,9 +54,11 @@ def page(results: Results, species: str) -> dict[str, Any]:
         return {}
     output, details = results.output("mark_recapture"), found["details"]
     size, settings = details.size_class, RecaptureSettings.of(results.season)
+    every = output.rows(TESTS, species=species, size_class=size)
     tests = [
         row | {"label": wording.TESTS[row["test"]]}
-        for row in output.rows(TESTS, species=species, size_class=size)
+        for row in every
+        if row["subject"] != "comparison"
     ]
     selectivity = []
     for subject in ("size", "sex"):
@@ -59,6 +70,8 @@ def page(results: Results, species: str) -> dict[str, Any]:
         "asked": ESTIMATORS.get(settings.estimator),
         "consistency": [row for row in tests if row["subject"] in ("consistency", "darroch")],
         "selectivity": selectivity,
+        "comparisons": _comparisons(every, found, selectivity),
+        "notes": _notes(found["rows"]),
         "strata": output.rows(STRATA, species=species),
         "matrix": _matrix(output.rows(MATRIX, species=species), details),
         "treated": [
@@ -68,6 +81,28 @@ def page(results: Results, species: str) -> dict[str, Any]:
         ],
         "history": _history(results.season),
     }
+
+
+def _notes(rows: list[Row]) -> list[str]:
+    """Each note once, after the estimates that it is about."""
+    about = defaultdict(list)
+    for row in rows:
+        if row["note"]:
+            about[row["note"]].append(f"{row['label']}, {row['size']} fish")
+    return [f"{'; '.join(names)}: {note}" for note, names in about.items()]
+
+
+def _comparisons(tests: list[Row], found: dict[str, Any], selectivity: list[Row]) -> list[Row]:
+    """Darroch's against Chapman's, and others where selectivity or a choice brings them in."""
+    details, pooled = found["details"], found["pooled"]
+    wanted = {"darroch", details.chosen, details.recommended}
+    wanted |= {f"chapman_by_{each['subject']}" for each in selectivity if each["case"] == "IV"}
+    rows = {row["label"]: row for row in found["rows"] if row["size"] == details.size_class}
+    return [
+        test | {"words": wording.explain_comparison(test, pooled, rows[ESTIMATORS[test["test"]]])}
+        for test in tests
+        if test["subject"] == "comparison" and test["test"] in wanted
+    ]
 
 
 def _matrix(cells: list[Row], details: Findings) -> dict[str, Any] | None:

@@ -41,7 +41,10 @@ class ChoiceForm(forms.Form):
 
     def settings(self) -> dict[str, Any]:
         estimator, reason = self.cleaned_data["estimator"], self.cleaned_data["reason"]
-        return {"estimator": estimator, "estimator_reason": reason * (estimator in ESTIMATORS)}
+        return {
+            "estimator": estimator,
+            "estimator_reason": reason if estimator in ESTIMATORS else "",
+        }
 
 
 def _periods(event: str, values: Mapping[str, Any]) -> str | None:
@@ -50,7 +53,10 @@ def _periods(event: str, values: Mapping[str, Any]) -> str | None:
 
 
 class StrataForm(forms.Form):
-    """How strata are made, and for each the pool that it joins."""
+    """How strata are made, and for each the pool that it joins.
+
+    The pools are the season's, unless `species` names one that is to have its own.
+    """
 
     why = forms.CharField(label="Reason for the change", max_length=1000, required=False)
 
@@ -59,17 +65,22 @@ class StrataForm(forms.Form):
         *,
         settings: RecaptureSettings,
         strata: dict[str, list[tuple[str, str]]],
+        species: str | None = None,
         **options: Any,
     ) -> None:
         super().__init__(**options)
-        self.strata = strata
+        self.strata, self.species = strata, species
+        own = settings.for_species(species) if species else settings
+        self.pools = {"marking": own.pool_marking, "recovery": own.pool_recovery}
+        self.by_species = {
+            "marking": settings.pool_marking_by_species,
+            "recovery": settings.pool_recovery_by_species,
+        }
         for each in settings.settings():
             if each.name in ("darroch_strata", "strata_periods"):
                 self.fields[each.name] = input_for(each.kind, label=each.label, allow_blank=False)
                 self.initial[each.name] = str(getattr(settings, each.name))
-        for event, pools in zip(
-            EVENTS, (settings.pool_marking, settings.pool_recovery), strict=True
-        ):
+        for event, pools in self.pools.items():
             numbers = range(1, max(len(strata.get(event, ())) // 2, len(pools)) + 1)
             choices = [("", "On its own"), *((str(n), f"Pool {n}") for n in numbers)]
             joined = {code: str(n) for n, pool in enumerate(pools, 1) for code in pool}
@@ -88,10 +99,22 @@ class StrataForm(forms.Form):
     def settings(self) -> dict[str, Any]:
         values = {name: self.cleaned_data[name] for name in ("darroch_strata", "strata_periods")}
         for event in EVENTS:
-            # Pools name the old strata, and mean nothing among new ones.
-            remade = _periods(event, values) != _periods(event, self.initial)
-            pools = defaultdict(list)
-            for code, _ in () if remade else self.strata.get(event, ()):
-                pools[self.cleaned_data[f"{event}-{code}"]].append(code)
-            values[f"pool_{event}"] = [codes for n, codes in pools.items() if n and len(codes) > 1]
+            pools = self._pools(event)
+            if _periods(event, values) != _periods(event, self.initial):
+                # Pools name the old strata, and mean nothing among new ones.
+                values |= {f"pool_{event}": [], f"pool_{event}_by_species": {}}
+            elif not self.species:
+                values[f"pool_{event}"] = pools
+            elif sorted(map(sorted, pools)) != sorted(map(sorted, self.pools[event])):
+                values[f"pool_{event}_by_species"] = self.by_species[event] | {self.species: pools}
         return values
+
+    def _pools(self, event: str) -> list[list[str]]:
+        """A stratum that has no fish is not on the form, and stays in its pool."""
+        joins = {code: str(n) for n, pool in enumerate(self.pools[event], 1) for code in pool}
+        for code, _ in self.strata.get(event, ()):
+            joins[code] = self.cleaned_data[f"{event}-{code}"]
+        pools = defaultdict(list)
+        for code, number in joins.items():
+            pools[number].append(code)
+        return [codes for number, codes in pools.items() if number and len(codes) > 1]

@@ -12,6 +12,7 @@ from estimation.topics.mark_recapture.analysis import has_experiment
 from estimation.topics.mark_recapture.details import Findings, RecaptureDetails
 from estimation.topics.mark_recapture.findings import page, summary
 from estimation.topics.mark_recapture.forms import ChoiceForm, StrataForm
+from estimation.topics.mark_recapture.listings import listings
 from estimation.web.pages import Panel, add_panel, chosen_species, render_live
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -27,27 +28,34 @@ def mark_recapture(request: HttpRequest, access: Access) -> HttpResponse:
     studied = results.output("mark_recapture").read(RecaptureDetails).species
     if "species" not in request.GET:
         species = next(iter(studied), species) if species not in studied else species
-    forms = _forms(request, access, studied.get(species))
+    forms = _forms(request, access, studied, species)
     if any(_saved(request, access, form) for form in forms.values()):
         return redirect(f"{access.url('mark-recapture')}?species={species}")
 
     def context() -> dict[str, Any]:
         shown = {"results": results, "species": species, "all_species": list(studied)}
-        return shown | forms | page(results, species)
+        found = page(results, species)
+        return shown | forms | found | (listings(found) if found else {})
 
     return render_live(request, "estimation/topics/mark_recapture/page.html", [results], context)
 
 
 def _forms(
-    request: HttpRequest, access: Access, found: Findings | None
+    request: HttpRequest, access: Access, studied: dict[str, Findings], species: str
 ) -> dict[str, ChoiceForm | StrataForm]:
+    found, settings = studied.get(species), RecaptureSettings.of(access.season)
+    with_own = {*settings.pool_marking_by_species, *settings.pool_recovery_by_species}
+    apart = species if len(studied) > 1 or species in with_own else None
+
     def options(name: str) -> dict[str, Any]:
         data = request.POST if request.POST.get("form") == name else None
-        return {"data": data, "label_suffix": "", "settings": RecaptureSettings.of(access.season)}
+        return {"data": data, "label_suffix": "", "settings": settings}
 
     return {
         "choice_form": ChoiceForm(usable=found.usable if found else [], **options("choice")),
-        "strata_form": StrataForm(strata=found.strata if found else {}, **options("strata")),
+        "strata_form": StrataForm(
+            strata=found.strata if found else {}, species=apart, **options("strata")
+        ),
     }
 
 

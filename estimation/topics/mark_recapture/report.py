@@ -30,7 +30,8 @@ def methods(season: Season) -> str:
         "(Kolmogorov-Smirnov tests) and by sex (chi-square tests) to detect selective sampling. "
         f"Tests were judged at a level of {settings.test_alpha:g}. Capture histories were "
         f"resampled {settings.bootstrap_draws:,} times for the bootstrap (Buckland and Garthwaite "
-        "1991)."
+        "1991), and 500 times for Darroch's. Where Darroch's fit needed a capture probability "
+        "outside 0 to 1, the best fit within those bounds is given."
     )
 
 
@@ -47,6 +48,8 @@ def summary(subject: Subject) -> str:
     if chosen and chosen["estimate"] is not None:
         estimate = with_se(chosen["estimate"], chosen["se"])
         text += f" The mark-recapture estimate ({chosen['label']}) is {estimate}."
+        if chosen["trust_reason"]:
+            text += f" It is unreliable. {chosen['trust_reason']}"
     return text
 
 
@@ -54,7 +57,7 @@ def write(document: Document, subject: Subject) -> None:
     found, of = findings.page(subject.results, subject.species), f"{subject.name}, {subject.where}"
     chosen = found["chosen"] or {}
     rows = [row | {"fish": row["size"].capitalize()} for row in found["rows"]]
-    notes = dict.fromkeys(f"{r['label']}, {r['size']} fish: {r['note']}" for r in rows if r["note"])
+    bold = "The chosen estimate is in bold." if chosen else None
     document.say(
         sentences([summary(subject), chosen.get("reason")]),
         Grid(
@@ -64,9 +67,10 @@ def write(document: Document, subject: Subject) -> None:
                 cells.text("Estimator", "label"),
                 *COUNTS,
                 cells.span("95% interval", "lower", "upper"),
+                cells.count("Bias", "bias"),
             ),
             rows,
-            note=sentences(["The chosen estimate is in bold." * bool(chosen), *notes]),
+            note=sentences([bold, *found["notes"]]),
             is_total=lambda row: bool(row["chosen"]),
         ),
         Grid(
@@ -75,6 +79,8 @@ def write(document: Document, subject: Subject) -> None:
             found["strata"],
         ),
     )
+    for test in found["comparisons"]:
+        document.say(f"{test['words']} This is case {test['case']} of the 1991 Chena River report.")
     _consistency(document, found, of)
     tests = [test for each in found["selectivity"] for test in each["tests"]]
     document.say(

@@ -21,7 +21,7 @@ from estimation.methods.experiment import (
 from estimation.methods.selectivity import Selectivity
 from estimation.methods.strata import Layout, Matrix
 from estimation.topics.fish.loading import size_stratifier
-from fieldforms.protocol.abundance import RecaptureSettings
+from fieldforms.protocol.abundance import ESTIMATORS, RecaptureSettings
 
 
 def is_timed(event: str, darroch_strata: str) -> bool:
@@ -46,7 +46,7 @@ class Design:
         for event, fish in caught.items():
             if is_timed(event, settings.darroch_strata):
                 layouts[event] = strata.by_period(fish, settings.strata_periods)
-                starts = strata.period_starts([each.date for each in fish], settings.strata_periods)
+                starts = strata.period_starts(strata.dates_of(fish), settings.strata_periods)
                 labels[event] = {
                     str(n): f"{n}: from {d:%b} {d.day}" for n, d in enumerate(starts, 1)
                 }
@@ -109,6 +109,11 @@ class Study:
             "size": dict(sorted(by_size.items(), reverse=True)),
             "sex": dict(sorted(self.experiment.split(lambda fish: fish.sex).items())),
         }
+
+    @cached_property
+    def fits(self) -> dict[str, tuple[AbundanceFit, tuple[int, ...]]]:
+        """What `fit` gives for each of `ESTIMATORS`."""
+        return {key: self.fit(*key.split("_by_")) for key in ESTIMATORS}
 
     def fit(self, estimator: str, by: str = "") -> tuple[AbundanceFit, tuple[int, ...]]:
         """The fit, stratified `by` size or sex if asked, and the three counts that went into it."""

@@ -1,4 +1,4 @@
-from estimation.engine.tables import SIZE_CLASS, SPECIES, Column, Table
+from estimation.engine.tables import SIZE_CLASS, SPECIES, TRUST, TRUST_REASON, Column, Table
 
 _COUNTS = (
     Column("marked", "integer", "Marked", "Marked and released alive.", "fish"),
@@ -36,11 +36,15 @@ ESTIMATES = Table(
         Column("bias", "number", "Bias", "The bootstrap mean less the estimate.", "fish"),
         Column("tag_loss", "number", "Tag loss", "The share of recaptures that had no tag."),
         Column("tag_loss_se", "number", "Tag loss SE", "Its standard error."),
-        Column("status", "text", "Status", "ok, few_recaptures, inadmissible or unavailable."),
+        Column(
+            "status", "text", "Status", "ok, few_recaptures, bounded, inadmissible or unavailable."
+        ),
         Column("recommended", "boolean", "Recommended", "The tests point to this estimate."),
         Column("chosen", "boolean", "Chosen", "The experiment's result.", filter=True),
         Column("reason", "text", "Reason", "Why it was chosen."),
         _NOTE,
+        TRUST,
+        TRUST_REASON,
     ),
 )
 TESTS = Table(
@@ -50,19 +54,33 @@ TESTS = Table(
     (
         SPECIES,
         SIZE_CLASS,
-        Column("subject", "text", "Subject", "consistency, size, sex or darroch.", filter=True),
+        Column(
+            "subject",
+            "text",
+            "Subject",
+            "consistency, size, sex, darroch or comparison.",
+            filter=True,
+        ),
         Column(
             "test",
             "text",
             "Test",
             "mixing, equal_proportions, equal_recapture or goodness_of_fit; or m_r, c_r or m_c, "
-            "which compare the fish marked (m), examined (c) and recaptured (r).",
+            "which compare the fish marked (m), examined (c) and recaptured (r); or the "
+            "stratified estimator that a comparison sets against Chapman's.",
         ),
-        Column("statistic", "number", "Statistic", "Kolmogorov-Smirnov D for size, else χ²."),
+        Column(
+            "statistic",
+            "number",
+            "Statistic",
+            "Kolmogorov-Smirnov D for size, z for a comparison, else χ².",
+        ),
         Column("df", "integer", "df", "Degrees of freedom of χ²."),
         Column("p", "number", "p", "Empty if the test could not be made."),
         Column("rejected", "boolean", "Rejected", "At the season's significance level."),
-        Column("case", "text", "Case", "The selectivity case, I to IV."),
+        Column(
+            "case", "text", "Case", "The selectivity case, I to IV; for a comparison, IVa or IVb."
+        ),
         Column("evaluation", "text", "Evaluation", "A to D, or open if none of them fits."),
         _NOTE,
     ),

@@ -1,5 +1,8 @@
 """The experiment's tests and special cases, in plain words."""
 
+from estimation.engine.tables import Row
+from estimation.web.wording import p_value, with_se
+
 # What was found, and what was done with it.
 TREATMENTS = {
     "repeat": ("Caught again in the same event", "Counted once."),
@@ -28,12 +31,12 @@ TREATMENTS = {
         "Shared among marking strata as the other recaptures of its recovery stratum are.",
     ),
     "mark_no_stratum": (
-        "Marked, with no section",
+        "Marked, with no section or date to give its stratum",
         "Left out of Darroch's estimate and the consistency tests, where its recapture counts "
         "as unmarked.",
     ),
     "examined_no_stratum": (
-        "Examined, with no section",
+        "Examined, with no section or date to give its stratum",
         "Left out of Darroch's estimate and the consistency tests.",
     ),
     "no_length": (
@@ -76,3 +79,22 @@ def explain_case(subject: str, case: str | None, evaluation: str | None) -> str:
     if evaluation is None:
         return verdict
     return f"Only the marked and examined fish differ. {_EVALUATIONS[evaluation]} So: {verdict}"
+
+
+def explain_comparison(test: Row, pooled: Row, stratified: Row) -> str:
+    """Cases IVa and IVb of the 1991 Chena River report."""
+    first, second = (
+        f"{row['label']}, {with_se(row['estimate'], row['se'])}" for row in (pooled, stratified)
+    )
+    found = f"z {test['statistic']:.2f}, one-sided p {p_value(test['p'])}"
+    if test["rejected"]:
+        return (
+            f"{first}, and {second}, differ ({found}). The pooled estimate is biased, so the "
+            "stratified one is to be kept."
+        )
+    kept = min(pooled, stratified, key=lambda row: row["se"])
+    return (
+        f"{first}, and {second}, do not differ ({found}). Any bias from pooling is too small to "
+        f"show, so the one with the smaller variance may be kept: {kept['label']}, "
+        f"{kept['estimate']:,.0f}."
+    )

@@ -9,8 +9,9 @@ from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.daily import is_observed
 from estimation.methods.fallback import peak_window, projected_run
+from estimation.topics.fish.marks import is_marked
 from estimation.topics.forecast.analysis import FORECAST
-from estimation.topics.passage.tables import DAILY
+from estimation.topics.passage.tables import DAILY, PASSAGE
 from estimation.topics.surveys.station_years import SOURCES, station_years
 from estimation.topics.surveys.summaries import (
     FinishedRuns,
@@ -42,6 +43,8 @@ class Call:
     # Whether an experiment is called for: called, not_called or unknown.
     verdict: str = ""
     missed: bool | None = None
+    # The count is a minimum or unreliable, whatever the plan's conditions say.
+    marked: bool = False
 
 
 def compute(context: Context) -> Output:
@@ -59,7 +62,8 @@ def compute(context: Context) -> Output:
         verdict = "unknown"
     names = CONDITIONS.names[1:]
     table = [{"species": species, **dict(zip(names, each, strict=True))} for each in conditions]
-    return Output({CONDITIONS.name: table}, as_details(Call(verdict, missed)))
+    marked = any(map(is_marked, context.earlier["daily"].rows(PASSAGE, species=species)))
+    return Output({CONDITIONS.name: table}, as_details(Call(verdict, missed, marked)))
 
 
 def _missed(context: Context, rows: list[Row], window: list[datetime.date]) -> Condition:
@@ -104,7 +108,7 @@ def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condit
     }
     projected = projected_run(seen, list(patterns.values()))
     rule = f"The run is projected to exceed {large:,}"
-    if forecasts := context.earlier["forecast"].rows(FORECAST, species=species):
+    if forecasts := context.earlier["forecast"].rows(FORECAST, species=species, withheld=None):
         fish = forecasts[-1]["estimate"]
         yield "large_run", rule, fish, fish > large, f"The forecast is {number(fish)}."
     elif projected is not None:
@@ -146,4 +150,5 @@ ANALYSIS = Analysis(
     across=SOURCES,
     dated=True,
     order=80,
+    version=2,
 )

@@ -8,9 +8,12 @@ from django.urls import path
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
+from estimation.topics.composition.dates import span
 from estimation.topics.planning.fallback import CONDITIONS, Call
 from estimation.topics.planning.objectives import OBJECTIVES
+from estimation.topics.planning.pace import PACE
 from estimation.topics.planning.sample_targets import corrected_for, sample_targets
+from estimation.web.listing import Listing, Show
 from estimation.web.pages import Panel, add_panel, species_page
 from estimation.web.wording import exact_percent, number
 from fieldforms.access import Access, season_page
@@ -25,7 +28,7 @@ RECAPTURE_PRECISIONS = (0.1, 0.2, 0.25, 0.3, 0.5)
 
 def _in_words(row: Row) -> Row:
     value, target = row["achieved"], row["target"]
-    if row["kind"] == "sample":
+    if row["kind"] in ("sample", "pace"):
         aim = "Set the expected run for a target" if target is None else f"of {number(target)}"
         return row | {"value": number(value), "aim": aim}
     sign = "±" if row["kind"] == "precision" else "CV "
@@ -44,11 +47,24 @@ def progress(results: Results, species: str) -> dict[str, Any]:
     }
 
 
+def _pace(weeks: list[Row]) -> Listing | None:
+    shown = [
+        Show("week"),
+        Show("first_day", "Dates", words=lambda row: span(row["first_day"], row["last_day"])),
+        Show("passage"),
+        Show("due"),
+        Show("sampled", style="strong"),
+        Show("behind", "Pace", template="estimation/topics/planning/pace.html"),
+    ]
+    return Listing(PACE, weeks[::-1], shown) if weeks else None
+
+
 def findings(results: Results, species: str) -> dict[str, Any]:
     plan = ObjectiveSettings.of(results.season)
     run, lost, finite = plan.expected_run, plan.unreadable_scales, corrected_for(plan)
     return progress(results, species) | {
         "plan": plan,
+        "pace": _pace(results.rows(PACE)),
         "targets": sample_targets(results.season),
         "scales": [
             (within, [thompson(within, level, lost, finite) for level in CONFIDENCES])

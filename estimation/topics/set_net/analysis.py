@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
-from estimation.methods.net_catch import Haul, cpue, net_days
+from estimation.methods.net_catch import Haul, NetDay, cpue, last_net_day, net_days
 from estimation.topics.fish.progress import fish_toward_objectives
 from fieldforms.models.setnet import NetSet, effort_hours
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -32,18 +32,20 @@ NET_DAYS = Table(
         Column("tags_out", "integer", "Tags out", "Fish marked and released to this day.", "fish"),
         Column("low_days", "integer", "Low days", "Days in a row with a negligible catch."),
         Column("may_stop", "boolean", "May stop", "The day is over, and meets the stopping rule."),
+        Column("stop_reason", "text", "Why", "low_catch, or last_day from the date for ending."),
     ),
 )
 
 
 @dataclass(frozen=True)
 class NetTotals:
-    """A species' season. The last two are numbers of sets."""
+    """A species' season. Those `without` are numbers of sets."""
 
     cpue: float | None
     tags_out: int
     without_effort: int
     without_catch: int
+    last_day: datetime.date | None = None
 
 
 def compute(context: Context) -> Output:
@@ -57,6 +59,16 @@ def compute(context: Context) -> Output:
     for fish in fish_toward_objectives(season):
         if fish.marked:
             marked_on[fish.species].append(fish.date)
+    last = last_net_day(settings.net_last_day, datetime.date.fromisoformat(sets[0]["date"]))
+
+    def stopping(day: NetDay) -> Row:
+        reason = None
+        if day.date < context.today and day.low_days >= settings.net_stop_days:
+            reason = "low_catch"
+        elif last and last <= day.date < context.today:
+            reason = "last_day"
+        return {"may_stop": bool(reason), "stop_reason": reason}
+
     rows: list[Row] = []
     totals = {}
     listed = SeasonSettings.of(season).species
@@ -65,23 +77,24 @@ def compute(context: Context) -> Output:
             Haul(datetime.date.fromisoformat(each["date"]), effort, each["catch"].get(species))
             for each, effort in zip(sets, hours, strict=True)
         ]
-        marks = marked_on[species]
+        marks = [day for day in marked_on[species] if day]
         rows += [
             asdict(day)
             | {"species": species, "tagged": marks.count(day.date)}
             | {"tags_out": bisect_right(marks, day.date)}
-            | {"may_stop": day.low_days >= settings.net_stop_days and day.date < context.today}
+            | stopping(day)
             for day in net_days(hauls, negligible=settings.net_stop_share)
         ]
         totals[species] = NetTotals(
             cpue=cpue(hauls),
-            tags_out=len(marks),
+            tags_out=len(marked_on[species]),
             without_effort=hours.count(None),
             without_catch=sum(haul.catch is None for haul in hauls),
+            last_day=last,
         )
     return Output({NET_DAYS.name: sorted(rows, key=lambda row: row["date"])}, as_details(totals))
 
 
 ANALYSIS = Analysis(
-    "set_net", compute, (NET_DAYS,), inputs=("net_set", "fish"), dated=True, order=70
+    "set_net", compute, (NET_DAYS,), inputs=("net_set", "fish"), dated=True, order=70, version=2
 )

@@ -6,15 +6,19 @@ import { callApi } from "../data/http.js";
 import { dayName } from "../data/time.js";
 import { fill, h, notice } from "../ui/dom.js";
 
-const MARKS = ["tag", "tag_present", "axillary_clip", "upper_punch", "fin_clip"];
+const MARKS = ["tag", "tag_present", "axillary_clip", "upper_punch", "fin_clip", "batch_mark"];
+// The latest weeks are the ones that a crew can still act on.
+const WEEKS_SHOWN = 4;
 
 /** @typedef {{scales: number, marked: number | null, examined: number | null, least_length: number | null}} Targets */
 /** @param {App} app @returns {Targets | undefined} */
 const targetsOf = (app) => /** @type {Values} */ (app.setup).targets;
 
-/** By the rules of estimation/loading/sample_progress.py. @param {App} app */
+/** By the rules of estimation/topics/fish/progress.py. @param {App} app */
 function tally(app) {
   const counts = { scales: 0, marked: 0, examined: 0, experiment: false };
+  /** @type {string[]} */
+  const sampledOn = [];
   const species = app.setup.protocol.species[0];
   const every = app.records
     .list("fish")
@@ -30,15 +34,18 @@ function tally(app) {
     seen.add(key);
     const [marking, examined] = [fish.event === "marking", fish.event === "recovery"];
     counts.experiment ||= marking || examined;
-    if ((fish.length ?? 0) < (targetsOf(app)?.least_length ?? 0)) continue;
     const hasMark =
       MARKS.some((name) => fish[name]) || Boolean(fish.fin_clip ?? fish.fin_clip_type);
+    const aged = fish.age || fish.age_years;
+    const scales = !(examined && hasMark) && (fish.card || aged || fish.age_error);
+    if (scales && fish.date) sampledOn.push(fish.date);
+    if ((fish.length ?? 0) < (targetsOf(app)?.least_length ?? 0)) continue;
     const alive = (fish.fate ?? "released") === "released" && fish.condition !== "dead";
     if (marking && alive && (hasMark || batchMarked)) counts.marked++;
     if (examined) counts.examined++;
-    if (!(examined && hasMark) && (fish.card || fish.age || fish.age_error)) counts.scales++;
+    if (scales) counts.scales++;
   }
-  return counts;
+  return { ...counts, sampledOn };
 }
 
 /** @param {string} label @param {number} count @param {number | null} target */
@@ -61,8 +68,24 @@ function sample(label, count, target) {
   );
 }
 
+/**
+ * A week's passage is the server's, and its sample is counted here, so that unsent fish count.
+ * @param {Values} week @param {string[]} sampledOn @param {number} enough the share that keeps pace
+ */
+function pace(week, sampledOn, enough) {
+  const count = sampledOn.filter((day) => day >= week.first_day && day <= week.last_day).length;
+  const label = `Week ${week.week}, from ${dayName(week.first_day)}`;
+  const verdict = count < enough * week.due ? `Behind by ${week.due - count}` : "In step";
+  return h(
+    "section.objective",
+    h("div", h("b", label), h("b", `${count} of ${week.due}`)),
+    week.due > 0 && h("progress", { value: count, max: week.due, "aria-label": label }),
+    h("span.hint", `${verdict}: ${Math.round(week.passage).toLocaleString("en-US")} fish passed`),
+  );
+}
+
 /** @param {Values} row */
-function precision({ label, kind, target, achieved, met }) {
+function precision({ label, kind, target, achieved, met, note }) {
   const share = (/** @type {number} */ value) =>
     `${kind === "cv" ? "CV " : "±"}${Number((value * 100).toFixed(1))}%`;
   return h(
@@ -72,6 +95,7 @@ function precision({ label, kind, target, achieved, met }) {
       "span.hint",
       `Objective ${share(target)}: ${met === null ? "too few data yet" : met ? "met" : "not met"}`,
     ),
+    Boolean(note) && h("span.hint", note),
   );
 }
 
@@ -103,6 +127,12 @@ function open(app) {
         sample("Examined for marks", counts.examined, targets.examined),
       ],
       h("p.hint", "With this tablet’s unsent fish, and other tablets’ as of the last sync."),
+      kept?.weeks?.length > 0 && [
+        h("h2", `Sampling against passage, as of ${dayName(kept.date)} at ${kept.time}`),
+        kept.weeks.map((/** @type {Values} */ week) =>
+          pace(week, counts.sampledOn, /** @type {Values} */ (protocol).sampling_pace),
+        ),
+      ],
       kept?.rows.length > 0 && [
         h("h2", `Precision on ${dayName(kept.date)} at ${kept.time}`),
         kept.rows.map(precision),
@@ -112,13 +142,16 @@ function open(app) {
 
   async function refresh() {
     const [station, year] = String(app.records.season).split("/");
-    const { results } = await callApi(
-      app.settings.device.token,
-      `stations/${station}/seasons/${year}/results/objectives/`,
-    );
+    /** @param {string} table @returns {Promise<Values[]>} */
+    const rowsOf = async (table) => {
+      const address = `stations/${station}/seasons/${year}/results/${table}/`;
+      return (await callApi(app.settings.device.token, address)).results;
+    };
+    const [rows, weeks] = await Promise.all([rowsOf("objectives"), rowsOf("sampling-pace")]);
     await app.set(key, {
       ...app.now(),
-      rows: results.filter((/** @type {Values} */ row) => row.kind !== "sample"),
+      rows: rows.filter((row) => ["precision", "cv"].includes(row.kind)),
+      weeks: weeks.slice(-WEEKS_SHOWN).reverse(),
     });
     update();
   }

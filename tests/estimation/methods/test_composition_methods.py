@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from estimation.methods import composition
-from estimation.methods.eggs import Fecundity, egg_production
-from estimation.methods.estimates import Estimate, total
+from estimation.methods.eggs import Fecundity, egg_production, mean_fecundity
+from estimation.methods.estimates import Estimate, product, total
 from estimation.methods.weighting import choose_sample
 
 RUN, LARGE = Estimate(3025, 282**2), Estimate(2000, 200**2)
@@ -57,6 +57,23 @@ def test_table_7_from_the_rounded_coefficients():
     eggs = total(each.eggs for each in classes)
     assert (eggs.value, eggs.se) == pytest.approx((8_552_092, 593_565), abs=0.5)
     assert eggs.value == pytest.approx(8_532_194, rel=0.003)
+    line = Fecundity(-7940, 20, 2365812)
+    whole = product(Estimate(964, 99**2), mean_fecundity(classes, line, [1] * len(lengths)))
+    assert whole.value == pytest.approx(eggs.value)
+    # The females' error alone is 99 in 964.
+    assert eggs.value * 99 / 964 < whole.se < 1_000_000
+
+
+def test_the_eggs_se_is_the_spread_of_simulated_estimates():
+    rng, line = np.random.default_rng(5), Fecundity(-7940, 20, 0)
+    estimates = []
+    for _ in range(400):
+        lengths = rng.normal(840, 120, 25).round().astype(int).tolist()
+        females = Estimate(rng.normal(1000, 60), 60**2)
+        classes = egg_production(lengths, females, line, width=10)
+        estimates.append(product(females, mean_fecundity(classes, line, [1] * 25)))
+    stated = np.mean([each.se for each in estimates])
+    assert stated == pytest.approx(np.std([each.value for each in estimates]), rel=0.1)
 
 
 def test_fecundity_has_the_prediction_variance_when_the_sample_is_described():

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from estimation.methods.chapman import bootstrap, chapman
 from estimation.methods.contingency import Verdict, chi_square, consistency_tests
 from estimation.methods.darroch import darroch
 from estimation.methods.estimates import Unavailable
-from estimation.methods.experiment import AbundanceFit, chapman_fit, darroch_fit, recommend
+from estimation.methods.experiment import AbundanceFit, chapman_fit, darroch_fit
+from estimation.methods.recommending import recommend
 from estimation.methods.selectivity import kolmogorov_smirnov, selectivity
 from tests.support.fish import MARKED, RECAPTURES, UNMARKED
 
@@ -93,13 +95,43 @@ def test_sparse_tables_give_a_finite_fit_or_a_reason(shape):
     assert fitted > 5
 
 
-@pytest.mark.parametrize("sizes", [(30, 40), (600, 80)])
-def test_kolmogorov_smirnov_agrees_with_scipy(sizes):
-    rng = np.random.default_rng(4)
-    first, second = (rng.integers(600, 900 + n // 10, n).tolist() for n in sizes)
-    ours, theirs = kolmogorov_smirnov(first, second), stats.ks_2samp(first, second)
-    assert ours.statistic == pytest.approx(theirs.statistic)
-    assert ours.p == pytest.approx(theirs.pvalue, abs=0.02)
+def gaps_of_every_split(lengths, size):
+    """D for each way of dealing the fish into two samples, worked out with no library."""
+    gaps = []
+    for chosen in combinations(range(len(lengths)), size):
+        first = [lengths[n] for n in chosen]
+        second = [length for n, length in enumerate(lengths) if n not in chosen]
+        gaps.append(
+            max(
+                abs(sum(x <= at for x in first) / size - sum(x <= at for x in second) / len(second))
+                for at in lengths
+            )
+        )
+    return gaps
+
+
+@pytest.mark.parametrize(
+    "first", [[600, 610, 620, 630, 640], [600, 610, 630, 660, 670], [610, 650, 680, 700]]
+)
+def test_the_small_sample_kolmogorov_smirnov_p_is_that_of_a_full_enumeration(first):
+    lengths = first + [length for length in range(600, 720, 10) if length not in first]
+    gaps = gaps_of_every_split(lengths, len(first))
+    found = kolmogorov_smirnov(first, lengths[len(first) :])
+    assert found.statistic == pytest.approx(gaps[0])
+    assert found.p == pytest.approx(np.mean(np.array(gaps) > gaps[0] - 1e-9))
+
+
+def test_tied_lengths_make_that_p_no_smaller_than_it_should_be():
+    first, second = [600, 600, 605, 610, 610], [605, 610, 610, 615, 615, 620, 620]
+    gaps = gaps_of_every_split(first + second, len(first))
+    assert kolmogorov_smirnov(first, second).p >= np.mean(np.array(gaps) > gaps[0] - 1e-9)
+
+
+@pytest.mark.parametrize(("critical", "level"), [(1.22, 0.10), (1.36, 0.05), (1.63, 0.01)])
+def test_the_large_sample_p_has_smirnovs_critical_values(critical, level):
+    shift = round(critical * (2 * 5000) ** 0.5)
+    found = kolmogorov_smirnov(range(5000), range(shift, 5000 + shift))
+    assert found.p == pytest.approx(level, rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +208,7 @@ def test_periods_hold_equal_numbers_of_fish_and_can_be_pooled():
     [
         ([[40, 5], [5, 20]], [200, 400], "ok"),
         # The first marking stratum would hold −9,000 fish.
-        ([[40, 10], [20, 14]], [60, 600], "inadmissible"),
+        ([[40, 10], [20, 14]], [60, 600], "bounded"),
         # One recapture would stand for 120,000.
         ([[60, 0], [0, 1]], [200, 400], "few_recaptures"),
     ],

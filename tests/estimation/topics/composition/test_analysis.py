@@ -8,6 +8,7 @@ from django.core.management import call_command
 from estimation.engine import recomputing
 from estimation.topics.composition.tables import AGE_SEX, LENGTH_AT_AGE
 from fieldforms.models import Season
+from tests.support.fieldwork import save
 from tests.support.fish import import_fish
 
 
@@ -50,6 +51,38 @@ def test_the_carcass_correction_carries_into_ages_and_eggs(
         assert rows["all", "1.4"][column] == pytest.approx(rows["female", "1.4"][column], rel=0.01)
     assert computed("eggs")[-1]["eggs"] == pytest.approx(females * 8060)
     assert computed("length-classes")[0]["abundance"] == pytest.approx(females)
+    eggs = computed("eggs")[-1]
+    assert eggs["eggs_se"] / eggs["eggs"] > eggs["females_se"] / eggs["females"]
+
+
+def test_the_objective_is_missed_where_the_sexes_are_vague_though_the_ages_are_not(
+    tmp_path, configure, computed
+):
+    def objective():
+        return next(row for row in computed("objectives") if row["objective"] == "composition")
+
+    import_fish(tmp_path, sample=carcasses(female_13=150, male_13=150))
+    assert objective()["met"]
+    configure(sex_correction=0.708, sex_correction_variance=0.018)
+    se = by_group(computed("age-sex"))["female", "all"]["proportion_se"]
+    assert (objective()["achieved"], objective()["met"]) == (pytest.approx(1.96 * se, 1e-4), False)
+
+
+def test_numbers_scaled_to_a_minimum_are_marked_and_meet_no_objective(
+    tmp_path, count_day, computed, page_text
+):
+    for date in ("2025-07-01", "2025-07-20"):
+        count_day(date, [10] * 24)
+    import_fish(tmp_path, sample=carcasses(female_13=3, male_13=3))
+    for table in ("age-sex", "brood-years", "length-classes", "size-classes", "eggs"):
+        assert {(row["trust"], bool(row["trust_reason"])) for row in computed(table)} == {
+            ("minimum", True)
+        }
+    for page in ("composition", "eggs"):
+        assert "the numbers scaled to it are minimums too" in page_text(page)
+    (passage,) = [row for row in computed("objectives") if row["objective"] == "passage"]
+    assert passage["met"] is False
+    assert "meets no objective" in passage["note"]
 
 
 def test_tributaries_with_different_ages_fail_the_pooling_test(season, tmp_path, computed):
@@ -80,3 +113,26 @@ def test_every_year_at_eagle_agrees_with_a_direct_tabulation(db, shared_data):
         lengths = by_group(results.rows(LENGTH_AT_AGE))
         for key, mean in aged.groupby(["sex", "totalAge"])["length"].mean().dropna().items():
             assert lengths[key]["mean"] == pytest.approx(mean)
+
+
+@pytest.mark.usefixtures("field_sites")
+def test_fish_with_only_a_year_a_total_age_or_a_batch_mark_are_kept(
+    season, configure, computed, page_text
+):
+    configure(darroch_strata="period", composition_sample="both")
+    undated = {"undated": True, "sex": "female", "length": 800}
+    save(season, "fish", event="marking", batch_mark="A", age_years=5, **undated)
+    save(season, "fish", event="recovery", batch_mark="A", age_years=5, **undated)
+    save(season, "fish", event="recovery", age_years=4, **undated)
+    save(season, "fish", event="recovery", date="2025-07-01", age="1.3")
+    save(season, "net_set", date="2025-07-01", start_time="09:00", catch={"chinook": 1})
+    ages = [
+        (r["age"], r["fish"], r["brood_year"]) for r in computed("age-sex") if r["sex"] == "all"
+    ]
+    assert ages == [("4", 1, 2021), ("5", 2, 2020)]
+    assert (computed("mark-recapture")[0]["recaptured"], computed("objectives")[0]["achieved"]) == (
+        1,
+        3,
+    )
+    assert "total ages in years" in page_text("composition")
+    assert "secondary mark and no tag" not in page_text("mark-recapture")

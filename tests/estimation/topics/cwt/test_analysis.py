@@ -38,3 +38,20 @@ def test_the_page_with_next_to_no_data_explains_itself(season, page_text, chart_
     assert "no head has a lab result" in page_text("cwt")
     assert " nan" not in (page_text("cwt") + page_text("dashboard")).lower()
     assert b"<svg" in chart_svg("marked-fraction")
+
+
+def test_strays_are_every_clip_unless_the_river_tags_its_own(season, computed, page_text):
+    for number in range(10):
+        cinch = str(number + 1) if number < 4 else None
+        save(season, "fish", date="2025-07-01", adipose_clip=bool(cinch), cinch=cinch)
+    (every,) = computed("cwt-strays")
+    assert (every["share"], every["share_se"]) == pytest.approx((0.4, (0.24 / 9) ** 0.5))
+    save(season, "cwt_release", tag_code="042010", brood_year=2020)
+    assert computed("cwt-strays")[0]["share"] is None
+    stray = {"tag_code": "049901", "other_stock": True, "release_site": "Tamgas"}
+    save(season, "cwt_release", brood_year=2020, **stray)
+    for cinch, code in (("1", "042010"), ("2", "042010"), ("3", "049901")):
+        save(season, "cwt_head", cinch=cinch, date="2025-07-01", tag_code=code)
+    shares = {row["origin"]: row["share"] for row in computed("cwt-strays")}
+    assert shares == pytest.approx({"all": 0.4 / 3, "Tamgas": 0.4 / 3})
+    assert "13.33%" in page_text("cwt")

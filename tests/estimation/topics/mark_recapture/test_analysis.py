@@ -94,15 +94,15 @@ def test_a_goal_for_large_fish_adopts_them_and_adds_the_rest(
     assert computed("size-classes")[1]["method"] == "mark_recapture"
 
 
-def test_the_tower_is_adopted_unless_it_has_gaps_or_a_setting_says(
+def test_a_tower_that_missed_most_of_the_run_is_adopted_only_if_a_setting_says(
     season, tmp_path, count_day, configure, computed
 ):
     import_both(tmp_path, simulated_run(400))
-    count_day("2025-07-01", [2] * 24)
-    assert (computed("season")[0]["source"], computed("season")[0]["estimate"]) == ("tower", 144)
-    assert sum(r["abundance"] for r in computed("brood-years")) == pytest.approx(144)
-    count_day("2025-07-20", [2] * 24)
-    assert computed("season")[0]["source"] == "mark_recapture"
+    for date in ("2025-07-01", "2025-07-20"):
+        count_day(date, [2] * 24)
+        (total,) = computed("season")
+        assert (total["source"], total["trust"]) == ("mark_recapture", "sound")
+    assert sum(r["abundance"] for r in computed("brood-years")) == pytest.approx(total["estimate"])
     assert computed("passage")[0]["estimate"] == 288
     configure(abundance="tower")
     assert computed("season")[0]["minimum"]

@@ -111,12 +111,14 @@ def test_a_biologist_chooses_and_pools_chena_1991(browsers, season, biologist, t
     page.goto(PAGE)
     expect(page.locator("[data-total]")).to_have_text("3,172")
     expect(page.locator(".hero")).to_contain_text("SE 575")
+    expect(page.get_by_text("one-sided p 0.409")).to_contain_text("may be kept: Chapman, 3,025")
     page.reload()
     page.get_by_label("Estimator").select_option("chapman")
     page.get_by_label("Reason", exact=True).fill("The two agree <closely>")
     page.get_by_role("button", name="Record the choice").click()
     expect(page.locator("[data-total]")).to_have_text("3,025")
     expect(page.locator(".hero")).to_contain_text("SE 282")
+    expect(page.get_by_text("is unreliable")).to_have_count(0)
     expect(page.locator(".choices")).to_contain_text("The two agree <closely>")
 
     for section in ("Middle", "Lower"):
@@ -128,3 +130,30 @@ def test_a_biologist_chooses_and_pools_chena_1991(browsers, season, biologist, t
         expect(page.locator(".chart svg")).to_have_count(charts)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         assert_accessible(page)
+
+
+def test_one_species_pools_are_not_anothers(shown, tmp_path, client, configure, computed):
+    marks, found = stratified([[9, 1], [2, 8]])
+    chum = rows({"section": "mouth", "tag": "1"}, {"section": "upper", "tag": "2"}, species="chum")
+    import_both(tmp_path, (marks + chum, found + chum))
+    configure(pool_marking="upper+lower", pool_recovery="upper+lower")
+    before = computed("mark-recapture-matrix")
+    shown()
+    form = {"form": "strata", "darroch_strata": "section", "strata_periods": "3"}
+    unchanged = form | {"marking-upper": "1", "recovery-upper": "1"}
+    assert "Nothing was changed" in client.post(f"{PAGE}?species=chum", unchanged, follow=True).text
+    client.post(f"{PAGE}?species=chum", form | {"marking-upper": "1", "marking-mouth": "1"})
+    assert computed("mark-recapture-matrix") == before
+    text = shown() + client.get(f"{PAGE}?species=chum").text
+    assert "upper + mouth" in text.lower()
+    assert "chum: none" in text
+
+
+def test_a_bounded_fit_that_is_chosen_marks_the_season(shown, tmp_path, configure, computed):
+    import_both(tmp_path, stratified([[10, 9], [2, 1]]))
+    configure(estimator="darroch")
+    (chosen,) = [row for row in computed("mark-recapture") if row["chosen"]]
+    assert (chosen["status"], chosen["trust"]) == ("bounded", "unreliable")
+    assert "Bounded fit" in shown()
+    objectives = {row["objective"]: row["met"] for row in computed("objectives")}
+    assert objectives["mark_recapture"] is False

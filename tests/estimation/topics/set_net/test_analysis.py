@@ -32,3 +32,14 @@ def test_the_page_with_next_to_no_data_explains_itself(season, page_text, chart_
     assert "no end time" in page_text("set-net")
     assert " nan" not in (page_text("set-net") + page_text("dashboard")).lower()
     assert b"<svg" in chart_svg("net-cpue")
+
+
+def test_netting_may_stop_on_its_last_date_unless_it_began_later(
+    season, configure, computed, page_text
+):
+    for day in (3, 4):
+        save(season, "net_set", date=f"2025-08-0{day}", start_time="09:00", catch={"chinook": 9})
+    assert [row["stop_reason"] for row in computed("set-net")] == [None, "last_day"]
+    assert "The last date for netting, Aug 4, has passed" in page_text("set-net")
+    configure(net_last_day="08-01")
+    assert not any(row["may_stop"] for row in computed("set-net"))

@@ -19,6 +19,7 @@ from fieldforms.envelope import as_reason, as_uuid, as_version, take
 from fieldforms.models import Season, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry, Status
 from fieldforms.services.entries import find_entry, in_field_order, read_entries, season_records
+from fieldforms.services.forwarding import require_unmoved
 from fieldforms.services.writing import apply_change
 
 # Ignored in a request, so that a record that was read can be sent back.
@@ -43,6 +44,7 @@ class RecordView(SeasonAPIView):
         ignored = NOT_VALUES | {derived.name for derived in self.form.derived}
         values = {name: value for name, value in body.items() if name not in ignored}
         reason = take(body, "change_reason", as_reason) or ""
+        require_unmoved(self.access.season, record_id)
         change = Change(self.form, values, record_id, base_version, reason=reason)
         outcome = apply_change(season=self.access.season, actor=self.actor, change=change)
         assert outcome.entry

@@ -13,6 +13,7 @@ from fieldforms.definitions import FORMS, Values
 from fieldforms.models import Flag, Season
 from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.entries import read_entries, season_records
+from fieldforms.services.loaders import standing_flags
 
 logger = logging.getLogger(__name__)
 # Past this many, reading all of a season's flags is cheaper than listing the scopes.
@@ -139,10 +140,7 @@ def recheck_season(season: Season) -> None:
 
 def _reconcile(season: Season, examined: Examined, findings: Findings) -> None:
     scopes = set().union(*examined.values())
-    flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
-    if len(scopes) <= MOST_SCOPES_TO_LIST:
-        flags = flags.filter(scope__in=scopes)
-    standing = flags.values_list("pk", "rule", "scope", "key", "message", "date")
+    standing = standing_flags(season, scopes if len(scopes) <= MOST_SCOPES_TO_LIST else None)
     now, cleared = timezone.now(), []
     for pk, rule, scope, key, message, date in standing:
         if scope not in examined.get(rule, ()):

@@ -1,4 +1,4 @@
-"""The write service's inserts. `bulk_create` would make a large import much slower."""
+"""The write service's statements. With `bulk_create`, a large import would be much slower."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
@@ -37,6 +37,17 @@ def insert_rows(
             cursor.execute(statement, values[0])
         else:
             cursor.executemany(statement, values)
+
+
+def update_row(instance: models.Model, names: Sequence[str]) -> None:
+    """As `instance.save(update_fields=names)`."""
+    quote, meta = connection.ops.quote_name, instance._meta
+    settings = ", ".join(f"{quote(name)} = %s" for name in names)
+    statement = f"UPDATE {quote(meta.db_table)} SET {settings} WHERE {quote(meta.pk.attname)} = %s"
+    fields = {field.attname: field for field in meta.concrete_fields}
+    with preparing_cursor() as cursor:
+        values = [fields[n].get_db_prep_save(getattr(instance, n), cursor.db) for n in names]
+        cursor.execute(statement, [*values, instance.pk])
 
 
 @cache

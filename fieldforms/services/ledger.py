@@ -164,8 +164,10 @@ class Ledger:
             by_form[touch.after.form].append(touch)
         new = [(form.model, self._store_edits(form, touches)) for form, touches in by_form.items()]
         # New rows go in with no update, so that an id taken meanwhile in another season fails.
-        for model, rows in [*new, (Version, self._history), (Receipt, self._new_receipts)]:
+        for model, rows in new:
             insert_rows(model, rows)
+        insert_rows(Version, self._history)
+        insert_rows(Receipt, self._new_receipts)
         if self._ended_rivalries:
             ended = Q(season=self.season, rival_id__in=self._ended_rivalries, settled_at=None)
             Conflict.objects.filter(ended).update(settled_at=self.now, settled_by=self.actor.author)

@@ -1,21 +1,23 @@
 """What every sync of one entry reads. Any other query belongs in the ORM as usual."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.contrib.auth.models import User
-from django.db.models import CharField, DateField, Model, TextField, UUIDField
+from django.db.models import CharField, DateField, Model, QuerySet, TextField, UUIDField
 from django.db.models.functions import Cast
 
 from fieldforms.definitions import Form
-from fieldforms.models import Receipt, Season, Site, State, Station, Token
+from fieldforms.models import Flag, Receipt, Season, Site, State, Station, Token
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.prepared import Given, Query
 
 M = TypeVar("M", bound=Model)
+# A longer list is an import's, whose plan must follow the table as it grows.
+MOST_PREPARED_SCOPES = 12
 
 
 def _columns(model: type[Model], prefix: str = "") -> list[str]:
@@ -65,6 +67,7 @@ _LOCK = Query(
     lambda: (
         Season.objects.select_for_update(no_key=True)
         .filter(pk=Given("season"))
+        .order_by()
         .values_list(*_columns(Season))
     )
 )
@@ -100,7 +103,8 @@ def is_taken(
 
 @cache
 def _latest_hours(form: Form, count: int) -> Query:
-    entered = form.model._default_manager.filter(
+    records: QuerySet[Any] = form.model._default_manager.all()
+    entered = records.filter(
         season=Given("season"), state=State.ACTIVE, site__code=Given("site", CharField)
     )
     return Query(lambda: entered.order_by("-date", "-hour").values_list("date", "hour")[:count])
@@ -123,10 +127,31 @@ def _tower_rows() -> Query:
         date__lte=Given("last", DateField),
     )
     as_text = [Cast(name, TextField()) for name in ("id", "up", "down", "net")]
-    columns = ["site_id", "date", "hour", "clarity", "missed", *as_text]
+    columns: list[Any] = ["site_id", "date", "hour", "clarity", "missed", *as_text]
     return Query(lambda: counts.values_list(*columns))
 
 
 def tower_rows(season: Season, first: datetime.date, last: datetime.date) -> list[list[Any]]:
     """Site id, date, hour, clarity and missed; then the id and up, down and net, as text."""
     return _tower_rows().rows(season=season.pk, first=first, last=last)
+
+
+def _standing(season: Any) -> QuerySet[Flag, Any]:
+    flags = Flag.objects.filter(season=season, cleared_at=None).order_by()
+    return flags.values_list("pk", "rule", "scope", "key", "message", "date")
+
+
+@cache
+def _standing_in_scopes(count: int) -> Query:
+    scopes = [Given(f"scope{number}", CharField) for number in range(count)]
+    return Query(lambda: _standing(Given("season")).filter(scope__in=scopes))
+
+
+def standing_flags(season: Season, scopes: Collection[str] | None) -> list[Any]:
+    """Id, rule, scope, key, message and date of the uncleared flags; None means of any scope."""
+    if scopes is None:
+        return list(_standing(season))
+    if not 0 < len(scopes) <= MOST_PREPARED_SCOPES:
+        return list(_standing(season).filter(scope__in=scopes))
+    given = {f"scope{number}": scope for number, scope in enumerate(scopes)}
+    return _standing_in_scopes(len(scopes)).rows(season=season.pk, **given)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
 from fieldforms.models.stations import Stage
+from fieldforms.services.inserting import update_row
 from fieldforms.services.loaders import lock_and_refresh
 from fieldforms.signals import season_changed
 
@@ -52,7 +53,7 @@ def publish(season: Season, inputs: Iterable[str]) -> None:
     require_open(season)
     season.input_revisions = season.input_revisions | dict.fromkeys(inputs, season.revision)
     season.changed_at = timezone.now()
-    season.save(update_fields=["revision", "input_revisions", "changed_at", "last_entry_at"])
+    update_row(season, ["revision", "input_revisions", "changed_at", "last_entry_at"])
     announce = partial(
         season_changed.send_robust,
         sender=Season,

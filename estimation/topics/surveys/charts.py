@@ -5,9 +5,11 @@ from typing import Any
 import altair as alt
 
 from estimation.engine.results import Results
-from estimation.topics.surveys.analysis import FACTOR, SERIES
+from estimation.engine.tables import Row
+from estimation.topics.surveys.findings import mark_of
 from estimation.topics.surveys.summaries import SurveyCounts
-from estimation.web.chart_parts import AMBER, GOAL, RIVER, layer
+from estimation.topics.surveys.tables import FACTOR, SERIES
+from estimation.web.chart_parts import AMBER, CORAL, GOAL, RIVER, layer
 from estimation.web.drawing import INK, Chart, Datasets
 from estimation.web.point_charts import (
     HEIGHT,
@@ -18,15 +20,16 @@ from estimation.web.point_charts import (
     whiskers,
     with_legend,
 )
-from estimation.web.wording import YEAR_SOURCES, number
+from estimation.web.wording import TRUST_LABELS, number
 from fieldforms.protocol.season import SeasonSettings
 
 PALE = "#7cc3cc"
-MINIMUM = "Minimum"
+FROM_SURVEYS = "From surveys"
+MINIMUM, UNRELIABLE = TRUST_LABELS["minimum"], TRUST_LABELS["unreliable"]
 
 
 def series_chart() -> Any:
-    colours = {"Measured": RIVER, YEAR_SOURCES["survey"]: PALE, MINIMUM: AMBER}
+    colours = {"Measured": RIVER, FROM_SURVEYS: PALE, MINIMUM: AMBER, UNRELIABLE: CORAL}
     goal = layer("goal")
     return alt.layer(
         goal.mark_rect(color=GOAL, opacity=0.11).encode(up("lower"), y2="upper:Q"),
@@ -38,13 +41,20 @@ def series_chart() -> Any:
     ).properties(height=HEIGHT)
 
 
+def _year_mark(row: Row) -> Row:
+    mark = estimate_mark(row["year"], row["estimate"], row["se"])
+    if kind := mark_of(row):
+        tip = f"{mark['tip']}. {row['trust_reason'] or kind}"
+        return mark | {"kind": kind, "tip": tip, "lower": None, "upper": None}
+    if row["lower"] is not None:
+        mark |= {"lower": row["lower"], "upper": row["upper"]}
+    surveyed = row["source"] in ("survey", "area_under_curve")
+    return mark | {"kind": FROM_SURVEYS if surveyed else "Measured"}
+
+
 def series_data(results: Results, species: str) -> Datasets:
-    marks = {}
-    for row in results.rows(SERIES, species=species):
-        if row["estimate"] is not None:
-            kind = YEAR_SOURCES["survey"] if row["source"] == "survey" else "Measured"
-            mark = estimate_mark(row["year"], row["estimate"], row["se"])
-            marks[row["year"]] = mark | {"kind": MINIMUM if row["minimum"] else kind}
+    rows = results.rows(SERIES, species=species)
+    marks = {row["year"]: _year_mark(row) for row in rows if row["estimate"] is not None}
     # A year without an estimate keeps its place on the axis.
     years = range(min(marks), max(marks) + 1) if marks else ()
     every = [marks.get(year, {"at": year, "value": 0, "kind": MINIMUM}) for year in years]

@@ -5,37 +5,76 @@ It says nothing of a tower run that is still on, so that each count does not rec
 
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
-from estimation.topics.abundance.offers import Offers
+from estimation.topics.abundance.offers import Offer, Offers
 from estimation.topics.fish.loading import goal_size
 from estimation.topics.passage.tables import DAILY
 from estimation.topics.surveys.summaries import FinishedRun, FinishedRuns
-from fieldforms.protocol.abundance import AbundanceSettings
+from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
 from fieldforms.protocol.surveys import SurveySettings
+
+# Anything else that is offered comes from the surveys themselves, and cannot check them.
+INDEPENDENT_OF_SURVEYS = ("tower", "mark_recapture")
 
 
 def compute(context: Context) -> Output:
-    season = context.season
-    runs: FinishedRuns = {}
-    adopted = AbundanceSettings.of(season).abundance
-    for study in context.earlier["mark_recapture"].read(Offers).abundance:
-        runs[study.species] = FinishedRun(
-            "mark_recapture", study.estimate, study.variance, calibrate=not study.doubtful
+    season, daily = context.season, context.earlier["daily"]
+    wanted = AbundanceSettings.of(season).abundance
+    may_calibrate = SurveySettings.of(season).calibration_year and wanted != "survey"
+    counted = _whole_counts(daily)
+    offers = [
+        *counted,
+        *(o for out in context.earlier.values() for o in out.read(Offers).abundance),
+    ]
+
+    def fits_goal(offer: Offer) -> bool:
+        return offer.size_class == "large" or goal_size(season, offer.species) == "all"
+
+    def rank(offer: Offer) -> tuple[bool, bool, bool, int]:
+        return (
+            offer.judgement.trust.marked,
+            not fits_goal(offer),
+            offer.source != wanted,
+            list(SOURCES).index(offer.source),
         )
-    daily = context.earlier["daily"]
-    for run in daily.headlines:
-        if run.running or run.minimum:
+
+    runs: FinishedRuns = {}
+    for offer in sorted(offers, key=rank):
+        if offer.species in runs or offer.withheld or offer.running:
             continue
-        days = daily.rows(DAILY, species=run.species)
-        # A tower counts every size, so it cannot calibrate an index of large fish.
-        comparable = goal_size(season, run.species) == "all"
-        if run.species not in runs or (comparable and adopted != "mark_recapture"):
-            runs[run.species] = FinishedRun(
-                "tower", run.estimate, days[-1]["cumulative_variance"], calibrate=comparable
-            )
-        runs[run.species].days = {day["date"][5:]: day["estimate"] or 0 for day in days}
-    for found in runs.values():
-        found.calibrate &= SurveySettings.of(season).calibration_year and adopted != "survey"
+        fit = offer.source in INDEPENDENT_OF_SURVEYS and not offer.judgement.trust.marked
+        runs[offer.species] = FinishedRun(
+            offer.source,
+            offer.estimate,
+            offer.variance,
+            calibrate=may_calibrate and fit and fits_goal(offer),
+            size_class=offer.size_class,
+            lower=offer.lower,
+            upper=offer.upper,
+            doubts=tuple(offer.every_doubt),
+            chosen=offer.source == wanted,
+        )
+    for offer in counted:
+        days = daily.rows(DAILY, species=offer.species)
+        runs[offer.species].days = {day["date"][5:]: day["estimate"] or 0 for day in days}
     return Output(details=as_details(runs))
 
 
-ANALYSIS = Analysis("finished_run", compute, reads=("daily", "mark_recapture"), order=60)
+def _whole_counts(daily: Output) -> list[Offer]:
+    """The daily totals that are finished and not marked."""
+    return [
+        Offer(
+            run.species,
+            "tower",
+            "all",
+            run.estimate,
+            daily.rows(DAILY, species=run.species)[-1]["cumulative_variance"],
+            run.basis,
+            run.lower,
+            run.upper,
+        )
+        for run in daily.headlines
+        if not (run.running or run.minimum)
+    ]
+
+
+ANALYSIS = Analysis("finished_run", compute, reads=("daily", "mark_recapture"), order=60, version=2)

@@ -3,7 +3,8 @@
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
-from estimation.topics.surveys.findings import findings, is_surveyed, summary
+from estimation.topics.surveys.findings import is_surveyed, summary
+from estimation.topics.surveys.listings import with_listings
 from estimation.web.pages import Panel, add_panel, species_page
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
@@ -12,7 +13,7 @@ from fieldforms.roles import Need
 
 @season_page(Need.READ)
 def surveys(request: HttpRequest, access: Access) -> HttpResponse:
-    return species_page(request, access, "estimation/topics/surveys/page.html", findings)
+    return species_page(request, access, "estimation/topics/surveys/page.html", with_listings)
 
 
 season_urls = [path("surveys/", surveys, name="surveys")]

@@ -1,10 +1,10 @@
 """Survey counts, and the escapements expanded from them."""
 
-from estimation.topics.surveys.analysis import SERIES
 from estimation.topics.surveys.counts import BOAT, PEAKS
-from estimation.topics.surveys.findings import findings, summary
+from estimation.topics.surveys.findings import findings, mark_of, summary
+from estimation.topics.surveys.tables import SERIES
 from estimation.web.documents import cells
-from estimation.web.documents.blocks import Document, Grid, sentences
+from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import YEAR_SOURCES, number, with_se
@@ -13,8 +13,9 @@ from fieldforms.protocol.surveys import SurveySettings
 SURVEY_METHODS = (
     "The index is the sum of the peak counts in the index tributaries. It was expanded by a "
     "factor, either published or the mean ratio of measured escapement to index over the "
-    "calibration years, whose variance allows for predicting a new year. A boat survey is a "
-    "minimum count, and is not expanded."
+    "calibration years, whose variance allows for predicting a new year. An index whose surveys "
+    "were missing, poor or outside the usual peak is marked, and does not calibrate the factor. "
+    "A boat survey is a minimum count, and is not expanded."
 )
 PEAK_FIELDS = (
     cells.text("Tributary", "name"),
@@ -31,6 +32,15 @@ BOAT_FIELDS = (
     cells.text("Miles missing", "missing"),
     cells.yes_no("Used", "chosen"),
 )
+SERIES_FIELDS = (
+    cells.text("Year", "year"),
+    cells.count("Index", "index_count"),
+    cells.count("Estimate", "estimate"),
+    cells.count("SE", "se"),
+    cells.text("Source", "source", YEAR_SOURCES),
+    Field("Mark", mark_of, numeric=False),
+    cells.share("Share seen", "share_seen"),
+)
 
 
 def survey_summary(subject: Subject) -> str:
@@ -42,7 +52,13 @@ def survey_summary(subject: Subject) -> str:
             text += ", with some index tributaries not counted"
         if year["expanded"] is not None:
             text += f", which expands to {with_se(year['expanded'], year['expanded_se'])}"
+            if found["factor"]["size_class"] == "large":
+                text += " large fish"
         parts.append(f"{text}.")
+        if year["index_trust"] == "unreliable":
+            parts.append(f"It is unreliable, and is not expanded. {year['index_reason']}")
+        elif year["index_trust"] == "minimum":
+            parts.append(f"It is a minimum. {year['index_reason']}")
     if boat:
         parts.append(f"The boat survey counted {number(boat['minimum'])} fish, a minimum.")
     return sentences(parts)
@@ -66,15 +82,11 @@ def write_surveys(document: Document, subject: Subject) -> None:
         sentences([text, factor.get("warning"), "The station's years are set side by side."]),
         Grid(
             f"Survey index and estimated escapement by year of {of}.",
-            (
-                *(cells.text("Year", "year"), cells.count("Index", "index_count")),
-                *(cells.count("Estimate", "estimate"), cells.count("SE", "se")),
-                *(cells.text("Source", "source", YEAR_SOURCES), cells.yes_no("Minimum", "minimum")),
-                cells.share("Share seen", "share_seen"),
-            ),
+            SERIES_FIELDS,
             subject.rows(SERIES),
             is_total=lambda row: row["year"] == subject.season.year,
         ),
+        sentences([f"{year}: {reason}" for year, reason in found["doubts"]]),
         subject.figure("escapement-by-year", f"Escapement by year, with 95% intervals, of {of}."),
         subject.figure("annual-factors", f"Escapement over index by year, for {of}."),
     )

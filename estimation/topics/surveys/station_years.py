@@ -1,14 +1,21 @@
 """A station's years side by side, from its seasons and from the past years typed in."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from estimation.engine.registry import Context
+from estimation.engine.registry import Context, Output
 from estimation.methods.estimates import Estimate
-from estimation.topics.surveys.summaries import FinishedRuns, SurveyCounts
+from estimation.methods.trust.judgement import Doubt, Trust, judge
+from estimation.methods.trust.surveys import survey_doubts, unsurveyed_doubts
+from estimation.topics.abundance.offers import Offer
+from estimation.topics.surveys.doubts import boats_by_year, tributaries_by_year
+from estimation.topics.surveys.summaries import FinishedRun, FinishedRuns, SurveyCounts, TypedYear
 
 # An analysis that calls `station_years` names these in `reads` and in `across`.
 SOURCES = ("survey_counts", "finished_run")
+INCOMPLETE = Doubt(Trust.MINIMUM, "Not every index tributary was surveyed.")
+TOO_UNSURE = Doubt(Trust.UNRELIABLE, "It was entered as too unsure to calibrate with.")
 
 
 @dataclass
@@ -16,10 +23,27 @@ class Year:
     index: int | None = None
     complete: bool = False
     boat: int | None = None
-    # Measured by other means than a survey, and how.
+    # Measured by other means than an index, and how. A minimum is no such measure.
     escapement: Estimate | None = None
     source: str | None = None
     calibrate: bool = True
+    index_doubts: tuple[Doubt, ...] = ()
+    # True where a tributary was surveyed once, and nothing tells when it usually peaks.
+    unchecked_date: bool = False
+    boat_offer: Offer | None = None
+    # The escapement in full.
+    run: FinishedRun | None = None
+
+    @property
+    def size_class(self) -> str | None:
+        """The fish that the escapement counts. A year that was typed in does not say."""
+        if self.source == "tower":
+            return "all"
+        return self.run.size_class if self.run else None
+
+    @property
+    def may_calibrate(self) -> bool:
+        return bool(self.escapement and self.index and self.calibrate and not self.index_doubts)
 
 
 def station_years(context: Context) -> dict[str, dict[int, Year]]:
@@ -27,24 +51,41 @@ def station_years(context: Context) -> dict[str, dict[int, Year]]:
     years: dict[str, dict[int, Year]] = defaultdict(lambda: defaultdict(Year))
     for number, output in context.every_year("finished_run").items():
         for species, run in output.read(FinishedRuns).items():
-            year = years[species][number]
-            year.escapement = Estimate(run.estimate, run.variance)
-            year.source, year.calibrate = run.source, run.calibrate
-    surveys = context.every_year("survey_counts")
-    for number, output in surveys.items():
-        for species, index in output.read(SurveyCounts).index.items():
-            year = years[species][number]
-            year.index, year.complete = index.count, not index.missing
-        for boat in output.read(SurveyCounts).abundance:
-            years[boat.species][number].boat = round(boat.estimate)
-    for output in surveys.values():
-        for typed in output.read(SurveyCounts).past_years:
-            year = years[typed.species][typed.year]
-            if typed.index_count is not None:
-                year.index, year.complete = typed.index_count, typed.index_complete
-            if typed.escapement is not None:
-                se = typed.escapement_se or 0
-                year.escapement = Estimate(typed.escapement, se**2)
-                year.source, year.calibrate = "estimated" if se else "known", True
-            year.calibrate &= typed.calibrate
+            _set_escapement(years[species][number], run)
+    seasons = context.every_year("survey_counts")
+    counts = [output.read(SurveyCounts) for output in seasons.values()]
+    for species in {species for each in counts for species in (*each.index, *each.miles)}:
+        _add_surveys(years[species], seasons, species)
+    for each in counts:
+        for typed in each.past_years:
+            _add_typed(years[typed.species][typed.year], typed)
     return {species: dict(sorted(own.items())) for species, own in sorted(years.items())}
+
+
+def _set_escapement(year: Year, run: FinishedRun) -> None:
+    year.run, year.source, year.calibrate = run, run.source, run.calibrate
+    is_minimum = judge(run.doubts).trust == Trust.MINIMUM
+    year.escapement = None if is_minimum else Estimate(run.estimate, run.variance)
+
+
+def _add_surveys(years: dict[int, Year], seasons: Mapping[int, Output], species: str) -> None:
+    for number, tributaries in tributaries_by_year(seasons, species).items():
+        if index := seasons[number].read(SurveyCounts).index.get(species):
+            year = years[number]
+            year.index, year.complete = index.count, not index.missing
+            year.index_doubts = (*survey_doubts(tributaries), *unsurveyed_doubts(index.missing))
+            year.unchecked_date = any(len(t.visits) == 1 and not t.usual_peak for t in tributaries)
+    for number, offer in boats_by_year(seasons, species).items():
+        years[number].boat, years[number].boat_offer = round(offer.estimate), offer
+
+
+def _add_typed(year: Year, typed: TypedYear) -> None:
+    if typed.index_count is not None:
+        year.index, year.complete = typed.index_count, typed.index_complete
+        year.index_doubts = () if typed.index_complete else (INCOMPLETE,)
+        year.unchecked_date = False
+    if typed.escapement is not None:
+        se = typed.escapement_se or 0
+        source, doubts = "estimated" if se else "known", () if typed.calibrate else (TOO_UNSURE,)
+        _set_escapement(year, FinishedRun(source, typed.escapement, se**2, True, doubts=doubts))
+    year.calibrate &= typed.calibrate

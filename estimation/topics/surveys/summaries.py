@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from estimation.methods.trust.judgement import Doubt
+from estimation.methods.trust.surveys import UsualPeak, Visit
 from estimation.topics.abundance.offers import Offers
 
 
@@ -11,6 +13,8 @@ class Index:
     count: int
     # The names of the index tributaries that have no count.
     missing: list[str]
+    # The usable surveys of the others, by site code.
+    visits: dict[str, list[Visit]] = field(default_factory=dict)
 
 
 class Mile(NamedTuple):
@@ -33,11 +37,13 @@ class TypedYear:
 
 @dataclass
 class SurveyCounts(Offers):
-    """The offers are the boat surveys. The rest is by species."""
+    """The offers are the boat surveys, before their dates are weighed. The rest is by species."""
 
     index: dict[str, Index] = field(default_factory=dict)
     miles: dict[str, list[Mile]] = field(default_factory=dict)
     past_years: list[TypedYear] = field(default_factory=list)
+    # Where the settings give it.
+    usual_peak: dict[str, UsualPeak] = field(default_factory=dict)
 
 
 @dataclass
@@ -49,6 +55,13 @@ class FinishedRun:
     calibrate: bool
     # Fish by month and day, where the whole run was counted daily.
     days: dict[str, float] = field(default_factory=dict)
+    # The fish that it counts: all or large.
+    size_class: str | None = None
+    lower: float | None = None
+    upper: float | None = None
+    doubts: tuple[Doubt, ...] = ()
+    # Whether the biologist chose this source by name.
+    chosen: bool = False
 
 
 FinishedRuns = dict[str, FinishedRun]

@@ -1,14 +1,18 @@
 """Against the 2015 Southeast plan, the 2014 Unuk plan and the Chena plans."""
 
 from datetime import date, timedelta
-from statistics import fmean, pvariance
 
 import numpy as np
 import pytest
 
 from estimation.methods import sample_sizes as sizes
 from estimation.methods.estimates import Estimate, Unavailable
-from estimation.methods.expansion_factor import annual_factor, expand, expansion_factor
+from estimation.methods.expansion_factor import (
+    annual_factor,
+    expand,
+    expansion_factor,
+    factor_interval,
+)
 from estimation.methods.fallback import peak_window, projected_run
 from estimation.methods.marked_fraction import Returns, marked_fraction, pooled_fraction
 from estimation.methods.net_catch import Haul, net_days
@@ -16,8 +20,12 @@ from estimation.methods.survey_counts import SectionCount, boat_surveys
 
 # Escapement, its SE and the index count (Southeast plan, table 5, without 1995).
 CHICKAMIN = [
-    *((1587, 199, 422), (5177, 972, 1010), (5007, 708, 1013)),
-    *((4579, 592, 964), (4268, 893, 798), (4257, 591, 926)),
+    (1587, 199, 422),
+    (5177, 972, 1010),
+    (5007, 708, 1013),
+    (4579, 592, 964),
+    (4268, 893, 798),
+    (4257, 591, 926),
 ]
 # Examined, clips, heads and valid tags by return year (Unuk plan, appendix A2).
 BROODS = {
@@ -44,10 +52,35 @@ def test_chickamin_factor_matches_the_plan_and_the_bootstraps_exact_expectation(
     years = [annual_factor(Estimate(n, se**2), count) for n, se, count in CHICKAMIN]
     factor = expansion_factor(years)
     assert factor.value == pytest.approx(4.754, abs=5e-4)
+    assert factor.se == pytest.approx(0.697, abs=5e-4)
     # A million draws leave a simulation error of about 0.0005.
-    assert factor.se == pytest.approx(0.697, abs=2e-3)
-    spread, error = pvariance([y.value for y in years]), fmean(y.variance for y in years)
-    assert factor.variance == pytest.approx(spread + (spread + error * 5 / 6 + error) / 6, rel=0.01)
+    assert expansion_factor(years, plan=True).se == pytest.approx(factor.se, abs=2e-3)
+
+
+def test_more_error_in_the_escapements_never_narrows_the_factor():
+    def keta(se):
+        years = ((446, 180), (968, 276), (914, 300))
+        return [annual_factor(Estimate(fish, se**2), count) for fish, count in years]
+
+    errors = (0, 1, 10, 50, 100, 150, 400)
+    ses = [expansion_factor(keta(se)).se for se in errors]
+    uppers = [factor_interval(keta(se))[1] for se in errors]
+    assert ses[:2] == pytest.approx([0.595, 0.595], abs=5e-4)
+    assert (ses, uppers) == (sorted(ses), sorted(uppers))
+    assert ses[-1] > ses[0]
+    assert uppers[-1] > uppers[0]
+    assert expansion_factor(keta(1), plan=True).se == pytest.approx(0.486, abs=2e-3)
+
+
+@pytest.mark.parametrize("years", [2, 3, 6])
+@pytest.mark.parametrize("error", [0, 0.1])
+def test_the_factors_interval_holds_a_new_years_factor(years, error):
+    rng, held = np.random.default_rng(years), 0
+    for *past, new in 4 * rng.lognormal(0, 0.2, (1000, years + 1)):
+        measured = (past * rng.lognormal(0, error, years)).tolist()
+        lower, upper = factor_interval([Estimate(f, (error * f) ** 2) for f in measured])
+        held += lower < new < upper
+    assert 930 <= held <= 980
 
 
 def test_a_published_factor_expands_the_2014_chickamin_count():
@@ -95,8 +128,10 @@ def test_a_boat_survey_names_missing_miles_and_never_counts_one_twice():
 @pytest.mark.parametrize(
     ("brood", "theta", "pooled"),
     [
-        *((1992, 0.02756, 0.02824), (1996, 0.10721, 0.10748)),
-        *((1997, 0.08301, 0.07666), (2002, 0.06699, 0.06621)),
+        (1992, 0.02756, 0.02824),
+        (1996, 0.10721, 0.10748),
+        (1997, 0.08301, 0.07666),
+        (2002, 0.06699, 0.06621),
     ],
 )
 def test_unuk_marked_fractions(brood, theta, pooled):

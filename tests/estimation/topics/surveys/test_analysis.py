@@ -4,6 +4,9 @@ import pytest
 
 from estimation.engine import recomputing, registry, tasks
 from fieldforms.errors import Refused
+from fieldforms.models.counts import TowerCount
+from fieldforms.services.changes import COMMAND_LINE, Change
+from fieldforms.services.writing import apply_changes
 from tests.support.fieldwork import save
 
 pytestmark = pytest.mark.usefixtures("field_sites")
@@ -12,6 +15,17 @@ pytestmark = pytest.mark.usefixtures("field_sites")
 def survey(season, **counts):
     for site, count in counts.items():
         save(season, "survey", site=site, date=f"{season.year}-08-10", count=count)
+
+
+def tower_run(season):
+    """A whole run of 72 fish, with three quiet days at either end."""
+    counts = [
+        {"date": f"{season.year}-07-0{day}", "hour": hour, "net": {"chinook": int(day == 4)}}
+        for day in range(1, 8)
+        for hour in range(24)
+    ]
+    changes = [Change(TowerCount.form, count | {"clarity": 1}) for count in counts]
+    apply_changes(season=season, actor=COMMAND_LINE, changes=changes)
 
 
 def test_the_index_sums_usable_peaks_and_a_published_factor_expands_it(
@@ -58,9 +72,7 @@ def test_another_seasons_change_makes_the_expansion_stale_and_is_taken_up(
 ):
     survey(season, east=60, west=40)
     survey(earlier, east=10, west=14)
-    for hour in range(24):
-        count = {"date": "2024-07-01", "hour": hour, "clarity": 1, "net": {"chinook": 1}}
-        save(earlier, "tower_count", **count)
+    tower_run(earlier)
     assert computed("survey-series")[-1]["estimate"] == pytest.approx(100 * 72 / 24)
 
     survey(earlier, east=22)
@@ -73,22 +85,21 @@ def test_another_seasons_change_makes_the_expansion_stale_and_is_taken_up(
 
 
 def test_a_tower_count_of_all_sizes_does_not_calibrate_an_index_of_large_fish(
-    season, configure, count_day, computed
+    season, configure, computed
 ):
-    count_day("2025-07-01", [1] * 24)
+    tower_run(season)
     survey(season, east=10, west=14)
-    assert computed("expansion-factor")[0]["factor"] == 3
+    (factor,) = computed("expansion-factor")
+    assert (factor["factor"], factor["size_class"]) == (3, "all")
     configure(goal_size="large")
     assert computed("expansion-factor")[0]["factor"] is None
 
 
-def test_the_seasons_total_carries_what_to_beware_of(season, configure, count_day, computed):
+def test_the_seasons_total_carries_what_to_beware_of(season, configure, computed):
     survey(season, east=10, west=14)
     configure(published_factor=3, published_factor_se=2)
     assert "The factor's CV is 66.7%" in computed("season")[0]["note"]
-    for day in ("2025-07-01", "2025-07-05"):
-        count_day(day, [1, 2] * 12)
-    assert computed("season")[0]["note"].startswith("60% of the total is filled in")
+    tower_run(season)
     configure(goal_size="large")
     for length in (500, 550):
         save(season, "fish", date="2025-08-01", event="sample", length=length)
@@ -110,7 +121,7 @@ def test_a_boat_survey_is_a_minimum_against_the_goal(season, configure, page_tex
     save(season, "boat_section", date="2025-10-27", mile=1, live=3000, dead=100)
     save(season, "boat_section", date="2025-10-28", mile=3, live=900)
     text = page_text("dashboard")
-    assert "Minimum is below the goal" in text
+    assert "No verdict on the goal" in text
     assert "4,000" in text
     assert "Not counted: mile 2, 4 to 6." in text
 

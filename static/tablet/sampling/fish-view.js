@@ -78,7 +78,7 @@ export function fishView(app, event, entry, params = {}) {
 
   function moveOn() {
     const next = stillToDo(app, draft);
-    Object.assign(state, { typing: "", wanted: next ?? "" });
+    Object.assign(state, { typing: "", wanted: next ?? "save" });
     show();
     pad.moveTo(next ?? "length");
     revealNotices();
@@ -150,6 +150,7 @@ export function fishView(app, event, entry, params = {}) {
       said.notices,
     );
     save.disabled = !seen && !begun;
+    save.classList.toggle("wanted", state.wanted === "save" && begun);
     clear.disabled = save.disabled && !leaves;
     if (due && !fish.cinch) fill(save, "Save without head");
     else if (said.doubted || lacks.length) fill(save, "Save anyway");

@@ -1,11 +1,10 @@
 // A boat survey: live and dead fish, tallied a river mile at a time.
 
-import { sum } from "../checks/figures.js";
-import { counting, warnings } from "../checks/warnings.js";
+import { warnings } from "../checks/warnings.js";
 import { buzz } from "../counting/timer.js";
+import { boatOuting, mileButton, surveyTotals } from "../sampling/boat-parts.js";
 import { beginning, dayCheck, keepDraft } from "../sampling/draft-days.js";
-import { figures } from "../sampling/form-view.js";
-import { carried, carry, editInSheet, fieldsNamed, outingButton } from "../sampling/outing.js";
+import { carry, editInSheet, fieldsNamed, outingButton } from "../sampling/outing.js";
 import { attachLate, NO_POSITION, positionButton } from "../sampling/position.js";
 import { SaveGate } from "../sampling/save-gate.js";
 import { fill, go, h, href, icon, notice, toast } from "../ui/dom.js";
@@ -19,23 +18,11 @@ const gate = new SaveGate();
 /** @type {(name: string, step: number) => void} Counts on the mile that is open, which after a save is the next one. */
 let countOnOpenMile;
 
-/** A survey keeps its number into the next day; after a longer gap it is a new one. @param {App} app @returns {Values} */
-function outingOf(app) {
-  const outing = carried(app, FORM, FORM);
-  if (outing.survey_number && app.drafts.get(`carry:${FORM}`)?.on === app.now().date) return outing;
-  const last = counting(app, FORM)
-    .filter((each) => each.species === outing.species)
-    .sort((a, b) => a.date.localeCompare(b.date))
-    .at(-1);
-  const continues = last && Date.parse(outing.date) - Date.parse(last.date) <= 86_400_000;
-  return { ...outing, survey_number: (last?.survey_number ?? 0) + (continues ? 0 : 1) };
-}
-
 /** @param {App} app @param {Record<string, string>} params @returns {View} */
 function open(app, params) {
   const opened = app.records.get(params.id);
   /** @type {Values} */
-  const outing = opened?.values ?? app.drafts.get(params.draft)?.outing ?? outingOf(app);
+  const outing = opened?.values ?? app.drafts.get(params.draft)?.outing ?? boatOuting(app);
   const { species, survey_number } = outing;
   const survey = () =>
     app.records.list(FORM, { species, survey_number }).filter((entry) => entry.state === "active");
@@ -196,9 +183,6 @@ function open(app, params) {
       opened ? app.records.get(opened.id) : stored(mile),
       tally().steps.length > 0,
     ];
-    const counts = survey()
-      .map((each) => each.values)
-      .filter((each) => !each.missed);
     where.show();
     gps.show();
     photos.update();
@@ -222,33 +206,15 @@ function open(app, params) {
     );
     fill(
       strip,
-      miles.map((at) => {
-        const held = stored(at)?.values;
-        const count = app.drafts.get(prefix + at)
-          ? "…"
-          : !held
-            ? ""
-            : held.missed
-              ? "✕"
-              : sum([held.live, held.dead]);
-        return h(
-          held ? "button.done" : "button",
-          { "aria-pressed": at === mile, onclick: () => show(at) },
-          h("span.unseen", "Mile "),
-          h("b", at),
-          " ",
-          h("small", count),
-        );
-      }),
+      miles.map((at) =>
+        mileButton(at, stored(at), {
+          open: at === mile,
+          begun: Boolean(app.drafts.get(prefix + at)),
+          show,
+        }),
+      ),
     );
-    fill(
-      totals,
-      figures([
-        ["Miles counted", `${counts.length} of ${length}`],
-        ["Live so far", sum(counts.map((each) => each.live))],
-        ["Dead so far", sum(counts.map((each) => each.dead))],
-      ]),
-    );
+    fill(totals, surveyTotals(survey(), length));
     fill(
       notices,
       entryNotices(app, entry),

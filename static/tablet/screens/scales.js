@@ -156,7 +156,7 @@ function open(app, params) {
     );
     const below = unread.find((row) => rows.indexOf(row) > from);
     if (!below && nextCard) leaveFor(nextCard.key);
-    else (below ?? unread.at(0))?.cells[0].input.focus();
+    else (below ?? unread.at(0) ?? rows[from]).cells[0].input.focus();
   }
 
   /** @param {HTMLInputElement} input */
@@ -253,7 +253,9 @@ function open(app, params) {
     ),
   );
   // After the frame has put the focus on its title.
-  queueMicrotask(() => inputs[card.fish.findIndex((entry) => !isRead(entry))]?.[0].focus());
+  queueMicrotask(() =>
+    (inputs[card.fish.findIndex((entry) => !isRead(entry))] ?? inputs[0])[0].focus(),
+  );
   return { element, update };
 }
 

@@ -225,7 +225,7 @@ export function fieldset(app, fields, values, stored = {}) {
     for (const input of element.querySelectorAll("input"))
       takeKeys(input, { label: field.label, stored: saved, check });
     markLacking();
-    return { field, control, error, element };
+    return { field, control, error, element, markLacking };
   });
 
   /** Shows each cause under its field. @param {Record<string, string | string[]>} errors */
@@ -260,8 +260,10 @@ export function fieldset(app, fields, values, stored = {}) {
 
   /** Sets a field that is typed in, leaving the focus where it is. @param {string} name @param {unknown} value */
   function write(name, value) {
-    const input = rows.find(({ field }) => field.name === name)?.control.element;
-    if (input instanceof HTMLInputElement) input.value = String(value ?? "");
+    const row = rows.find(({ field }) => field.name === name);
+    if (!(row?.control.element instanceof HTMLInputElement)) return;
+    row.control.element.value = String(value ?? "");
+    row.markLacking();
   }
 
   return {

@@ -72,7 +72,9 @@ function onkeydown(press) {
   if (!ends || press.isComposing) return;
   const echo = run.enter(press);
   // The Enter that ends a reading is not a press of whichever button has the focus.
-  if (field || (target.matches("button") && (echo || typed))) press.preventDefault();
+  const strays = target.matches("button") && (echo || typed);
+  // Some browsers submit a form at Enter in a list.
+  if (field || strays || target.matches("form select")) press.preventDefault();
   if (field && !echo) finish(target, field, reading);
 }
 

@@ -84,9 +84,9 @@ def write_surveys(document: Document, subject: Subject) -> None:
             f"Survey index and estimated escapement by year of {of}.",
             SERIES_FIELDS,
             subject.rows(SERIES),
+            sentences(f"{year}: {reason}" for year, reason in found["doubts"]),
             is_total=lambda row: row["year"] == subject.season.year,
         ),
-        sentences([f"{year}: {reason}" for year, reason in found["doubts"]]),
         subject.figure("escapement-by-year", f"Escapement by year, with 95% intervals, of {of}."),
         subject.figure("annual-factors", f"Escapement over index by year, for {of}."),
     )

@@ -14,6 +14,7 @@ TOPICS: tuple[str, ...] = (
     "set_net",
     "cwt",
     "surveys",
+    "area_under_curve",
     "abundance",
     "planning",
 )

@@ -25,6 +25,7 @@ _UNITS = {
     "net-cpue": "Fish per hour",
     "recapture-lengths": "Cumulative share",
     "eggs": "Eggs",
+    "area-under-curve": "Live fish",
     "annual-factors": "Escapement ÷ index",
     "marked-fraction": "Marked fraction",
 }

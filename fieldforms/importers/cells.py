@@ -45,8 +45,6 @@ _AS_DATE = re.compile(
     r"|\d\d?[- .]+[a-z]{3}([- ]\d+)?|[a-z]{3}[- ]\d+",
     re.IGNORECASE,
 )
-# One point is left alone: `12.000` is as likely to be 12.
-_GROUPED = re.compile(r"[1-9]\d{0,2}(([, ]\d{3})+|(\.\d{3}){2,})")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2014", "----")
 _EXPONENT = re.compile(r"\d([.,]\d+)?e\+\d{1,2}", re.IGNORECASE)
 
@@ -62,7 +60,9 @@ def plain_number(text: str) -> str:
                 "Format the column as text and type it again."
             )
         return digits[: int(power) + 1]
-    return re.sub("[,. ]", "", text) if _GROUPED.fullmatch(text) else fish_cells.code(text)
+    return (
+        re.sub("[,. ]", "", text) if fish_cells.GROUPED.fullmatch(text) else fish_cells.code(text)
+    )
 
 
 def code_in(row: Row, column: str) -> str | None:

@@ -9,11 +9,14 @@ from fieldforms.kinds import Choice, Kind, YesNo, shown
 
 T = TypeVar("T")
 SEXES = {"m": "male", "1": "male", "male": "male", "f": "female", "2": "female", "female": "female"}
+SEXES |= {"jack": "male", "buck": "male", "♂": "male", "hen": "female", "♀": "female"}
 UNKNOWN_SEXES = {"u", "unk", "unknown", "?", "0", "3", "-1", "9"}
 # Spellings beyond each field's own codes and labels, without case, spaces or punctuation.
 CODES = {
-    "event": {"1": "marking", "mark": "marking", "tagging": "marking"}
-    | {"2": "recovery", "recapture": "recovery"},
+    "event": {"1": "marking", "mark": "marking", "tagging": "marking", "m": "marking"}
+    | {"first": "marking", "event1": "marking", "tag": "marking", "marked": "marking"}
+    | {"2": "recovery", "recapture": "recovery", "recap": "recovery", "r": "recovery"}
+    | {"second": "recovery", "event2": "recovery"},
     "length_type": {"metf": "mef", "mideyefork": "mef", "mideyetoforkoftail": "mef"}
     | {"fl": "fork", "snf": "fork", "tsft": "fork", "forklength": "fork"},
     "condition": {"spawnedout": "post", "postspawn": "post", "spent": "post", "carcass": "dead"},
@@ -28,6 +31,8 @@ _TICKS = {"x": True, "✓": True, "t": True, "present": True, "clipped": True}
 _TICKS |= {"f": False, "absent": False, "none": False, "unclipped": False}
 _NO_TAG = {"0", "n", "no", "none", "notag", "nt", "untagged", "unmarked", "false"}
 _UNREAD_TAG = {"", "y", "yes", "true", "unread", "unreadable", "unknown", "unk"}
+# One point is left alone: `12.000` is as likely to be 12.
+GROUPED = re.compile(r"[1-9]\d{0,2}(([, ]\d{3})+|(\.\d{3}){2,})")
 LOST_TAG = {"lost", "taglost", "losttag", "tagloss", "tl", "shed", "missing"}
 
 
@@ -64,6 +69,8 @@ def plain(name: str, kind: Kind[Any], text: str) -> Any:
 
 def tag(text: str) -> dict[str, Any]:
     """A tag cell holds a number, or a word for a tag that is absent or could not be read."""
+    if text.isascii() and text.isdigit() and text != "0":
+        return {"tag": text}
     word = heading_key(code(text))
     if word in _NO_TAG | LOST_TAG:
         return {"tag_present": False}
@@ -73,7 +80,7 @@ def tag(text: str) -> dict[str, Any]:
         if len(number[2]) >= int(number[3]) >= len(number[2].rstrip("0")):
             return {"tag": number[1] + number[2][: int(number[3])]}
         raise ValueError(f"{shown(text)} is a tag number that a spreadsheet has rounded.")
-    return {"tag": code(text)}
+    return {"tag": re.sub("[,. ]", "", text) if GROUPED.fullmatch(text) else code(text)}
 
 
 def age(text: str) -> dict[str, str]:
@@ -91,7 +98,7 @@ def age(text: str) -> dict[str, str]:
     if re.fullmatch(r"\d", text):
         raise ValueError(
             f"{shown(text)} could be {text}.0, 0.{text} or a total age. "
-            "Format the column as text, and write ages in European notation, such as 1.3."
+            "Say which with --age-notation european or --age-notation total."
         )
     if re.search(r"\d[-/. ]+([a-z]{3}|\d+[-/.]\d)|^[a-z]{3}[- ]\d|^\d{5}$", text, re.IGNORECASE):
         raise ValueError(

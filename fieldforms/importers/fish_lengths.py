@@ -61,6 +61,12 @@ def length_scale(table: FileTable, column: str) -> float:
     return 1
 
 
+def scale_of(unit: str) -> float:
+    if unit.lower().rstrip(".") not in _UNITS:
+        raise ValueError(f"{shown(unit)} is not mm, cm or inches.")
+    return MILLIMETRES[_UNITS[unit.lower().rstrip(".")]]
+
+
 def millimetres(row: Row, column: str, scale: float) -> float | None:
     """A cell's own unit, as in `812 mm`, comes before its column's."""
     text, unit = row.text(column) or "", ""

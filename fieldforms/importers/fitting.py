@@ -32,10 +32,10 @@ class Fit:
     """The stronger fit wins, and then the one that reads more columns. A tie is the user's."""
 
     strength: Strength
-    # Ends the sentence “Read as Fish, because …”.
+    # Ends the sentence “This file is read as Fish: …”.
     why: str
     columns_read: int = 0
-    # The layout's file input and the file's key, where it has more than the first input.
+    # The layout's file input and the file's key, where it has several inputs.
     input: str = ""
     key: str = ""
     # The layout's options that the file settles. The user's own come first.
@@ -77,11 +77,15 @@ class Sample:
                 continue
         return None
 
-    def fit(self, shape: Shape, typical: Iterable[str] = ()) -> Fit | None:
+    def fit(
+        self, shape: Shape, typical: Iterable[str] = (), *, certain: bool = False
+    ) -> Fit | None:
         """Likely if the file has the shape and any of its `typical` columns."""
         table = self.table(shape)
         if table is None:
             return None
+        if certain:
+            return fit_of(table, shape, Strength.CERTAIN)
         is_typical = bool(table.columns.keys() & set(typical))
         return fit_of(table, shape, Strength.LIKELY if is_typical else Strength.POSSIBLE)
 

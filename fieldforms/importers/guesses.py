@@ -1,13 +1,15 @@
 """Which heading each of a layout's columns was found under, for the user to check."""
 
-from typing import TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from fieldforms.importers.files import Grid
 from fieldforms.importers.reader import Shape
-from fieldforms.importers.vocabulary import column_key
+from fieldforms.importers.vocabulary import column_key, meaning_of
 
 MOST_HEADINGS = 200
 EXAMPLES = 3
+MOST_VALUES = 60
+CHOSEN_BY = ("species", "direction", "river", "site", "year", "count type")
 
 
 class Heading(TypedDict):
@@ -15,6 +17,18 @@ class Heading(TypedDict):
     examples: list[str]
     # The layout's column that is read from it, if any.
     column: str
+    # Its values where they are few, to choose rows by.
+    values: NotRequired[list[str]]
+
+
+class Found(TypedDict):
+    """A layout that a file was found to have."""
+
+    name: str
+    file: str
+    why: str
+    # The options that were taken from an earlier import.
+    remembered: dict[str, Any]
 
 
 class Guess(TypedDict):
@@ -23,6 +37,9 @@ class Guess(TypedDict):
     also_read: list[str]
     columns: list[str]
     required: list[str]
+    # For `import auto`: the files that these headings are of, or else the layouts that tie.
+    found: NotRequired[list[Found]]
+    candidates: NotRequired[list[Found]]
 
 
 def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Grid) -> Guess:
@@ -36,9 +53,11 @@ def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Gri
         if column is None and shape.also_reads(text):
             also_read.append(text)
         elif keys[at] and keys.count(keys[at]) == 1 and not (column and column.repeats):
-            cells = dict.fromkeys(row[at][:30] for row in rows if at < len(row) and row[at])
+            cells = dict.fromkeys(row[at][:30] for row in rows[:50] if at < len(row) and row[at])
             name = column.name if column else ""
             listed.append({"text": text, "examples": list(cells)[:EXAMPLES], "column": name})
+            if (meaning_of(text) or name) in CHOSEN_BY:
+                listed[-1]["values"] = _few_values(rows, at)
     read = {heading["column"] for heading in listed}
     own = [c for c in shape.columns if not c.repeats and (c.offered or c.name in read)]
     return {
@@ -47,3 +66,8 @@ def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Gri
         "columns": [column.name for column in own],
         "required": [column.name for column in own if column.required],
     }
+
+
+def _few_values(rows: Grid, at: int) -> list[str]:
+    values = {row[at] for row in rows if at < len(row) and row[at]}
+    return sorted(values) if 1 < len(values) <= MOST_VALUES else []

@@ -1,22 +1,27 @@
 """What a layout works with: its files and options, the report, and the places records go."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from django.utils.text import slugify
 
+from fieldforms.definitions import Form, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Grid, Upload
-from fieldforms.importers.guesses import Guess, guess_columns
+from fieldforms.importers.guesses import Found, Guess, guess_columns
 from fieldforms.importers.reader import Shape, Unmatched, grid_table, match_columns, read_table
 from fieldforms.importers.report import Report
+from fieldforms.importers.rosters import Roster
 from fieldforms.importers.selecting import Selection
 from fieldforms.importers.table import BadRow, FileTable, Hints, Row, heading_key
 from fieldforms.importers.unread import account_for_columns
 from fieldforms.importers.vocabulary import MEANINGS
 from fieldforms.kinds import shown
 from fieldforms.models import Membership, Season, Site, SiteKind, Station
+from fieldforms.models.imports import Import
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Role
 from fieldforms.services import stations
@@ -26,6 +31,16 @@ from fieldforms.services.protocols import add_species, change_protocol
 T = TypeVar("T")
 ROWS_BETWEEN_PROGRESS = 2000
 SET_UP = "Set up for this import"
+Files = Mapping[str, Sequence[Upload]]
+
+
+class Reading(NamedTuple):
+    """How one table was read."""
+
+    layout: str
+    file_name: str
+    headings: list[str]
+    options: Mapping[str, Any]
 
 
 class Job:
@@ -33,34 +48,65 @@ class Job:
 
     def __init__(
         self,
-        files: Mapping[str, Sequence[Upload]],
+        files: Files,
         options: Mapping[str, Any],
         actor: Actor,
         progress: Callable[[int, int], None] = lambda done, total: None,
         begin: Callable[[], None] = lambda: None,
         guessed: Callable[[Guess], None] = lambda guess: None,
+        layout: str = "",
     ) -> None:
         self.progress = progress
         # Opens the import's transaction. A layout that writes while it reads calls this first.
         self.begin = begin
-        self._guessed = guessed
-        self.files = files
-        self.options = options
+        self._tell = guessed
         self.actor = actor
         self.report = Report()
         self.seasons: dict[tuple[str, int], Season] = {}
         self.new_seasons: set[Season] = set()
-        self.hints = Hints.of(options)
+        # Called with the import, inside its transaction, if it is stored.
+        self.after_storing: list[Callable[[Import], None]] = []
+        self.readings: list[Reading] = []
+        # This import's own files of fish, which later ones in it are compared with.
+        self.rosters: dict[Season, list[Roster]] = defaultdict(list)
+        # Each form's `Layout.restate`, where files of several layouts are imported together.
+        self.restatements: dict[Form, Callable[[Values], Values]] = {}
+        self._found: list[Found] = []
         self._shapes: dict[FileTable, Shape] = {}
-        self._chosen: Mapping[str, str] = options.get("columns") or {}
         self._species_listed: set[Season] = set()
         self._stations: dict[str, Station] = {}
         self._sites: dict[tuple[int, str, str | None], str] = {}
         self._create = bool(options.get("create"))
+        self._take(layout, files, options)
+
+    def _take(self, layout: str, files: Files, options: Mapping[str, Any]) -> None:
+        self.layout, self.files, self.options = layout, files, options
+        self.hints = Hints.of(options)
+        self._chosen: Mapping[str, str] = options.get("columns") or {}
+
+    def for_layout(self, layout: str, files: Files, options: Mapping[str, Any]) -> "Job":
+        """A part of this job, with the same report and seasons."""
+        part = copy(self)
+        part._take(layout, files, options)
+        return part
+
+    def tell_layouts(self, found: list[Found], candidates: Sequence[Found] = ()) -> None:
+        """For the preview: which layout the next files have, or else those that tie."""
+        self._found = found
+        nothing = Guess(headings=[], also_read=[], columns=[], required=[])
+        self._tell({**nothing, "found": found, "candidates": list(candidates)})
+
+    def _guessed(self, guess: Guess) -> None:
+        self._tell({**guess, "found": self._found})
 
     def table(self, upload: Upload, shape: Shape) -> FileTable:
         """Read a file. The report accounts for each of its rows."""
-        return self._table(shape, upload.key, lambda sought: read_table(upload, sought, self.hints))
+        table = self._table(
+            shape, upload.key, lambda sought: read_table(upload, sought, self.hints)
+        )
+        own = table.headings[: table.width]
+        self.readings.append(Reading(self.layout, upload.name, own, self.options))
+        return table
 
     def table_of(self, name: str, grid: Grid, shape: Shape) -> FileTable:
         """The same for cells that a layout has taken from a file of another kind."""
@@ -80,7 +126,8 @@ class Job:
         except Unmatched as unmatched:
             self._guessed(guess_columns(shape, corrected, unmatched.rows[0], unmatched.rows[1:]))
             raise
-        self._guessed(guess_columns(shape, corrected, table.headings, table.top_rows()))
+        every = [row.cells for row in table.rows]
+        self._guessed(guess_columns(shape, corrected, table.headings[: table.width], every))
         if table.rows:
             selection.apply(table, corrected)
         self._shapes[table] = corrected

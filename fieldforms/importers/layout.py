@@ -51,6 +51,10 @@ class Option:
     # How the command's help shows its value.
     spelled: str = ""
 
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
+
 
 class _SpeciesName(Species):
     def clean(self, raw: object) -> str:

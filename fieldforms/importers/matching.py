@@ -14,7 +14,7 @@ from fieldforms.definitions import Form, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.layout import Proposal
 from fieldforms.importers.report import WARNING, Fate, Report
-from fieldforms.importers.table import BadRow
+from fieldforms.importers.table import BadRow, FileTable
 from fieldforms.models import Season, Source, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry
 from fieldforms.services.cleaning import Cleaner
@@ -71,7 +71,7 @@ class Matcher:
         self.stored = {e.id: e for e in read_entries(form, season_records(form, season))}
         self.holders = {entry.slot: entry for entry in self.stored.values() if entry.slot}
         self.histories = self._histories_with_people(season)
-        self.seen: Counter[str] = Counter()
+        self.seen: Counter[tuple[FileTable, str]] = Counter()
         self.firsts: dict[str, tuple[Proposal, Values]] = {}
 
     def steps(self, proposals: Sequence[Proposal], pulse: Callable[[], None]) -> Iterator[Step]:
@@ -104,20 +104,20 @@ class Matcher:
     def _step(self, proposal: Proposal, values: Values) -> Step | None:
         whole = edited(self.blank, values)
         slot = self.form.slot_of(whole)
-        identity = slot or proposal.key
-        if identity is None:
-            # Two fish may be alike in every value, so each repeat is a record of its own.
+        identity = slot or proposal.key or (proposal.own_id and proposal.own_id.hex)
+        if not identity:
+            # Two records may be alike in every value, so each repeat in a file is one more.
             content = json.dumps(
                 {k: v for k, v in whole.items() if v != self.blank[k]}, sort_keys=True
             )
-            self.seen[content] += 1
-            identity = f"{content}#{self.seen[content]}"
-        elif identity in self.firsts:
+            table = proposal.rows[0].table
+            self.seen[table, content] += 1
+            identity = f"{content}#{self.seen[table, content]}"
+        if identity in self.firsts:
             self._repeat(proposal, whole, *self.firsts[identity])
             return None
-        else:
-            self.firsts[identity] = proposal, whole
-        record_id = uuid5(self.namespace, identity)
+        self.firsts[identity] = proposal, whole
+        record_id = proposal.own_id or uuid5(self.namespace, identity)
         own, holder = self.stored.get(record_id), self.holders.get(slot or "")
         if own and not self._undone(own):
             if own.counts and own.slot == slot:

@@ -11,6 +11,7 @@ MOST_LISTED = 2000
 MOST_FILES_LISTED = 20
 ERROR, WARNING, INFO = "error", "warning", "info"
 BAD_ROWS = "Bad rows"
+FOUND = "Layout"
 ALREADY_STORED = "Rows taken as already stored"
 
 
@@ -40,6 +41,8 @@ class Report:
             self._notes[title] = {"title": title, "level": level, "count": 0, "items": []}
         note = self._notes[title]
         note["count"] += 1
+        if level == WARNING and note["level"] == INFO:
+            note["level"] = WARNING
         if note["count"] <= MOST_LISTED:
             note["items"].append(item)
 
@@ -68,13 +71,12 @@ class Report:
         if len(files) > MOST_FILES_LISTED:
             totals = {name: sum(file[name] for file in files) for name in list(files[0])[1:]}
             files = [{"name": f"{len(files):,} files"} | totals]
-        levels = (ERROR, WARNING, INFO)
         return {
             "files": files,
             "records": {fate.name.lower(): self.records[fate] for fate in list(Fate)[1:-1]},
             "bad_rows": sum(file["bad"] for file in files),
             "flags": self.flags,
-            "notes": sorted(self._notes.values(), key=lambda note: levels.index(note["level"])),
+            "notes": sorted(self._notes.values(), key=_precedence),
         }
 
     def _account(self, table: FileTable) -> dict[str, Any]:
@@ -94,15 +96,19 @@ class Report:
         }
 
 
+def _precedence(note: dict[str, Any]) -> int:
+    return (ERROR, FOUND, WARNING, INFO).index(FOUND if note["title"] == FOUND else note["level"])
+
+
 def as_lines(report: dict[str, Any], most_items: int = MOST_LISTED) -> Iterator[str]:
-    """A stored report as plain text. Bad rows are always listed at length."""
+    """A stored report as plain text. Bad rows and layouts are always listed at length."""
     for file in report["files"]:
         fates = ("added", "changed", "unchanged", "kept", "skipped", "bad")
         counts = ", ".join(f"{file[fate]:,} {fate}" for fate in fates if file[fate])
         yield f"{file['name']}: {file['rows']:,} rows ({counts})"
     for note in report["notes"]:
         yield f"{note['title']} ({note['count']:,})"
-        items = note["items"][: max(most_items, 50) if note["level"] == ERROR else most_items]
+        items = note["items"][: max(most_items, 50) if _precedence(note) < 2 else most_items]
         yield from (f"  {item}" for item in items)
         if note["count"] > len(items):
             yield f"  and {note['count'] - len(items):,} more"

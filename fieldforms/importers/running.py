@@ -18,11 +18,12 @@ from fieldforms.importers.files import Upload
 from fieldforms.importers.guesses import Guess
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Layout, Proposal
+from fieldforms.importers.mappings import remember
 from fieldforms.importers.matching import Matcher, reject
+from fieldforms.importers.options import clean_options
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import BadRow
 from fieldforms.importers.usefulness import suit_season
-from fieldforms.kinds import is_blank
 from fieldforms.models import Flag, Season, Source
 from fieldforms.models.imports import Import
 from fieldforms.services.changes import Actor, Status
@@ -86,7 +87,7 @@ def run_import(
     uploads = [upload for given in files.values() for upload in given]
     result = Import(
         layout=layout.name,
-        options=_clean_options(layout, options),
+        options=clean_options(layout, options),
         files=[{"name": u.name, "sha256": hashlib.sha256(u.content).hexdigest()} for u in uploads],
         user=user,
         author=user.get_username() if user else "",
@@ -99,7 +100,7 @@ def run_import(
         hold.check()
         progress(done, total)
 
-    job = Job(given, result.options, actor, advance, hold.begin, guessed)
+    job = Job(given, result.options, actor, advance, hold.begin, guessed, layout.name)
     with hold:
         with connection.execute_wrapper(hold.guard):
             grouped = _read(job, layout)
@@ -112,25 +113,11 @@ def run_import(
             result.at = timezone.now()
             result.save(force_insert=True)
             result.seasons.set(job.seasons.values())
+            for keep in job.after_storing:
+                keep(result)
+            remember(job, result)
             before_commit(result)
     return result
-
-
-def _clean_options(layout: Layout, given: Mapping[str, Any]) -> dict[str, Any]:
-    options = {name: given[name] for name in layout.scope.value}
-    options["create"] = bool(given.get("create"))
-    options["columns"] = dict(given.get("columns") or {})
-    for option in layout.all_options:
-        raw = given.get(option.name)
-        try:
-            listed = (raw or []) if option.many else [raw]
-            values = [option.kind.clean(value) for value in listed if not is_blank(value)]
-        except ValueError as error:
-            raise Refused({option.name: str(error)}) from None
-        if option.required and not values:
-            raise Refused({option.name: f"{option.label} is required."})
-        options[option.name] = values if option.many else next(iter(values), None)
-    return options
 
 
 def _read(job: Job, layout: Layout) -> dict[Season, dict[Form, list[Proposal]]]:
@@ -160,7 +147,7 @@ def _write(
     for season in sorted(grouped, key=lambda season: season.pk):
         with locked(season):
             for form, proposals in grouped[season].items():
-                matcher = Matcher(season, form, report, layout.restate)
+                matcher = Matcher(season, form, report, job.restatements.get(form, layout.restate))
                 steps = list(matcher.steps(proposals, lambda: advance(0)))
                 changes = (step.change for step in steps)
                 outcomes = apply_changes(

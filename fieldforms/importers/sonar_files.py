@@ -20,6 +20,7 @@ from fieldforms.models.sonar import LONGEST_TARGET, Target
 
 MM_IN = {"cm": 10, "m": 1000}
 DIRECTIONS = {"up": 1, "upstream": 1, "1": 1, "+1": 1, "down": -1, "downstream": -1, "-1": -1}
+NO_DIRECTION = "??"
 HALF_DAY_MINUTES = 720
 COMPILED = Shape(
     [
@@ -36,7 +37,7 @@ COMPILED = Shape(
     harmless=("species",),
 )
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)(?:_(\d\d)(\d\d)(\d\d))?")
-_LABELLED = re.compile(r"(?:\d+\.)?\s*([A-Za-z][A-Za-z ]*?)\s*(?:=|:\s)\s*(.*)")
+_LABELLED = re.compile(r"(?:\d+[.:])?\s*([A-Za-z][A-Za-z ]*?)\s*(?:=|:\s)\s*(.*)")
 
 
 @dataclass
@@ -51,18 +52,25 @@ class Recording:
     # Where the sonar saved the recording that was marked.
     source: str = ""
     first_mark: datetime.time | None = None
+    # Marks that were not said to go up or down.
+    undirected: int = 0
 
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
 
 
+def program_of(text: str) -> str | None:
+    """The program that wrote a recording's text file."""
+    if re.search(r"(?im)^\s*(Total\s+Fish\s*=|\*+\s*Manual\s+Marking)", text[:5000]):
+        return "ARISFish"
+    return "Echotastic" if re.search(r"(?i)Total\s+Number\s+Of\s+Marks\s*=", text[:5000]) else None
+
+
 def read_recordings(job: Job, upload: Upload) -> Iterator[Recording]:
     text = "" if upload.is_zip else decode(upload, job.options.get("encoding"))[0]
-    if re.search(r"^\s*Total\s+Fish\s*=", text[:5000], re.IGNORECASE | re.MULTILINE):
-        yield from _raw(job, upload, text, _ArisFish)
-    elif re.search(r"Total\s+Number\s+Of\s+Marks\s*=", text[:5000], re.IGNORECASE):
-        yield from _raw(job, upload, text, _Echotastic)
+    if program := program_of(text):
+        yield from _raw(job, upload, text, _ArisFish if program == "ARISFish" else _Echotastic)
     else:
         yield from _compiled(job, upload)
 
@@ -99,7 +107,7 @@ def _compiled(job: Job, upload: Upload) -> Iterator[Recording]:
     table = job.table(upload, COMPILED)
     dates = table.positions("date")
     recordings: dict[tuple[str, datetime.date, datetime.time | None], Recording] = {}
-    marks = set()
+    marks: dict[object, Row] = {}
     # A broken row's cells have shifted, so any of them may be its recording's name.
     spoiled = {cell.replace("\\", "/") for row, _ in table.broken for cell in row.cells}
 
@@ -116,19 +124,23 @@ def _compiled(job: Job, upload: Upload) -> Iterator[Recording]:
         if date is None:
             raise row.bad("Neither the row nor the recording's name has a date.", "date")
         start = start or named_start
-        target = _target(row, "cm") if row.text("dir") or row.number("length") else None
+        is_undirected = row.text("dir") == NO_DIRECTION
+        is_mark = not is_undirected and (row.text("dir") or row.number("length"))
+        target = _target(row, "cm") if is_mark else None
         # A name without a date may come again each day.
         key = (path, named_date or date, start)
         mark = (key, row.text("total"), target)
-        if mark in marks and (row.text("total") or not target):
+        is_repeat = mark in marks and not row.differs_from(marks[mark])
+        if is_repeat and (row.text("total") or not target):
             job.report.skip(row, "repeats an earlier row", WARNING)
             return
-        marks.add(mark)
+        marks[mark] = row
         if key not in recordings:
             minutes = _minutes(start, clock(row, "end time"))
             first = None if start else clock(row, "time")
             recordings[key] = Recording(path, date, start, minutes, first_mark=first)
         recordings[key].rows.append(row)
+        recordings[key].undirected += is_undirected
         recordings[key].targets += [target] if target else []
 
     def guarded(row: Row) -> None:
@@ -165,10 +177,13 @@ class _Raw:
                 self.marks.append(Row(self.table, number, cells))
             elif labelled := _LABELLED.fullmatch(line[:1000].strip()):
                 self.labels.setdefault(heading_key(labelled[1]), labelled[2])
-            elif self.headings.keys() <= set(keys := list(map(heading_key, self.split(line)))):
-                self.table.headings = self.split(line)
-                self.table.columns = {name: keys.index(key) for key, name in self.headings.items()}
+            elif len(columns := self.columns_in(line)) == len(set(self.headings.values())):
+                self.table.headings, self.table.columns = self.split(line), columns
         self.table.rows = self.marks or [Row(self.table, 1, [""] * len(self.table.headings))]
+
+    def columns_in(self, line: str) -> dict[str, int]:
+        keys = list(map(heading_key, self.split(line)))
+        return {name: keys.index(key) for key, name in self.headings.items() if key in keys}
 
     def split(self, line: str) -> list[str]:
         raise NotImplementedError
@@ -182,7 +197,12 @@ class _Raw:
     def recording(self) -> Recording:
         """Raises ValueError for the file as a whole, or BadRow."""
         total = self.label(self.total_label)
-        if not total.isdecimal() or int(total) != len(self.marks):
+        directed = [row for row in self.marks if row.text("dir") != NO_DIRECTION]
+        if self.total_label not in self.labels:
+            # Files that other programs write in this layout start at their marks.
+            if not self.table.headings:
+                raise ValueError("it has neither a total nor the headings of its marks.")
+        elif not total.isdecimal() or int(total) not in (len(self.marks), len(directed)):
             raise ValueError(f"it states {shown(total)} marks, and has {len(self.marks)}.")
         source = self.label("sourcefilename", "filename").replace("\\", "/")
         named = _stamp(self.upload.name if _STAMP.search(self.upload.name) else source)
@@ -191,18 +211,24 @@ class _Raw:
             self.label("sourcefilestart", "starttime"),
         )
         order = self.table.hints.date_order or spellings.MONTH_FIRST
-        date = spellings.read_date(day, order, None) if day else named[0]
+        date = spellings.read_date(day, order, None) if day else named[0] or self.first_date()
         if date is None:
             raise ValueError("neither the file nor its name has a date.")
         start = named[1] or (spellings.read_time(began) if began else None)
         path = f"{self.upload.folder}/{self.upload.name}"
-        targets = [_target(row, self.unit) for row in self.marks]
-        return Recording(path, date, start, self.minutes(start), self.table.rows, targets, source)
+        targets = [_target(row, self.unit) for row in directed]
+        found = Recording(path, date, start, self.minutes(start), self.table.rows, targets, source)
+        found.undirected = len(self.marks) - len(directed)
+        return found
+
+    def first_date(self) -> datetime.date | None:
+        columns = self.table.positions("date")
+        return self.marks[0].date(columns[0]) if self.marks and columns else None
 
 
 class _ArisFish(_Raw):
     unit, total_label = "cm", "totalfish"
-    headings = {"dir": "dir", "lcm": "length"}
+    headings = {"dir": "dir", "lfrm": "length", "lcm": "length"}
 
     def split(self, line: str) -> list[str]:
         # The columns that are read come before those whose values hold spaces.
@@ -229,6 +255,8 @@ class _Echotastic(_Raw):
 def _raw(job: Job, upload: Upload, text: str, layout: type[_Raw]) -> Iterator[Recording]:
     hints = Hints(date_order=job.options.get("date_order"), decimal=job.options.get("decimal"))
     file = layout(upload, text, hints)
+    if file.table.has("L(frm)") and not file.table.has("L(cm)"):
+        file.table.remarks.append("Its column L(frm) is read as lengths in cm. Check that it is.")
     job.report.add_table(file.table)
     try:
         yield file.recording()

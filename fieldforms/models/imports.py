@@ -94,3 +94,33 @@ class DraftFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class FishFile(models.Model):
+    """The fish that one table of an import had for a season, by which it is known again."""
+
+    batch = models.ForeignKey(Import, models.CASCADE, related_name="fish_files")
+    season = models.ForeignKey(Season, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64)
+    # Packed by `importers.rosters.Roster`.
+    columns = models.JSONField()
+    record_ids = models.BinaryField()
+    digests = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FileMapping(models.Model):
+    """How a file with certain headings was read at a station."""
+
+    station = models.ForeignKey(Station, models.CASCADE, related_name="+")
+    batch = models.ForeignKey(Import, models.CASCADE, related_name="+")
+    signature = models.CharField(max_length=64, db_index=True)
+    name_pattern = models.CharField(max_length=255)
+    layout = models.CharField(max_length=40)
+    options = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Mapping to {self.layout}"

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 from fieldforms.definitions import Values
 from fieldforms.fish_kinds import serial_key
-from fieldforms.importers import fish_cells
 from fieldforms.importers.cells import Cells
+from fieldforms.importers.fish_ages import HEADINGS, Ages
+from fieldforms.importers.fish_columns import SHAPE as FISH
+from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
 from fieldforms.importers.form_tables import by_serial
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, add_layout
@@ -27,7 +29,7 @@ SHAPE = Shape(
     [
         Column("card", ("scale card", "card no", "card number", "gum card")),
         Column("column", ("scale", "scale no", "scale number", "position", "fish num", "fish no")),
-        Column("age", ("european age", "scale age", "total age")),
+        Column("age", HEADINGS),
         Column("age_error", ("age error code", "age error id", "aec", "error"), required=False),
         Column("species", ("species code", "species id"), required=False),
         Column("date", ("sample date",), required=False),
@@ -39,10 +41,11 @@ SHAPE = Shape(
 def read(job: Job) -> Iterator[Proposal]:
     season, table = job.season(), job.table(job.files["file"][0], SHAPE)
     cells, cards = Cells(job, table), by_serial(Fish.form, season, "card")
+    ages = Ages(table)
 
     def match(row: Row) -> tuple[Entry, Row, Values] | None:
         try:
-            reading = fish_cells.age(text) if (text := row.text("age")) else {}
+            reading = ages(text) if (text := row.text("age")) else {}
         except ValueError as error:
             raise row.bad(str(error), "age") from None
         if code := cells.value(row, "age_error", FIELDS["age_error"], season):
@@ -82,6 +85,14 @@ def read(job: Job) -> Iterator[Proposal]:
         yield Proposal(season, Fish.form, reading, [row], record_id=fish_id)
 
 
+def fit(sample: Sample) -> Fit | None:
+    """A sheet that also has sexes or lengths is one of fish."""
+    table, fish = sample.table(SHAPE), sample.table(FISH)
+    if table is None or (fish and fish.columns.keys() & {"sex", "length", "tag"}):
+        return None
+    return fit_of(table, SHAPE, Strength.CERTAIN)
+
+
 add_layout(
     Layout(
         "ages",
@@ -90,6 +101,7 @@ add_layout(
         read,
         files=(FileInput("file", "Ages", "Card, column and age.", positional=True),),
         order=35,
+        fit=fit,
         template=lambda species: [
             replace(FIELDS[column.name], required=column.required) for column in SHAPE.columns
         ],

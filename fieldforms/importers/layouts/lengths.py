@@ -6,7 +6,9 @@ from typing import Any
 from fieldforms.definitions import Field
 from fieldforms.fish_kinds import LENGTH, SEX, YEAR
 from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES
+from fieldforms.importers.fish_columns import SHAPE as FISH
 from fieldforms.importers.fish_lengths import LENGTHS, length_scale, millimetres
+from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -69,6 +71,14 @@ def read_lengths(job: Job) -> Iterable[Proposal]:
     return ()
 
 
+def fit_lengths(sample: Sample) -> Fit | None:
+    """Only a file with no more of each fish than this layout keeps."""
+    table, fish = sample.table(SAMPLES), sample.table(FISH)
+    if table is None or fish is None or fish.columns.keys() & {"date", "age", "tag", "event"}:
+        return None
+    return fit_of(table, SAMPLES, Strength.CERTAIN if table.has("river") else Strength.POSSIBLE)
+
+
 def _key(row: Row) -> Key:
     river = river_key(row.required("river", Text(50)))
     if not river:
@@ -112,6 +122,7 @@ add_layout(
         ),
         scope=Scope.ANY,
         order=72,
+        fit=fit_lengths,
         template=lambda species: [
             Field("river", "River", Text(), required=True),
             Field("species", "Species", Species(), required=True),
@@ -130,6 +141,7 @@ add_layout(
         files=(FileInput("file", "Pairs", "Sonar length and true length in mm.", positional=True),),
         scope=Scope.STATION,
         order=73,
+        fit=lambda sample: sample.fit(PAIRS, certain=True),
         by_species=False,
         template=lambda species: [
             Field(column.name, column.name.capitalize(), TETHERED_LENGTH, required=True, unit="mm")

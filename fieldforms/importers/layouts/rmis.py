@@ -223,6 +223,7 @@ add_layout(
         files=(FileInput("file", "Releases", positional=True),),
         options=(_locations("A name or the start of a code. Blank means the station's name."),),
         order=60,
+        fit=lambda sample: sample.fit(RELEASES, typical=("record_code", "cwt_1st_mark")),
     )
 )
 add_layout(
@@ -238,5 +239,6 @@ add_layout(
         ),
         year_optional=True,
         order=61,
+        fit=lambda sample: sample.fit(RECOVERIES, certain=True),
     )
 )

@@ -5,11 +5,12 @@ import zlib
 from collections.abc import Iterator, Sequence
 
 from fieldforms.errors import Refused
-from fieldforms.importers.files import Upload, check_size, open_zip
+from fieldforms.importers.files import Upload, check_size, is_workbook, open_zip
+from fieldforms.importers.fitting import Fit, Sample, Strength
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.sonar_files import Recording, read_recordings
+from fieldforms.importers.sonar_files import COMPILED, Recording, program_of, read_recordings
 from fieldforms.importers.table import heading_key
 from fieldforms.kinds import Text, shown
 from fieldforms.models import SiteKind
@@ -54,14 +55,11 @@ class Banks:
 
 def _unpacked(job: Job, uploads: Sequence[Upload]) -> Iterator[Upload]:
     for upload in uploads:
-        if not upload.is_zip:
+        if not upload.is_zip or is_workbook(upload):
             yield upload
             continue
         with open_zip(upload) as archive:
-            if "[Content_Types].xml" in archive.namelist():  # A workbook is a zip too.
-                yield upload
-            else:
-                yield from _members(job, upload, archive)
+            yield from _members(job, upload, archive)
 
 
 def _members(job: Job, upload: Upload, archive: zipfile.ZipFile) -> Iterator[Upload]:
@@ -141,8 +139,19 @@ def _warn_of_gaps(job: Job, recording: Recording, block: int) -> None:
         _warn(job, f"Well over {block} minutes: stored, but in no daily estimate", recording)
     elif recording.minutes is not None and recording.minutes < block / 2:
         _warn(job, f"Under half of {block} minutes, yet counted as a whole block", recording)
+    if recording.undirected:
+        item = f"{recording.name}: {recording.undirected}"
+        job.report.note("Marks with no direction (??), which are not counted", item, WARNING)
     if any(length is None for length, _ in recording.targets):
         _warn(job, "With targets that have no length, and so are not counted", recording)
+
+
+def fit(sample: Sample) -> Fit | None:
+    if program := program_of(sample.text):
+        return Fit(Strength.CERTAIN, f"it is laid out as {program} writes its marks")
+    if sample.upload.is_zip and not is_workbook(sample.upload):
+        return Fit(Strength.POSSIBLE, "it is a zip, as only sonar files may be")
+    return sample.fit(COMPILED, certain=True)
 
 
 add_layout(
@@ -171,6 +180,7 @@ add_layout(
             ),
         ),
         order=20,
+        fit=fit,
         by_species=False,
     )
 )

@@ -9,12 +9,14 @@ from typing import Any
 from fieldforms.definitions import Field, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
+from fieldforms.importers.fitting import Fit, Sample, Strength
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import INFO, WARNING
 from fieldforms.importers.spellings import POINT, number_readings
 from fieldforms.importers.table import BadRow, FileTable, Row, heading_key
+from fieldforms.importers.vocabulary import species_mentioned, words_in
 from fieldforms.kinds import Day, Text, Whole, shown
 from fieldforms.models import Season, SiteKind
 from fieldforms.models.counts import CLARITY, NET_TALLY, TowerCount, net_passage
@@ -68,8 +70,8 @@ class Sheet:
         self.has_bad_rows = len(good) < len(self.table.rows) or bool(self.table.broken)
 
     def _is_titled_for_this(self, title: str) -> bool:
-        words = [title, *re.findall(r"[A-Z]?[a-z]+|[A-Z]+", title)]
-        return (self.species or "clarity") in map(species_code, words)
+        words = [title, *words_in(title)]
+        return (self.species or "clarity") in {*map(species_code, words), *species_mentioned(title)}
 
     def _add(self, row: Row) -> Row:
         if not (row.text("day") or row.text("shift") or any(map(row.text, self.periods))):
@@ -273,6 +275,24 @@ def read(job: Job) -> Iterator[Proposal]:
     return Hours(job, season, site, [Sheet(job, season, upload) for upload in uploads]).proposals()
 
 
+def fit(sample: Sample) -> Fit | None:
+    """Sheets of clarity and of each species are alike, and are told apart by name or title."""
+    table = sample.table(Shape(COLUMNS))
+    if table is None or sum(map(_is_period, table.headings)) < 2:
+        return None
+    why = "it has a row for each day and shift, and a column for each period"
+    titles = " ".join(cell for cells in table.above for cell in cells)
+    for name in (sample.upload.sheet or sample.hints.sheet or "", sample.upload.name, titles):
+        if "clarity" in words_in(name):
+            return Fit(Strength.CERTAIN, f"{why}, and is named for clarity", table.width, "clarity")
+        if len(named := species_mentioned(name)) == 1 and not sample.options.get("species"):
+            code = named.pop()
+            return Fit(
+                Strength.CERTAIN, f"{why}, and is named for {code}", table.width, "counts", code
+            )
+    return Fit(Strength.CERTAIN, why, table.width, "counts")
+
+
 def _as_net_counts(values: Values) -> Values:
     return values | {"net": net_passage(values)}
 
@@ -295,6 +315,7 @@ add_layout(
         options=(Option("site", "Tower", Text(), "Needed only where the station has several."),),
         restate=_as_net_counts,
         order=0,
+        fit=fit,
         by_species=False,
         template=lambda species: TEMPLATE,
     )

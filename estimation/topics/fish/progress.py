@@ -12,6 +12,7 @@ from fieldforms.models.asl import MARK_FIELDS, Fish, bears_mark
 _FIELDS = (
     "species",
     "date",
+    "time",
     "length",
     "event",
     "fate",
@@ -33,6 +34,7 @@ class Sampled(NamedTuple):
     # A fish's scales count once, so a recaptured fish has neither of these.
     scales: bool
     aged: bool
+    time: datetime.time | None = None
 
 
 def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
@@ -62,4 +64,5 @@ def fish_toward_objectives(season: Season) -> Iterator[Sampled]:
             examined=examined,
             scales=first and bool(fish["card"] or age_of(fish) or fish["age_error"]),
             aged=first and bool(age_of(fish)),
+            time=fish["time"],
         )

@@ -9,7 +9,8 @@ from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.net_catch import Haul, NetDay, cpue, last_net_day, net_days
-from estimation.topics.fish.progress import fish_toward_objectives
+from estimation.topics.fish.progress import Sampled, fish_toward_objectives
+from fieldforms.definitions import Values
 from fieldforms.models.setnet import NetSet, effort_hours
 from fieldforms.protocol.objectives import ObjectiveSettings
 from fieldforms.protocol.season import SeasonSettings
@@ -48,6 +49,23 @@ class NetTotals:
     last_day: datetime.date | None = None
 
 
+def _overnight_ends(sets: list[Values]) -> dict[datetime.date, datetime.time]:
+    """When the sets that ran past midnight ended, by the date on which they began."""
+    return {
+        datetime.date.fromisoformat(each["date"]): datetime.time.fromisoformat(each["end_time"])
+        for each in sets
+        if each["end_time"] and each["end_time"] < each["start_time"]
+    }
+
+
+def _net_day(fish: Sampled, overnight: dict[datetime.date, datetime.time]) -> datetime.date | None:
+    """A fish tagged after midnight belongs to the day whose catch it is in."""
+    if fish.date is None:
+        return None
+    eve = fish.date - datetime.timedelta(days=1)
+    return eve if fish.time and eve in overnight and fish.time <= overnight[eve] else fish.date
+
+
 def compute(context: Context) -> Output:
     season = context.season
     sets = [entry.values for entry in read_entries(NetSet.form, NetSet.counting(season))]
@@ -55,10 +73,10 @@ def compute(context: Context) -> Output:
         return Output()
     sets.sort(key=lambda values: (values["date"], values["start_time"], values["site"]))
     settings, hours = ObjectiveSettings.of(season), [effort_hours(each, season) for each in sets]
-    marked_on = defaultdict(list)
+    marked_on, overnight = defaultdict(list), _overnight_ends(sets)
     for fish in fish_toward_objectives(season):
         if fish.marked:
-            marked_on[fish.species].append(fish.date)
+            marked_on[fish.species].append(_net_day(fish, overnight))
     last = last_net_day(settings.net_last_day, datetime.date.fromisoformat(sets[0]["date"]))
 
     def stopping(day: NetDay) -> Row:
@@ -77,7 +95,7 @@ def compute(context: Context) -> Output:
             Haul(datetime.date.fromisoformat(each["date"]), effort, each["catch"].get(species))
             for each, effort in zip(sets, hours, strict=True)
         ]
-        marks = [day for day in marked_on[species] if day]
+        marks = sorted(day for day in marked_on[species] if day)
         rows += [
             asdict(day)
             | {"species": species, "tagged": marks.count(day.date)}
@@ -96,5 +114,5 @@ def compute(context: Context) -> Output:
 
 
 ANALYSIS = Analysis(
-    "set_net", compute, (NET_DAYS,), inputs=("net_set", "fish"), dated=True, order=70, version=2
+    "set_net", compute, (NET_DAYS,), inputs=("net_set", "fish"), dated=True, order=70, version=3
 )

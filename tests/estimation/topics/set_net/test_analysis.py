@@ -43,3 +43,12 @@ def test_netting_may_stop_on_its_last_date_unless_it_began_later(
     assert "The last date for netting, Aug 4, has passed" in page_text("set-net")
     configure(net_last_day="08-01")
     assert not any(row["may_stop"] for row in computed("set-net"))
+
+
+def test_a_set_past_midnight_keeps_its_effort_catch_and_tags_on_one_day(season, computed):
+    times = {"start_time": "23:00", "end_time": "01:02"}
+    save(season, "net_set", date="2025-07-01", catch={"chinook": 2}, **times)
+    for tag, (day, time) in enumerate([(1, "23:40"), (2, "00:20"), (2, "09:00")], 1):
+        save(season, "fish", date=f"2025-07-0{day}", time=time, event="marking", tag=str(tag))
+    (row,) = computed("set-net")
+    assert (row["effort"], row["catch"], row["tagged"], row["tags_out"]) == (2, 2, 2, 2)

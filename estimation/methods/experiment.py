@@ -123,7 +123,7 @@ def darroch_fit(matrices: Mapping[str, Matrix], *, enough: int, draws: int = 500
     fewest = min(each.recaptures.sum() for each in matrices.values())
     status, note = _judge(round(fewest), enough, len(matrices) > 1)
     ends = [interval.lower or 0, interval.upper or 0]
-    resampled = _resampled(list(matrices.values()), fits, draws)
+    resampled = _resampled(list(matrices.values()), fits, draws) if draws else np.empty(0)
     spread = None
     if len(resampled) >= FEWEST_RESAMPLES:
         spread = Estimate(float(resampled.mean()), float(resampled.var(ddof=1)))

@@ -32,7 +32,11 @@ def darroch_trial(rng, *, runs, marking, moves, recovery):
     recaptures = rng.multinomial(marked, fates)[:, :-1]
     unmarked = rng.multinomial(runs - marked, fates)[:, :-1].sum(axis=0)
     names = [list(map(str, range(strata))) for strata in recaptures.shape]
-    fit = darroch_fit({"": Matrix(*names, marked, recaptures, unmarked, Counter())}, enough=1)
+    matrices = {"": Matrix(*names, marked, recaptures, unmarked, Counter())}
+    # Only a bounded fit's interval needs the bootstrap.
+    fit = darroch_fit(matrices, enough=1, draws=0)
+    if fit.status == "bounded":
+        fit = darroch_fit(matrices, enough=1)
     return fit.lower <= sum(runs) <= fit.upper if fit.usable else None
 
 

@@ -9,6 +9,7 @@ from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import SPECIES, Column, Row, Table
 from estimation.methods.daily import is_observed
 from estimation.methods.fallback import peak_window, projected_run
+from estimation.methods.trust.judgement import Trust, judge
 from estimation.topics.fish.marks import is_marked
 from estimation.topics.forecast.analysis import FORECAST
 from estimation.topics.passage.tables import DAILY, PASSAGE
@@ -122,12 +123,13 @@ def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condit
 
     past = station_years(context).get(species, {})
     known = {y: sum(pattern.values()) for y, pattern in patterns.items()}
-    known |= {y: found.escapement.value for y, found in past.items() if found.escapement}
+    runs = {y: found.run for y, found in past.items() if found.run}
+    known |= {y: run.estimate for y, run in runs.items() if not run.doubts}
     span = range(year - settings.fallback_years_without, year)
     rule = f"None of the {len(span)} years before has an escapement estimate"
     had = [str(y) for y in span if y in known]
-    if any(y < year for y in known):
-        finding = f"Estimated in {' and '.join(had)}." if had else "None is on record."
+    if any(y < year for y in (*known, *runs)):
+        finding = f"Estimated in {' and '.join(had)}." if had else "No sound one is on record."
         yield "years_without", rule, len(span) - len(had), not had, finding
     else:
         yield "years_without", rule, None, None, "No earlier year is on record; add past years."
@@ -137,6 +139,13 @@ def _reasons(context: Context, species: str, rows: list[Row]) -> Iterator[Condit
     if parents in known:
         fish = known[parents]
         yield "large_parent_run", rule, fish, fish > large, f"It had {number(fish)}."
+    elif parents in runs:
+        fish, trust = runs[parents].estimate, judge(runs[parents].doubts).trust
+        if trust == Trust.MINIMUM:
+            over = True if fish > large else None
+            yield "large_parent_run", rule, fish, over, f"It had at least {number(fish)}."
+        else:
+            yield "large_parent_run", rule, None, None, "Its estimate is unreliable."
     else:
         yield "large_parent_run", rule, None, None, "It is not on record; add it as a past year."
 
@@ -150,5 +159,5 @@ ANALYSIS = Analysis(
     across=SOURCES,
     dated=True,
     order=80,
-    version=2,
+    version=3,
 )

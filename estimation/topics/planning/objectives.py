@@ -16,7 +16,7 @@ from estimation.topics.mark_recapture.tables import ESTIMATES
 from estimation.topics.passage.tables import PASSAGE
 from estimation.topics.planning.pace import PACE, pace_rows
 from estimation.topics.planning.sample_targets import corrected_for, sample_targets
-from estimation.topics.surveys.analysis import FACTOR
+from estimation.topics.surveys.tables import FACTOR, SERIES
 from estimation.web.wording import listed
 from fieldforms.protocol.composition import CompositionSettings
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -166,7 +166,10 @@ def _precision(context: Context, species: str) -> Iterator[Progress]:
             yield _of_total("passage", "Counted escapement", target, reached, total)
     for factor in context.earlier["surveys"].rows(FACTOR, species=species):
         target = SurveySettings.of(season).factor_cv_objective
-        yield Progress("expansion", "Expansion factor", "cv", target, factor["cv"])
+        years = context.earlier["surveys"].rows(SERIES, species=species, year=season.year)
+        marked = any(is_marked({"trust": year["index_trust"]}) for year in years)
+        note = "This year's index is a minimum or unreliable." if marked else None
+        yield Progress("expansion", "Expansion factor", "cv", target, factor["cv"], note, marked)
     # The objective is for completed broods: the latest is the oldest that returned this year.
     returned = context.earlier["cwt"].tables.get("cwt-returns", ())
     years = [
@@ -187,5 +190,5 @@ ANALYSIS = Analysis(
     inputs=("fish",),
     reads=("daily", "mark_recapture", "composition", "surveys", "cwt"),
     order=80,
-    version=3,
+    version=4,
 )

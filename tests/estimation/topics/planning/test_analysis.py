@@ -2,6 +2,7 @@
 
 import pytest
 
+from estimation.engine import recomputing
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.services.past_series import Key, store_series
 from tests.support.fieldwork import save
@@ -49,3 +50,16 @@ def test_the_page_with_next_to_no_data_shows_no_false_number(season, page_text):
     page_text("planning")
     save(season, "fish", date="2025-07-01", adipose_clip=True, age="1.3")
     assert " nan" not in page_text("planning").lower()
+
+
+def test_a_total_that_is_marked_is_no_estimate_of_its_year(
+    season, earlier, count_day, computed, page_text
+):
+    count_day("2025-07-05", [1] * 24)
+    for event in ("marking", "recovery"):
+        save(earlier, "fish", date="2024-07-01", event=event, tag="1")
+    recomputing.recompute(earlier.pk)
+    conditions = {row["condition"]: row["met"] for row in computed("experiment-conditions")}
+    assert conditions["years_without"] is True
+    save(season, "past_year", year=2023, escapement=4000)
+    assert "Even so, the count is a minimum or unreliable" in page_text("planning")

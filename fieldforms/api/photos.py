@@ -83,10 +83,10 @@ class PhotoImage(SeasonAPIView):
 
 
 def image_response(season: Season, id: UUID, column: str) -> HttpResponse:
-    content = get_object_or_404(season.photos.values_list(column, flat=True), pk=id)
+    photo = get_object_or_404(season.photos.only("season", column), pk=id)
     # A shared computer must ask again, so that only a member is ever shown it.
     headers = {"Cache-Control": "private, no-cache"}
-    return HttpResponse(bytes(content), "image/jpeg", headers=headers)
+    return HttpResponse(bytes(getattr(photo, column)), "image/jpeg", headers=headers)
 
 
 def apply_photo(*, access: Access, actor: Actor, sent: object) -> Outcome:

@@ -84,7 +84,7 @@ def _forward(move: Move, actor: Actor, change: Change) -> Outcome:
         # It has been brought back, and is a record of this season again.
         return apply_or_hold(season=move.season, actor=actor, changes=[change])[0]
     stored = Receipt.objects.filter(record_id__in=[move.record_id, move.to_record_id])
-    if stored.filter(pk=change.operation_id).exists():
+    if change.operation_id and stored.filter(pk=change.operation_id).exists():
         return Outcome(Status.ALREADY_APPLIED, left_behind)
     if not _may_follow(actor, move):
         cause = "This record was moved to another station. Correct it there."

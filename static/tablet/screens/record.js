@@ -22,7 +22,7 @@ function open(app, { id }) {
     };
 
   const label = title(app, form.name, seen.values);
-  const controls = fieldset(app, form.fields, { ...seen.values, ...kept?.values });
+  const controls = fieldset(app, form.fields, { ...seen.values, ...kept?.values }, seen.values);
   controls.showErrors(errorsOf(seen));
   const [heading, notices] = [h("h2"), h("div.notices")];
   const leave = () => (history.length > 1 ? history.back() : go("queue"));

@@ -27,6 +27,8 @@ class Apportioned:
 
     species: tuple[Expansion, Expansion]
     apportionment: Floats
+    # What each species' expansion was made from, as day × hour × block.
+    counts: tuple[Floats, ...] = ()
 
 
 def apportion(
@@ -61,4 +63,5 @@ def apportion(
     with np.errstate(divide="ignore", invalid="ignore"):
         expanded = (design.possible_periods / one.shift_periods) ** 2 * shift_variance
         within = np.where(one.shift_complete, expanded, 0).sum(axis=1)
-        return Apportioned((one, other), (design.shifts / one.complete_shifts) ** 2 * within)
+        doubt = (design.shifts / one.complete_shifts) ** 2 * within
+    return Apportioned((one, other), doubt, (first, everything - first))

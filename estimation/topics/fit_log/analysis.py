@@ -82,7 +82,9 @@ MIXTURE = Table(
             "quantity",
             "text",
             "Quantity",
-            "count; count_with_all_years, if some are left out of species timing; the intercept, "
+            "count; count_with_all_years, if some are left out of species timing; "
+            "count_timing_lower and count_timing_higher, with that curve moved an SD; "
+            "the intercept, "
             "slope and residual_sd of sonar length on true length; male_share; mean_length; "
             "length_sd. Lengths are in mm.",
             filter=True,
@@ -116,14 +118,24 @@ def compute(context: Context) -> Output:
 
 
 def _fit_rows(season: Season) -> Iterator[Row]:
-    plain = ("model", "state", "seconds", "revision", "r_hat", "ess", "divergences")
-    texts = ("species", "message", "accepted_by", "accepted_because")
     for status in statuses(season):
         for fit in status.fits:
             yield {
-                **{name: getattr(fit, name) for name in plain},
-                **{name: getattr(fit, name) or None for name in texts},
-                **{name: fit.sampling.get(name) for name in ("seed", "chains", "warmup", "draws")},
+                "model": fit.model,
+                "state": fit.state,
+                "seconds": fit.seconds,
+                "revision": fit.revision,
+                "r_hat": fit.r_hat,
+                "ess": fit.ess,
+                "divergences": fit.divergences,
+                "species": fit.species or None,
+                "message": fit.message or None,
+                "accepted_by": fit.accepted_by or None,
+                "accepted_because": fit.accepted_because or None,
+                "seed": fit.sampling.get("seed"),
+                "chains": fit.sampling.get("chains"),
+                "warmup": fit.sampling.get("warmup"),
+                "draws": fit.sampling.get("draws"),
                 "fit": fit.pk,
                 "in_use": fit == status.in_use,
                 "stale": status.stale if fit == status.in_use else None,

@@ -36,7 +36,8 @@ def _verdict(status: Status) -> str:
     fit, latest = status.in_use, status.fits[0]
     if fit is None:
         return f"Not used: {Fit.State(latest.state).label.lower()}"
-    return ("Accepted" if fit.accepted_at else "Converged") + ", stale" * status.stale
+    verdict = "Accepted" if fit.accepted_at else "Converged"
+    return f"{verdict}, stale" if status.stale else verdict
 
 
 def write(document: Document, subject: Subject) -> None:
@@ -54,13 +55,14 @@ def write(document: Document, subject: Subject) -> None:
         Grid(
             f"Convergence of the Bayesian models, {subject.where}.",
             (
-                *(cells.text("Model", "model"), cells.text("State", "state")),
+                cells.text("Model", "model"),
+                cells.text("State", "state"),
                 cells.count("Highest R-hat", "r_hat", 3),
                 cells.count("Least effective sample", "ess"),
                 cells.count("Divergences", "divergences"),
             ),
             rows,
-            note=stale * any(each.stale for each in own),
+            note=stale if any(each.stale for each in own) else "",
         ),
     )
     for each in used:
@@ -75,9 +77,11 @@ def _write_fit(document: Document, subject: Subject, status: Status) -> None:
     # A chart draws the newest fit, which is not always the one in use.
     drawn = model.chart and store.shown(subject.season, model.name, status.job.species) == fit
     made = fit.started_at.astimezone(subject.season.station.zone).date()
+    said = f"{title}: fitted on {long_date(made)}, {made.year}."
+    if fit.accepted_at:
+        said += f" It was accepted without converging: {fit.accepted_because}"
     document.say(
-        f"{title}: fitted on {long_date(made)}, {made.year}."
-        + f" It was accepted without converging: {fit.accepted_because}" * bool(fit.accepted_at),
+        said,
         Grid(
             f"{title}: estimates, {subject.where}.",
             (cells.text("Quantity", "label"), cells.text("Estimate", "value")),

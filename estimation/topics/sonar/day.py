@@ -12,6 +12,7 @@ from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from estimation.topics.tower.analysis import design_of
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.sonar import SonarSettings
+from fieldforms.protocol.tower import TowerSettings
 
 
 def account(results: Results, species: str, date: datetime.date, row: Row | None) -> DayAccount:
@@ -40,12 +41,17 @@ def _expanded(results: Results, analysis: str, group: str, day: Row) -> list[Ste
 
 def _mixture(results: Results, day: Row) -> list[Step]:
     steps = _expanded(results, "sonar_mixture", day["species"], day)
-    if day["variance"] is None:
-        return steps
-    terms = [figure(day[name]) for name in ("between_shifts", "within_shifts", "apportionment")]
-    doubt = "The mixture's variance of each shift's count, expanded as the count is"
-    return [
-        *steps[:-1],
-        Step("Variance from telling species apart", doubt, terms[-1], "46"),
-        Step("Variance", " + ".join(terms), figure(day["variance"]), "46"),
-    ]
+    if day["variance"] is not None:
+        terms = [figure(day[name]) for name in ("between_shifts", "within_shifts", "apportionment")]
+        doubt = "The mixture's variance of each shift's count, expanded as the count is"
+        steps[-1:] = [
+            Step("Variance from telling species apart", doubt, terms[-1], "46"),
+            Step("Variance", " + ".join(terms), figure(day["variance"]), "46"),
+        ]
+    if day["timing_se"] and TowerSettings.of(results.season).variance_method != "plan":
+        working = (
+            "Half the change in the day when the species-timing curve is moved an SD each way. "
+            "All mixture days err together, so the season's interval adds these SEs"
+        )
+        steps.append(Step("Further SE from species timing", working, figure(day["timing_se"]), ""))
+    return steps

@@ -1,5 +1,7 @@
 """Sonar days by species, from the adopted mixture fit and the targets as they stand now."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimation.engine.bayesian.registry import fit_input
@@ -8,17 +10,20 @@ from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.apportioning import Apportioned, Targets, apportion
-from estimation.methods.arrays import Booleans
+from estimation.methods.arrays import Booleans, Floats
 from estimation.methods.daily import Candidate, Method
 from estimation.methods.expansion import expand
+from estimation.methods.missing_hours import SamplingError, sampling_error
+from estimation.methods.mixture import Components
 from estimation.methods.sonar import across_banks
+from estimation.methods.timing_doubt import TimingDoubt
 from estimation.models import Fit
 from estimation.topics.passage.sources import FEEDS
 from estimation.topics.sonar.analysis import ExpandedBlocks, complete_shifts
 from estimation.topics.sonar.loading import NO_BLOCK, SONAR_INPUTS, SonarData, load_sonar
 from estimation.topics.sonar.species.length_means import species_pair
-from estimation.topics.sonar.species.mixture import components_of
-from estimation.topics.sonar.species.timing import logits
+from estimation.topics.sonar.species.mixture import components_of, moved_components
+from estimation.topics.sonar.species.timing import days_on, logits
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.sonar import SonarSettings
@@ -40,6 +45,13 @@ MIXTURE_DAYS = Table(
         Column("apportionment", "number", "Apportionment", "Doubt about the species.", "fish²"),
         Column("variance", "number", "Variance", "Empty under two complete shifts.", "fish²"),
         Column("fit", "integer", "Fit", "The fit's number in the fits table."),
+        Column(
+            "timing_se",
+            "number",
+            "Timing SE",
+            "Doubt about the timing curve. It is not in the variance, and adds up over days.",
+            "fish",
+        ),
     ),
 )
 
@@ -51,17 +63,18 @@ def compute(context: Context) -> Output:
     data = load_sonar(season)
     if not data.usable.any():
         return Output()
-    found, rows = _apportioned(season, data, fit), []
+    targets, rows = _targets(data, fit), []
+    found, timing_se = _apportioned(season, data, fit, targets), _timing_se(data, fit, targets)
     details = ExpandedBlocks()
     for g, species in enumerate(fit.output["species"]):
         offered = _offered(season, data, found, first=g == 0)
         details.shifts[species] = complete_shifts(data, found.species[g])
+        error = sampling_error(found.counts[g], found.species[g], data.design)
         for d in np.flatnonzero(data.usable.any(axis=(1, 2))).tolist():
-            row = _row(found, g, d)
+            row = _row(found, g, d) | {"timing_se": timing_se[d]}
             rows.append(row | {"date": data.dates[d], "species": species, "fit": fit.pk})
             if row["complete_shifts"]:
-                variance = float(row["variance"]) if np.isfinite(row["variance"]) else None
-                day = {data.dates[d]: Candidate(float(row["estimate"]), variance)}
+                day = {data.dates[d]: _candidate(row, error, d)}
                 details.add(species, {Method.SONAR_MIXTURE: day}, used=bool(offered[d]))
                 if offered[d]:
                     details.counted.append(data.dates[d])
@@ -70,13 +83,40 @@ def compute(context: Context) -> Output:
     )
 
 
-def _apportioned(season: Season, data: SonarData, fit: Fit) -> Apportioned:
+def _candidate(row: Row, error: SamplingError, d: int) -> Candidate:
+    """The plan's variance, and beside it the errors of missing hours and of species timing."""
+    return Candidate(
+        float(row["estimate"]),
+        float(row["variance"]) if np.isfinite(row["variance"]) else None,
+        shared_se=float(np.hypot(error.shared_se[d], row["timing_se"])),
+        full_variance=float(error.variance[d] + row["apportionment"]),
+    )
+
+
+def _targets(data: SonarData, fit: Fit) -> Targets:
     fish = data.fish[data.fish["hour"] != NO_BLOCK]
     fish = fish[data.usable[fish["day"], fish["hour"], fish["block"]]]
-    targets = Targets(
-        logit=logits(fit.output["curve"], data.dates)[fish["day"]],
-        **{name: fish[name] for name in ("length", "direction", "day", "hour", "block")},
+    logit = logits(fit.output["curve"], data.dates)[fish["day"]]
+    return Targets(
+        fish["length"], logit, fish["direction"], fish["day"], fish["hour"], fish["block"]
     )
+
+
+def _timing_se(data: SonarData, fit: Fit, targets: Targets) -> Floats:
+    """By day: half the change in its estimate between a timing curve an SD lower and one higher."""
+    doubt = TimingDoubt(**fit.output.get("timing_doubt", {}))
+    sd = doubt.sd(days_on(fit.output["curve"], data.dates))[targets.day]
+
+    def estimates(components: Components, logit: Floats) -> Floats:
+        moved = replace(targets, logit=logit)
+        return apportion(components, moved, data.usable, data.design).species[0].estimate
+
+    lower, higher = moved_components(fit.output)
+    change = estimates(higher, targets.logit + sd) - estimates(lower, targets.logit - sd)
+    return np.abs(change) / 2
+
+
+def _apportioned(season: Season, data: SonarData, fit: Fit, targets: Targets) -> Apportioned:
     return apportion(
         components_of(fit.output),
         targets,
@@ -119,4 +159,5 @@ ANALYSIS = Analysis(
     inputs=(*SONAR_INPUTS, "sonar_count", fit_input("mixture")),
     feeds=FEEDS,
     order=16,
+    version=2,
 )

@@ -33,18 +33,20 @@ def write_sonar(document: Document, subject: Subject) -> None:
     used = sum(row["method"].startswith("sonar") for row in days)
     fitted = any(row["sonar_estimate"] is not None for row in days)
     pairs = subject.results.rows(PAIRS, ruled_out=False)
+    columns = [
+        cells.day(),
+        cells.text("Used", "method", method_labels()),
+        cells.count("Tower", "tower_estimate"),
+        cells.count("Sonar, by length", "threshold_estimate"),
+    ]
+    if fitted:
+        columns.append(cells.count("Sonar, mixture", "sonar_estimate"))
     document.say(
         f"Sonar gave an estimate for {plural(len(days), 'day')}, and the total uses it for {used}."
         + (f" Tower and sonar ran together on {plural(len(pairs), 'day')}." if pairs else ""),
         Grid(
             f"Tower and sonar estimates of daily {subject.name} passage, {subject.where}.",
-            (
-                cells.day(),
-                cells.text("Used", "method", method_labels()),
-                cells.count("Tower", "tower_estimate"),
-                cells.count("Sonar, by length", "threshold_estimate"),
-                *([cells.count("Sonar, mixture", "sonar_estimate")] if fitted else []),
-            ),
+            tuple(columns),
             days,
         ),
         subject.figure("sonar-lengths", f"Lengths of sonar targets, {subject.where}."),

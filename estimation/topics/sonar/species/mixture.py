@@ -1,7 +1,7 @@
 """The species of the season's sonar targets."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from estimation.methods.mixture import (
     fit_mixture,
 )
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
+from estimation.methods.timing_doubt import TimingDoubt
 from estimation.topics.sonar.loading import load_sonar
 from estimation.topics.sonar.species import length_means
 from estimation.topics.sonar.species import timing as species_timing
@@ -29,6 +30,8 @@ from fieldforms.species import species_name
 
 FEWEST_TARGETS, FEWEST_PAIRS = 30, 5
 BIN_MM = 20
+# The fits with the timing curve moved are wanted only for their means.
+MOVED_DRAWS, MOVED_KEPT = 250, 50
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class Inputs:
     logits: list[Floats]
     priors: LengthPriors
     calibration: Calibration
+    # About the first curve, and each target's day on it.
+    doubt: TimingDoubt = field(default_factory=TimingDoubt)
+    days: Floats | None = None
 
 
 def prepare(results: Results, _: str) -> Inputs | None:
@@ -65,6 +71,8 @@ def prepare(results: Results, _: str) -> Inputs | None:
         [species_timing.logits(curve, data.dates)[fish["day"]] for curve in curves],
         length_means.priors_of(lengths.output),
         _calibration(season),
+        species_timing.doubt_of(timing.output),
+        species_timing.days_on(curves[0], data.dates)[fish["day"]],
     )
 
 
@@ -83,29 +91,44 @@ def _calibration(season: Season) -> Calibration:
 
 
 def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
-    fits = [
-        fit_mixture(
-            inputs.lengths,
-            logits,
-            inputs.priors,
-            inputs.calibration,
-            sampling,
-            part_of(progress, index, len(inputs.logits)),
-        )
-        for index, logits in enumerate(inputs.logits)
+    parts = len(inputs.logits) + 2
+
+    def fit_with(logits: Floats, how: Sampling, part: int) -> Mixture:
+        step = part_of(progress, part, parts)
+        return fit_mixture(inputs.lengths, logits, inputs.priors, inputs.calibration, how, step)
+
+    fits = [fit_with(logits, sampling, part) for part, logits in enumerate(inputs.logits)]
+    # The length curves follow the timing curve, which adds to its effect. So they are refitted.
+    sd = inputs.doubt.misfit if inputs.days is None else inputs.doubt.sd(inputs.days)
+    brief = replace(sampling, draws=min(sampling.draws, MOVED_DRAWS))
+    moved = [
+        fit_with(inputs.logits[0] - sd, brief, parts - 2),
+        fit_with(inputs.logits[0] + sd, brief, parts - 1),
     ]
     output: dict[str, Any] = {
         "species": list(inputs.species),
         "targets": len(inputs.lengths),
         "curve": inputs.curves[0],
         "calibration": vars(inputs.calibration),
-        "components": {name: x.round(5).tolist() for name, x in vars(fits[0].components).items()},
+        "components": _stored(fits[0].components),
+        "timing_doubt": vars(inputs.doubt),
+        "moved": [_stored(_thinned(each.components)) for each in moved],
         "quantities": _quantities(inputs, fits[0]),
         "histogram": _histogram(inputs, fits[0].components),
     }
+    for name, each in zip(("count_timing_lower", "count_timing_higher"), moved, strict=True):
+        output["quantities"].append(_row(name, each.count, inputs.species[0]))
     if fits[1:]:
         output["quantities"].append(_row("count_with_all_years", fits[1].count, inputs.species[0]))
     return Fitted(output, worst(each.diagnostics for each in fits))
+
+
+def _thinned(components: Components) -> Components:
+    return components.every(max(len(components.mean) // MOVED_KEPT, 1))
+
+
+def _stored(components: Components) -> dict[str, Any]:
+    return {name: x.round(5).tolist() for name, x in vars(components).items()}
 
 
 def _row(quantity: str, draws: Floats, species: str = "", sex: str = "") -> dict[str, Any]:
@@ -139,7 +162,18 @@ def _histogram(inputs: Inputs, components: Components) -> list[list[float]]:
 
 
 def components_of(output: Mapping[str, Any]) -> Components:
-    return Components(**{name: np.array(x) for name, x in output["components"].items()})
+    return _read(output["components"])
+
+
+def moved_components(output: Mapping[str, Any]) -> list[Components]:
+    """With the timing curve an SD lower, then higher. A fit without them gives its own twice."""
+    if "moved" in output:
+        return [_read(each) for each in output["moved"]]
+    return [_thinned(components_of(output))] * 2
+
+
+def _read(stored: Mapping[str, Any]) -> Components:
+    return Components(np.array(stored["mean"]), np.array(stored["sd"]), np.array(stored["weight"]))
 
 
 def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -153,6 +187,16 @@ def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
         for species in output["species"]
     ]
     first = output["species"][0]
+    if lower := rows.get(("count_timing_lower", first)):
+        fewer, more = lower["mean"], rows["count_timing_higher", first]["mean"]
+        share = (more - fewer) / 2 / max(rows["count", first]["mean"], 1)
+        lines.append(
+            (
+                "Doubt about timing",
+                f"{number(fewer)} to {number(more)} {species_name(first)} with the curve one SD "
+                f"lower or higher: a further SE of {share:.0%}",
+            )
+        )
     if every := rows.get(("count_with_all_years", first)):
         change = rows["count", first]["mean"] / max(every["mean"], 1) - 1
         lines.append(
@@ -182,4 +226,5 @@ MODEL: Model[Inputs] = Model(
     chart_hint="Bars are the measured targets. The black line, the sum of the two species, should "
     "follow them.",
     summary=summary,
+    version=2,
 )

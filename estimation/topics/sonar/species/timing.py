@@ -12,6 +12,7 @@ from estimation.engine.results import Results
 from estimation.methods.arrays import Floats
 from estimation.methods.sampling import Progress, Sampling, TooLittleData, part_of, worst
 from estimation.methods.species_timing import SAMPLING, Counts, fit_species_timing
+from estimation.methods.timing_doubt import TimingDoubt, misfit
 from estimation.topics.sonar.species.length_means import has_sonar, species_pair
 from estimation.web.wording import number, short_date
 from fieldforms.models import Station
@@ -41,10 +42,24 @@ def day_of(date: datetime.date, year: int) -> int:
     return (date - datetime.date(year, 1, 1)).days + 1
 
 
+def days_on(curve: Mapping[str, Any], dates: list[datetime.date]) -> Floats:
+    """Counted from the curve's reference day."""
+    return np.array([day_of(date, curve["year"]) - curve["reference_day"] for date in dates], float)
+
+
 def logits(curve: Mapping[str, Any], dates: list[datetime.date]) -> Floats:
     """Eq. 38 on each date."""
-    days = np.array([day_of(date, curve["year"]) - curve["reference_day"] for date in dates])
-    return np.asarray(curve["intercept"] + curve["slope"] * days, float)
+    return np.asarray(curve["intercept"] + curve["slope"] * days_on(curve, dates), float)
+
+
+def doubt_of(output: Mapping[str, Any]) -> TimingDoubt:
+    """About the season's own curve, from a fit's output."""
+    years, own = output["years"], output["years"][-1]
+    used = np.array([[not year["excluded"]] for year in years])
+    curves = np.array([[year["intercept"], year["slope"]] for year in years])
+    first, total = used * np.array(output["first"]), used * np.array(output["total"])
+    weekly = misfit(np.array(output["days"]), first, total, curves)
+    return TimingDoubt(own["intercept_sd"], own["slope_sd"], weekly)
 
 
 def _seen(station: Station, pair: tuple[str, ...], last_year: int) -> Seen:
@@ -151,13 +166,14 @@ def date_of(curve: Mapping[str, Any], x: float) -> datetime.date:
 def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
     own, days = output["years"][-1], output["days"]
     used = sum(bool(year["fish"]) and not year["excluded"] for year in output["years"])
+    partnered = len(output["stations"]) > 1
     lines = [
         (
             f"Intercept, on {short_date(date_of(output['curve'], 0))}",
             f"{number(own['intercept'], 3)} (SD {number(own['intercept_sd'], 3)})",
         ),
         ("Slope", f"{number(own['slope'], 3)} a day (SD {number(own['slope_sd'], 3)})"),
-        ("Years used", f"{used}" + (", with a partner station" * (len(output["stations"]) > 1))),
+        ("Years used", f"{used}, with a partner station" if partnered else str(used)),
     ]
     if own["slope"] and days[0] <= (even := -own["intercept"] / own["slope"]) <= days[-1]:
         lines.append(("Equal numbers on", short_date(date_of(output["curve"], round(even)))))

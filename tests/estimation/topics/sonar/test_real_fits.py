@@ -11,7 +11,7 @@ from estimation.engine import recomputing
 from estimation.engine.bayesian import inputs
 from estimation.models import Fit
 from estimation.topics.fit_log.analysis import FITS, LENGTH_MEANS, MIXTURE, SPECIES_TIMING
-from estimation.topics.passage.tables import DAILY
+from estimation.topics.passage.tables import DAILY, PASSAGE
 from estimation.topics.sonar.mixture_days import MIXTURE_DAYS
 from fieldforms.models import Season
 from fieldforms.models.counts import TowerCount
@@ -53,11 +53,15 @@ def test_the_sonar_models_of_chena_2025(db, shared_data, client):
     results = recomputing.load(season.pk)
     assert not results.stale
     check_parameters(results)
+    check_the_timing_doubt(results)
     check_days(results, folder / "agency-results" / "ChenaSalcha_ChenaChinook_2025.csv")
     biologist = User.objects.create_user("biologist")
     set_role(station=season.station, user=biologist, role="biologist")
     client.force_login(biologist)
-    assert "Variance from telling species apart" in client.get(f"{HOME}days/2025-07-30/").text
+    page = client.get(f"{HOME}days/2025-07-30/").text
+    assert "Variance from telling species apart" in page
+    assert "Further SE from species timing" in page
+    assert "Doubt about timing" in client.get(f"{HOME}models/").text
     check_leaving_out_this_year(client, season)
     check_a_newly_counted_day(client, season)
 
@@ -75,6 +79,28 @@ def check_parameters(results):
     assert chinook["mean"] == pytest.approx(278, abs=8)
     assert chinook["sd"] == pytest.approx(12.4, abs=1.5)
     assert chinook["mean"] + chum["mean"] == pytest.approx(1033)
+
+
+def timing_se(results):
+    lower, higher = (
+        results.rows(MIXTURE, quantity=f"count_timing_{way}")[0]["mean"]
+        for way in ("lower", "higher")
+    )
+    return (higher - lower) / 2
+
+
+def check_the_timing_doubt(results):
+    (count,) = results.rows(MIXTURE, quantity="count", species="chinook")
+    assert timing_se(results) > 2 * count["sd"]
+    days = results.rows(DAILY, species="chinook", method="sonar_mixture")
+    mixture = {row["date"]: row for row in results.rows(MIXTURE_DAYS, species="chinook")}
+    for day in days:
+        assert day["sonar_variance"] == mixture[day["date"]]["variance"]
+        assert day["se"] > mixture[day["date"]]["timing_se"] > 0
+    shared = sum(mixture[day["date"]]["timing_se"] for day in days)
+    tower = results.rows(DAILY, species="chinook", method="tower")
+    (total,) = results.rows(PASSAGE, species="chinook")
+    assert total["variance"] > shared**2 + sum(day["tower_variance"] for day in tower)
 
 
 def check_days(results, published):
@@ -110,6 +136,7 @@ def check_leaving_out_this_year(client, season):
     (count,) = results.rows(MIXTURE, quantity="count", species="chinook")
     assert every["mean"] == pytest.approx(278, abs=8)
     assert abs(count["mean"] - every["mean"]) > 8
+    assert abs(count["mean"] - every["mean"]) < 1.96 * timing_se(results)
     assert "With no year left out" in client.get(f"{HOME}models/").text
     for chart in ("length-means", "species-timing", "mixture"):
         assert all(client.get(f"{HOME}charts/{chart}.json").json()["datasets"].values())

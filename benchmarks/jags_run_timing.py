@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.jags import Timed, run_jags
 from estimation.methods.run_timing.filling import Curve
-from estimation.methods.run_timing.fitting import reported
 from estimation.methods.run_timing.forms import to_scale
 from estimation.methods.run_timing.packing import BEND, pack
+from estimation.methods.run_timing.posterior import reported
 from estimation.methods.sampling import diagnose
 
 MODEL_NAME, SPECIES = "run_timing", "chinook"
@@ -56,10 +56,13 @@ model {
     )
   }
   for (t in 1:years) {
-    amplitude[t] ~ dnorm(0, 1 / amplitude_sd^2) T(0,)
-    peak[t] ~ dnorm(peak_mean, 1 / peak_sd^2) T(0,)
+    for (k in 1:3) {
+      odd[t, k] ~ dbern(0.1)
+    }
+    amplitude[t] ~ dnorm(0, 1 / (amplitude_sd^2 * (1 + odd[t, 1] * 2^2))) T(0,)
+    peak[t] ~ dnorm(peak_mean, 1 / (peak_sd^2 + odd[t, 2] * 15^2)) T(0,)
     log_peak[t] <- log(peak[t])
-    width[t] ~ dnorm(width_mean, 1 / width_sd^2) T(0.02,)
+    width[t] ~ dnorm(width_mean, 1 / (width_sd^2 + odd[t, 3] * (0.5 * width_mean)^2)) T(0.02,)
     fresh[t] ~ dlnorm(noise_mean + noise_slope * (log(amplitude[t]) - typical[1]), 1 / noise_sd^2)
     noise[t] <- (0.02 + fresh[t]) / sqrt(1 - rho^2)
   }
@@ -100,7 +103,8 @@ def fit_in_jags(inputs) -> Timed:
         POOLED if form.pooled else AGENCY, data, names, inits=inits, warmup=WARMUP, draws=DRAWS
     )
     # The season's own year is the last.
-    curve = Curve(form, origin, np.stack([chains[name][:, :, -1].ravel() for name in names]))
+    draws = np.stack([chains[name][:, :, -1].ravel() for name in names])
+    curve = Curve(form, origin, draws, strays=form.pooled)
     found = reported(curve, runs, inputs.year)
     print("  JAGS medians:", ", ".join(f"{k} {np.median(v):.3g}" for k, v in found.items()))
     return Timed(diagnose({k: v.reshape(-1, DRAWS) for k, v in found.items()}), seconds, cpu)

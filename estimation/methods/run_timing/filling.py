@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,21 @@ EARLIEST_DAY = 0.01
 MOST_STORED = 2500
 
 
+class Stray(NamedTuple):
+    """How far a run may stray from its curve, beyond the first or the last observed day."""
+
+    # The SD of the logarithm of the pace at which it follows the curve.
+    pace: float
+    # The scale of its drift from the curve, in residual SDs, `DRIFT_DAYS` days out.
+    drift: float
+
+
+# The curve's rising foot is steep, and cannot show an early pulse: a missed start needs more.
+BEFORE, AFTER = Stray(pace=1.0, drift=0.8), Stray(pace=0.0, drift=0.55)
+# The drift is Student's t, cut off so that the variance of its cube is steady.
+DRIFT_DAYS, DRIFT_FREEDOM, MOST_DRIFT = 10, 4, 4.5
+
+
 @dataclass(frozen=True)
 class Curve:
     """Posterior draws of one year's curve: a row for each of `PARAMETERS`."""
@@ -25,13 +40,27 @@ class Curve:
     # The day number of run day 0.
     origin: int
     draws: Floats
+    # Whether days beyond the observed ones may stray from it.
+    strays: bool = False
+
+    def height(self, days: Floats) -> Floats:
+        """As a share of the amplitude. `days` is a column, or days × draws."""
+        _, peak, width, *_ = self.draws
+        run_days = np.maximum(days - self.origin, EARLIEST_DAY)
+        return np.asarray(shape(self.form.curve, run_days, peak, width))
 
     def at(self, days: Sequence[int]) -> tuple[Floats, Floats]:
         """The trend and the residual SD on the model's scale, as days × draws."""
-        amplitude, peak, width, noise, swell, _ = self.draws
-        run_days = np.maximum(np.asarray(days, float) - self.origin, EARLIEST_DAY)
-        height = shape(self.form.curve, run_days[:, None], peak, width)
+        amplitude, _, _, noise, swell, _ = self.draws
+        height = self.height(np.asarray(days, float)[:, None])
         return amplitude * height, noise * np.exp(swell * (height - 0.5))
+
+    def peak_days(self) -> Floats:
+        """The day number of each draw's highest point."""
+        _, peak, width, *_ = self.draws
+        if self.form.curve == "log_logistic":
+            peak = peak * (np.maximum(width - 1, 0) / (width + 1)) ** (1 / width)
+        return np.asarray(self.origin + peak)
 
     def trend(self, days: Sequence[int]) -> Floats:
         """The curve's posterior median, in fish."""
@@ -68,7 +97,26 @@ def draw_days(curve: Curve, observed: Run, wanted: Sequence[int], *, seed: int =
         noise = mirrored_normals(size, np.random.default_rng([seed, day % 2**16]))
         drawn[index] = pull / precision + noise / np.sqrt(precision)
     trend, sd = curve.at(wanted)
-    return to_fish(curve.form.scale, trend + sd * drawn)
+    values = trend + sd * drawn
+    if curve.strays and known:
+        days = np.asarray(wanted, float)
+        for end, (edge, stray) in enumerate(((known[0], BEFORE), (known[-1], AFTER))):
+            beyond = days > edge if end else days < edge
+            rng = np.random.default_rng([seed, 2**16 + end])
+            values[beyond] += _straying(curve, days[beyond, None], edge, stray, rng)
+    return to_fish(curve.form.scale, values)
+
+
+def _straying(
+    curve: Curve, days: Floats, edge: int, stray: Stray, rng: np.random.Generator
+) -> Floats:
+    """What the curve's shape may be wrong by, where no count holds it. A draw's days share it."""
+    amplitude, _, _, noise, _, _ = curve.draws
+    pace = np.exp(stray.pace * mirrored_normals(len(noise), rng))
+    moved = curve.height(edge + (days - edge) * pace) - curve.height(days)
+    drift = np.clip(rng.standard_t(DRIFT_FREEDOM, len(noise)), -MOST_DRIFT, MOST_DRIFT)
+    reach = stray.drift * np.sqrt(np.abs(days - edge) / DRIFT_DAYS)
+    return np.asarray(amplitude * moved + noise * reach * drift)
 
 
 def day_estimates(form: Form, draws: Floats) -> Floats:
@@ -89,9 +137,15 @@ def encode(curve: Curve) -> dict[str, Any]:
     """As JSON, thinned, and small enough to read on each save."""
     step = -(-curve.draws.shape[1] // MOST_STORED)
     draws = base64.b64encode(curve.draws[:, ::step].astype("<f4").tobytes()).decode()
-    return {"form": asdict(curve.form), "origin": curve.origin, "draws": draws}
+    return {
+        "form": asdict(curve.form),
+        "origin": curve.origin,
+        "draws": draws,
+        "strays": curve.strays,
+    }
 
 
 def decode(stored: Mapping[str, Any]) -> Curve:
     draws = np.frombuffer(base64.b64decode(stored["draws"]), "<f4").reshape(len(PARAMETERS), -1)
-    return Curve(Form(**stored["form"]), stored["origin"], draws.astype(float))
+    form, strays = Form(**stored["form"]), stored.get("strays", False)
+    return Curve(form, stored["origin"], draws.astype(float), strays)

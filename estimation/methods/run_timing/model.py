@@ -5,6 +5,8 @@ compiled program serves many series. And the sampler moves in whitened coordinat
 run finds the centre and covariance of each year's four parameters, which are then passed as data.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
@@ -27,6 +29,10 @@ from estimation.methods.run_timing.packing import (
 # Appendix C's uniform priors on SDs end here.
 WIDEST_SD = 100.0
 VAGUE_SD = 1000**0.5
+# With pooled noise, this share of years may be unlike the rest: their peak has a further SD in
+# days, their width one as a share of the mean width, and their amplitude one in its own SDs.
+ODD_SHARE = 0.1
+ODD_PEAK_DAYS, ODD_WIDTH, ODD_AMPLITUDE = 15.0, 0.5, 2.0
 
 
 def _normal(value: Any, mean: Any, sd: Any) -> Any:
@@ -36,6 +42,14 @@ def _normal(value: Any, mean: Any, sd: Any) -> Any:
 
 def _truncated(value: Any, mean: Any, sd: Any, low: float) -> Any:
     return _normal(value, mean, sd) - jnp.log(erfc((low - mean) / (sd * 2**0.5)))
+
+
+def _heavy_tailed(form: Form, density: Callable[[Any], Any], sd: Any, further: Any) -> Any:
+    """`density` gives the log density for an SD. The plan's forms keep its normal tails."""
+    if not form.pooled:
+        return density(sd)
+    odd = density(jnp.hypot(sd, further))
+    return jnp.logaddexp(jnp.log(1 - ODD_SHARE) + density(sd), jnp.log(ODD_SHARE) + odd)
 
 
 def _uniform(free: Any, high: Any) -> tuple[Any, Any]:
@@ -67,7 +81,9 @@ def model(form: Form, **arrays: Any) -> None:
     numpyro.factor("days", days - data.count @ jnp.log(noise))
 
     timing, used = _timing(form, data, shared, peak, width)
-    by_year = timing + _normal(amplitude, 0.0, data.amplitude_sd)
+    by_year = timing + _heavy_tailed(
+        form, partial(_normal, amplitude, 0.0), data.amplitude_sd, ODD_AMPLITUDE * data.amplitude_sd
+    )
     by_year += log_amplitude + years[1] + log_sigmoid(years[2])  # the Jacobians
     if form.pooled:
         level = shared["noise_mean"] + shared["noise_slope"] * (log_amplitude - data.typical[0])
@@ -121,7 +137,9 @@ def _timing(
         vague = _normal(mean, 0.5, VAGUE_SD) + log_sigmoid(shared[name])
         used[name] = _normal(shared[name], BEND, BEND / 2) if form.pooled else vague
         sd = spread(f"{prefix}width_sd", 0.2 * jnp.exp(data.typical[2]))
-        return _truncated(width, mean, sd, floor)
+        return _heavy_tailed(
+            form, partial(_truncated, width, mean, low=floor), sd, ODD_WIDTH * mean
+        )
 
     peak_mean = jnp.exp(shared["peak_mean"])
     if form.pooled:
@@ -129,13 +147,18 @@ def _timing(
     else:
         used["peak_mean"] = _normal(peak_mean, 25.0, VAGUE_SD) + shared["peak_mean"]
     peak_sd = spread("peak_sd", 0.12 * jnp.exp(data.typical[1]))
-    own = _truncated(peak, peak_mean, peak_sd, 0.0) + widths("")
+    own = widths("") + _heavy_tailed(
+        form, partial(_truncated, peak, peak_mean, low=0.0), peak_sd, ODD_PEAK_DAYS
+    )
     if data.pair is None:
         return own, used
     lag, lag_sd = shared["lag_mean"], jnp.exp(shared["lag_sd"])
     used["lag_mean"] = _normal(lag, 0.0, 10.0)
     used["lag_sd"] = _normal(shared["lag_sd"], jnp.log(2.0), 0.5)
-    paired = _normal(peak, peak[data.pair] + lag, lag_sd)
-    alone = _normal(peak, peak_mean + lag, jnp.hypot(peak_sd, lag_sd))
-    partner = jnp.where(data.pair >= 0, paired, alone) + widths("partner_")
+    paired = data.pair >= 0
+    expected = jnp.where(paired, peak[data.pair], peak_mean) + lag
+    sd = jnp.where(paired, lag_sd, jnp.hypot(peak_sd, lag_sd))
+    partner = widths("partner_") + _heavy_tailed(
+        form, partial(_normal, peak, expected), sd, ODD_PEAK_DAYS
+    )
     return jnp.where(data.partner, partner, own), used

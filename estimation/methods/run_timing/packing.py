@@ -10,9 +10,19 @@ from estimation.methods.run_timing.runs import Run, Runs
 
 # The parameters that years share. Each is sampled on a scale without bounds.
 SHARED = (
-    *("peak_mean", "peak_sd", "width_mean", "width_sd", "persistence"),
-    *("noise_mean", "noise_slope", "noise_sd", "swell"),
-    *("lag_mean", "lag_sd", "partner_width_mean", "partner_width_sd"),
+    "peak_mean",
+    "peak_sd",
+    "width_mean",
+    "width_sd",
+    "persistence",
+    "noise_mean",
+    "noise_slope",
+    "noise_sd",
+    "swell",
+    "lag_mean",
+    "lag_sd",
+    "partner_width_mean",
+    "partner_width_sd",
 )
 # A run whose few counts happen to lie on a curve must not get an SD of zero.
 LEAST_NOISE = 0.02
@@ -126,10 +136,11 @@ def _first_frame(form: Form, guesses: Floats, typical: Floats, size: int) -> Fra
     start = {
         "peak_mean": (typical[1], 0.03),
         "peak_sd": (typical[1] - 1.8, 0.16),
-        **dict.fromkeys(("width_mean", "partner_width_mean"), (BEND, 0.08 * BEND)),
-        **dict.fromkeys(("width_sd", "partner_width_sd"), (typical[2] - 1.2, 0.2)),
+        "width_mean": (BEND, 0.08 * BEND),
+        "width_sd": (typical[2] - 1.2, 0.2),
         "lag_sd": (1.0, 0.3),
     }
+    start |= {"partner_width_mean": start["width_mean"], "partner_width_sd": start["width_sd"]}
     if form.correlated:
         start["persistence"] = (0.0, 0.15)
     if form.pooled:

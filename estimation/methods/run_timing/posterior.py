@@ -38,6 +38,11 @@ class FittedCurves:
     shared: dict[str, Floats]
     posterior: Posterior
 
+    def other_years(self, year: int) -> Curve:
+        """A curve whose draws are the other years' posterior medians, one for each."""
+        medians = [np.median(c.draws, axis=1) for y, c in self.curves.items() if y != year]
+        return replace(self.curves[year], draws=np.column_stack(medians))
+
 
 def usual_days(runs: Runs, year: int) -> range:
     """From the earliest count of any year to the usual last one, or this year's if later."""
@@ -78,7 +83,7 @@ def fit_runs(
     data, frame = pack(form, runs, partner, day_one - 1)
 
     def draw(frame: Frame, how: Sampling, start: float, share: float) -> Posterior:
-        arguments = {"form": form, **data._asdict(), **frame._asdict()}
+        arguments = {"form": form} | data._asdict() | frame._asdict()
         return sample(model, arguments, how, progress=lambda done: progress(start + share * done))
 
     pilot = draw(frame, replace(sampling, draws=PILOT_DRAWS), 0, PILOT_SHARE)
@@ -93,7 +98,7 @@ def fit_runs(
         amplitude = np.exp(height) / shape(form.curve, anchor, peak, width)
         noise = (LEAST_NOISE + np.exp(fresh)) / np.sqrt(1 - rho**2)
         draws = np.stack([amplitude, peak, width, noise, shared["swell"] * form.pooled, rho])
-        curves[year] = Curve(form, day_one - 1, draws)
+        curves[year] = Curve(form, day_one - 1, draws, strays=form.pooled)
     return FittedCurves(curves, shared, posterior)
 
 

@@ -113,5 +113,5 @@ def _try(form: Form, runs: Runs, progress: Progress) -> list[Row]:
 
 
 ANALYSIS = Analysis(
-    NAME, compute, (GAP_BACKTEST,), reads=("past_runs",), queue="slow", automatic=False
+    NAME, compute, (GAP_BACKTEST,), reads=("past_runs",), queue="slow", automatic=False, version=2
 )

@@ -75,6 +75,7 @@ def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
         "days": [days[0], days[-1]],
         "observed": [list(pair) for pair in own.items()],
         "years": list(inputs.runs),
+        "past": encode(found.other_years(inputs.year)),
         "partner_years": list(inputs.partner),
     }
     return Fitted(output, found.posterior.diagnose(reported(curve, inputs.runs, inputs.year)))
@@ -82,8 +83,7 @@ def fit(inputs: Inputs, sampling: Sampling, progress: Progress) -> Fitted:
 
 def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
     curve, years = decode(output), output["years"]
-    days = np.arange(curve.origin + 1, output["days"][1] + 60)
-    peaks = days[curve.at(days.tolist())[0].argmax(axis=0)]
+    peaks = curve.peak_days()
 
     def when(share: float) -> datetime.date:
         return date_of(round(np.quantile(peaks, share)), output["year"])
@@ -114,10 +114,15 @@ MODEL = Model(
     order=40,
     rests_on=("mixture",),
     settings=(
-        *("gap_model", "one_shift_days", "use_sonar"),
-        *(f"run_timing_{name}" for name in (*SWITCHES, "partner", "day_one")),
+        "gap_model",
+        "one_shift_days",
+        "use_sonar",
+        *(f"run_timing_{name}" for name in SWITCHES),
+        "run_timing_partner",
+        "run_timing_day_one",
     ),
     chart="run-timing",
     chart_hint="Observed days should scatter about the curve. Bars are other days' 95% intervals.",
     summary=summary,
+    version=2,
 )

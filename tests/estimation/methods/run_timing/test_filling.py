@@ -6,7 +6,7 @@ import pytest
 
 from estimation.methods.daily import Candidate, Method, Override, daily_series
 from estimation.methods.run_timing.backtest import rounds, without
-from estimation.methods.run_timing.filling import day_estimates, decode, draw_days, encode
+from estimation.methods.run_timing.filling import Curve, day_estimates, decode, draw_days, encode
 from estimation.methods.run_timing.forms import FORMS, shape
 from estimation.methods.run_timing.runs import date_of, day_number
 from estimation.methods.run_timing.series import with_modelled_days
@@ -118,3 +118,26 @@ def test_the_interval_score_charges_width_and_misses():
     found = score([Trial(100, 90, 80, 120, 1000), Trial(100, 60, 50, 90, 500)], 0.95)
     assert (found.coverage, found.bias, found.error) == pytest.approx((0.5, -0.25, 0.25))
     assert found.interval_score == pytest.approx((40 + 40 + 40 * 10) / 2)
+
+
+def test_only_days_beyond_the_observed_ones_stray_from_the_curve():
+    held = known_curve()
+    straying = decode(encode(replace(held, strays=True)))
+    observed = {15: 150.0, 25: 150.0}
+
+    def width(curve, days):
+        return np.ptp(np.quantile(draw_days(curve, observed, days).sum(axis=0), [0.025, 0.975]))
+
+    assert width(straying, range(16, 25)) == pytest.approx(width(held, range(16, 25)), rel=0.1)
+    assert width(straying, range(1, 15)) > 2 * width(held, range(1, 15))
+    assert width(straying, range(26, 46)) > 1.2 * width(held, range(26, 46))
+
+
+@pytest.mark.parametrize(
+    ("name", "width"), [("lognormal", 0.4), ("extreme_value", 6), ("log_logistic", 3)]
+)
+def test_a_curves_peak_day_is_its_highest(name, width):
+    form = replace(FORMS["pooled"], curve=name)
+    curve = Curve(form, 100, np.array([[6.0], [20], [width], [0.6], [0], [0.6]]))
+    days = np.arange(101, 160, 0.01)
+    assert curve.peak_days() == pytest.approx(days[curve.at(days)[0].argmax()], abs=0.02)

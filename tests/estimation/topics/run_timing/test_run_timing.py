@@ -11,6 +11,7 @@ from django.utils.html import strip_tags
 
 from estimation.engine import recomputing, tasks
 from estimation.methods.run_timing import backtest, posterior
+from estimation.methods.run_timing.filling import decode
 from estimation.methods.run_timing.runs import date_of, day_number
 from estimation.models import Fit
 from estimation.topics.run_timing import backtest as gap_backtest
@@ -69,6 +70,7 @@ def test_a_fit_fills_a_long_gap_and_a_count_replaces_its_day_at_once(
     objectives = {row["objective"]: row["achieved"] for row in computed("objectives")}
     assert objectives["passage"] == pytest.approx(total["relative_precision"])
     client.force_login(manager)
+    assert len(decode(Fit.objects.get(species="chinook").output["past"]).peak_days()) == 8
     assert "How the model fills it" in words(client.get(f"{HOME}days/{filled[0]['date']}/"))
     chart = client.get(f"{HOME}charts/run-timing.json").json()["datasets"]
     assert len(chart["observed"]) == 13
@@ -192,7 +194,7 @@ def test_the_backtest_button_refits_without_the_hidden_days_and_shows_the_scores
         assert all(runs[gap.year].keys().isdisjoint(gap.days) for gap in gaps)
     row = next(csv.DictReader(output("export", "gap-backtest", *SEASON).splitlines()))
     assert int(row["trials"]) == sum(map(len, planned))
-    assert float(row["coverage"]) > 0.75
+    assert float(row["coverage"]) >= 0.9
     assert float(row["error"]) < 0.3
     assert "In use Best score" in words(client.get(f"{HOME}backtests/"))
     assert "pooled" in output("backtest", "--station", "alder", "--only", "gaps")

@@ -101,6 +101,7 @@ def all_models() -> None:
 def compare(comparison: ModuleType) -> None:
     from estimation.fitting.inputs import current_results
     from estimation.fitting.registry import models
+
     from fieldforms.models import Season
 
     name = comparison.MODEL_NAME

@@ -10,10 +10,12 @@ from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
+from estimation.methods.forecast.teaching import sound_runs
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
 from estimation.topics.forecast.past_runs import record_by_day, record_of
-from estimation.topics.history.runs import runs_before
+from estimation.topics.history.past import summaries
+from estimation.topics.history.runs import marked_years, runs_before
 from estimation.topics.run_timing import backtest
 from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
 from estimation.web.wording import short_date
@@ -62,9 +64,13 @@ class Command(UpriverCommand):
             )
         if options["only"] != "forecast":
             self._gaps(results, list(runs), options["gap_model"] or [])
-        for code, found in runs.items() if options["only"] != "gaps" else ():
+        if options["only"] == "gaps":
+            return
+        daily = summaries(season.station, "daily", refresh=False)
+        for code, found in runs.items():
+            sound = sound_runs(found, marked_years(daily, code))
             title = f"{species_name(code)}: the forecast, with 80% intervals"
-            self._table(title, FORECAST_COLUMNS, _forecast_rows(found, dates, season.year))
+            self._table(title, FORECAST_COLUMNS, _forecast_rows(sound, dates, season.year))
 
     def _gaps(self, results: Results, species: list[str], forms: list[str]) -> None:
         if results.season.results_frozen:

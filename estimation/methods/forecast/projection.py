@@ -1,39 +1,40 @@
 """Projects the fish still to come from those observed so far.
 
-Seasons are simulated from the past: one year's daily shares, moved a few days, times a run size
-like those of recent years. In those seasons the logarithm of the fish still to come is regressed
-on two things, both taken over just the days that were observed this year: all passage so far, and
-recent passage. The first says how large the run is, and the second how far along it is. Early on
-neither says much, and the projection falls back on recent years' sizes.
+Seasons are simulated from the past, in several kinds: of the usual size or far from it, and on
+time, early or late. In each kind the logarithm of the fish still to come is regressed on two
+things, both taken over just the days that were observed this year: all passage so far, and recent
+passage. The first says how large the run is, and the second how far along it is. The kinds'
+predictions are mixed, each by its chance of giving this year's two values. So a run unlike any on
+record first widens the interval, and then moves the median.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
 from estimation.methods.arrays import Floats, mirrored_normals
 from estimation.methods.forecast.past import Past
+from estimation.methods.forecast.seasons import RECENT_DAYS, Size, expected_size, simulate
 from estimation.methods.run_timing.runs import Run
 
 CONFIDENCE = 0.8
-SEASONS, DRAWS = 1200, 500
-# A year's weight in the expected size halves over this many years.
-SIZE_HALF_LIFE = 2.0
-# What is assumed of log run size's SD before any history, and how many years that is worth.
-SIZE_SD, SIZE_SD_YEARS = 0.7, 3
-RECENT_DAYS = 3.0
-# After the usual end, passage fades from its last level over about this many days, with this SD of
-# their logarithm.
-FADE_DAYS, FADE_SD = 7.0, 0.7
+DRAWS, DRAWS_OF_A_KIND = 500, 100
 # Added before taking logarithms, as a share of the expected run.
 FLOOR = 0.002
 # Further out than this, as with fish on days that never had any, a count says no more.
 FURTHEST = 10.0
-# The Mahalanobis distance that holds 95% of the simulated seasons. A year further out is
+# The Mahalanobis distance that holds 95% of a kind's seasons. A year further out is
 # extrapolated to, so its error grows with the distance, up to this many times.
 USUAL_DISTANCE, MOST_WIDENING = 2.45, 2.5
+# The degrees of freedom with which a kind's two values are taken to scatter.
+SCATTER_FREEDOM = 8
+# The log density of counts that no kind explains. Under it, the kinds keep their prior chances.
+UNEXPLAINED = -4.5
+# Odd runs get the chances that it takes for the interval to hold them. For the median those are
+# multiplied by this, so that it does not leap at an ordinary slow start.
+RARER = 0.03
 
 
 @dataclass(frozen=True)
@@ -51,54 +52,32 @@ class Projection:
         return below, max(1 - below - above, 0.0), above
 
 
-def expected_size(past: Past) -> tuple[float, float]:
-    """The mean and SD of log run size: recent years' level, and how far that has missed before."""
-    years, sizes = np.array(past.years), np.log(past.totals)
-    weights = np.tril(0.5 ** (np.abs(years[:, None] - years) / SIZE_HALF_LIFE))
-    levels = weights @ sizes / weights.sum(axis=1)
-    misses = sizes[1:] - levels[:-1]
-    variance = (misses @ misses + SIZE_SD_YEARS * SIZE_SD**2) / (len(misses) + SIZE_SD_YEARS)
-    return float(levels[-1]), float(variance**0.5)
-
-
-@lru_cache(maxsize=8)
-def _simulate(past: Past) -> tuple[Floats, float]:
-    """Fish by season and day of the usual season, and the expected run size."""
-    rng, count = np.random.default_rng(0), len(past.years)
-    level, sd = expected_size(past)
-    # The fewer the years, the less they show of how early or late a run can be.
-    shifts = np.rint(rng.normal(0, (4 + 30 / count) ** 0.5, SEASONS)).astype(int)
-    columns = np.clip(np.arange(len(past.days)) - shifts[:, None], 0, len(past.days) - 1)
-    shares = past.shares[np.arange(SEASONS)[:, None] % count, columns]
-    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
-    return shares * np.exp(rng.normal(level, sd, (SEASONS, 1))), float(np.exp(level))
-
-
-def _after_usual_end(fish: Floats, days: int) -> Floats:
-    """The simulated seasons' further days: too few years counted them to show their shape."""
-    fade = FADE_DAYS * np.random.default_rng(1).lognormal(0, FADE_SD, (SEASONS, 1))
-    level = fish[:, -int(RECENT_DAYS) :].mean(axis=1, keepdims=True)
-    return np.asarray(level * np.exp(-np.arange(1, days + 1) / fade))
-
-
 @cache
 def _t_quantiles(freedom: int) -> Floats:
     from scipy.special import stdtrit
 
-    return np.asarray(stdtrit(freedom, (np.arange(DRAWS) + 0.5) / DRAWS))
+    return np.asarray(stdtrit(freedom, _evenly(DRAWS_OF_A_KIND)))
+
+
+def _evenly(count: int) -> Floats:
+    return (np.arange(count) + 0.5) / count
 
 
 def still_to_come(
-    past: Past, observed: Run, on: Sequence[int], *, season: range, filled: Collection[int] = ()
+    past: Past,
+    observed: Run,
+    on: Sequence[int],
+    *,
+    season: range,
+    filled: Collection[int] = (),
+    size: Size | None = None,
 ) -> Floats:
     """For each day in `on`, equally likely values of the season's fish that it had not yet seen.
 
     Those are the fish of later days, and of earlier days neither observed nor `filled`. Nothing
-    observed after a day bears on its row.
+    observed after a day bears on its row. `size` stands in for what recent years' sizes suggest.
     """
     days = np.arange(past.first, max(past.days.stop, season.stop), dtype=float)
-    fish, expected = _simulate(past)
-    fish = np.hstack([fish, _after_usual_end(fish, len(days) - len(past.days))])
     ago = np.array(on)[:, None] - days
     # A count outside the usual season has nothing in past years to be compared with.
     seen = (ago >= 0) & np.isin(days, list(observed)) & (days < past.days.stop)
@@ -107,27 +86,63 @@ def still_to_come(
     # Recent passage is counted back from the latest observed day.
     since = np.where(seen, ago, np.inf)
     recent = np.exp(-(since - np.minimum(since.min(axis=1, keepdims=True), 1e6)) / RECENT_DAYS)
+    # Days of `on` × (so far, recent, to come) × days.
+    sums = np.stack([seen, recent, unknown], axis=1)
+    size = size or expected_size(past)
+    floor = FLOOR * np.exp(size.level)
     now = np.maximum([observed.get(int(day), 0.0) for day in days], 0)
-    floor, every = FLOOR * expected, np.vstack([fish, now]).T
+    signs = np.log(sums[:, :2] @ now + floor)
 
-    def logs(weights: Floats) -> Floats:
-        """Days of `on` × seasons, with this season last."""
-        return np.log(weights @ every + floor)
+    values, log_chances, odd = [], [], []
+    for timing in simulate(past, len(days), size):
+        shares = (sums.reshape(-1, len(days)) @ timing.shares.T).reshape(len(on), 3, -1)
+        for kind in timing.kinds:
+            logs, density = _regress(np.log(shares * kind.sizes + floor), signs, len(past.years))
+            values.append(np.maximum(np.exp(logs) - floor, 0))
+            log_chances.append(np.log(kind.chance) + np.logaddexp(density, UNEXPLAINED))
+            odd.append(kind.odd)
+    fish, guarded = np.stack(values, axis=1), np.stack(log_chances, axis=1)
+    likely = guarded + np.log(RARER) * np.array(odd)
+    return _with_tails(_mixed(fish, likely), _mixed(fish, guarded))
 
-    signs, target = np.stack([logs(seen * 1.0), logs(recent)], axis=1), logs(unknown * 1.0)[:, :-1]
-    signs -= signs[..., :-1].mean(axis=2, keepdims=True)
-    mean = target.mean(axis=1, keepdims=True)
-    x, y = signs[..., :-1], (target - mean)[..., None]
-    squares = x @ x.transpose(0, 2, 1) + 1e-3 * SEASONS * np.eye(2)
-    fitted = (np.linalg.solve(squares, x @ y) * signs).sum(axis=1)
-    # However many seasons are simulated, they rest on this many real ones.
-    count = len(past.years)
-    sd = (y[..., 0] - fitted[:, :-1]).std(axis=1, keepdims=True) * (1 + 3 / count) ** 0.5
-    own = signs[..., -1:]
-    distance = np.sqrt(SEASONS * (own * np.linalg.solve(squares, own)).sum(axis=1))
-    sd *= np.clip(distance / USUAL_DISTANCE, 1, MOST_WIDENING)
-    centre = mean + fitted[:, -1:] * FURTHEST / np.maximum(distance, FURTHEST)
-    return np.asarray(np.maximum(np.exp(centre + sd * _t_quantiles(count + 1)) - floor, 0))
+
+def _regress(simulated: Floats, signs: Floats, years: int) -> tuple[Floats, Floats]:
+    """One kind's quantiles of the log fish to come, and its log density of this year's `signs`.
+
+    `simulated` is days × (two signs, fish to come) × seasons, in logarithms.
+    """
+    mean = simulated.mean(axis=2)
+    centred = simulated - mean[..., None]
+    covariance = centred @ centred.transpose(0, 2, 1) / simulated.shape[2]
+    scatter, shared = covariance[:, :2, :2] + 1e-3 * np.eye(2), covariance[:, :2, 2]
+    precision, apart = np.linalg.inv(scatter), signs - mean[:, :2]
+    slopes = (precision @ shared[..., None])[..., 0]
+    distance = np.sqrt(np.einsum("di,dij,dj->d", apart, precision, apart))
+    variance = np.maximum(covariance[:, 2, 2] - (slopes * shared).sum(axis=1), 0)
+    # However many seasons are simulated, they rest on so many real ones.
+    sd = np.sqrt(variance * (1 + 3 / years)) * np.clip(distance / USUAL_DISTANCE, 1, MOST_WIDENING)
+    centre = mean[:, 2] + (slopes * apart).sum(axis=1) * FURTHEST / np.maximum(distance, FURTHEST)
+    density = -0.5 * np.log(np.linalg.det(scatter))
+    density -= (SCATTER_FREEDOM / 2 + 1) * np.log1p(distance**2 / SCATTER_FREEDOM)
+    return centre[:, None] + sd[:, None] * _t_quantiles(years + 1), density
+
+
+def _mixed(values: Floats, log_chances: Floats) -> Floats:
+    """Each day's quantiles over all kinds, from days × kinds × equally likely values."""
+    chances = np.exp(log_chances - log_chances.max(axis=1, keepdims=True))
+    rows = []
+    for fish, by_kind in zip(values.reshape(len(values), -1), chances, strict=True):
+        order = np.argsort(fish)
+        weights = np.repeat(by_kind, DRAWS_OF_A_KIND)[order]
+        reached = (np.cumsum(weights) - weights / 2) / weights.sum()
+        rows.append(np.interp(_evenly(DRAWS), reached, fish[order]))
+    return np.array(rows)
+
+
+def _with_tails(likely: Floats, guarded: Floats) -> Floats:
+    """Quantiles that pass from the `likely` median to the ends of the `guarded` interval."""
+    reach = np.minimum(np.abs(_evenly(DRAWS) - 0.5) / (CONFIDENCE / 2), 1)
+    return np.sort(likely + reach * (guarded - likely), axis=1)
 
 
 def _lopsided(normal: Floats, below: Floats, above: Floats) -> Floats:

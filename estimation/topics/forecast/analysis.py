@@ -10,10 +10,12 @@ from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.daily import is_observed
 from estimation.methods.forecast.past import Past
-from estimation.methods.forecast.projection import project, still_to_come
+from estimation.methods.forecast.projection import CONFIDENCE, project, still_to_come
+from estimation.methods.forecast.seasons import preseason_size
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, day_number
 from estimation.topics.history.past_runs import PastRuns
 from estimation.topics.passage.tables import DAILY
+from fieldforms.protocol.forecast import ForecastSettings, Preseason
 from fieldforms.protocol.season import Goal, SeasonSettings
 
 FORECAST = Table(
@@ -31,6 +33,7 @@ FORECAST = Table(
         Column("within_goal", "number", "Within", "The chance of ending within it."),
         Column("above_goal", "number", "Above", "The chance of ending above it."),
         Column("usual_share", "number", "Usual share", "Past years' mean share passed by now."),
+        Column("withheld", "text", "Withheld", "Why the row has no projection, if it has none."),
     ),
 )
 CHANCES = ("below_goal", "within_goal", "above_goal")
@@ -38,12 +41,21 @@ CHANCES = ("below_goal", "within_goal", "above_goal")
 
 def compute(context: Context) -> Output:
     settings, rows = SeasonSettings.of(context.season), []
+    expected = ForecastSettings.of(context.season).preseason_forecast
+    year, last_day = context.season.year, settings.last_day
     for species, stored in context.earlier["past_runs"].read(PastRuns).items():
         days = context.earlier["daily"].rows(DAILY, species=species, provisional=False)
-        if len(stored.years) >= LEAST_PAST_YEARS and any(is_observed(d["method"]) for d in days):
-            past, goal = stored.past, settings.goals.get(species)
-            year, last_day = context.season.year, settings.last_day
-            rows += _one_species(past, json.dumps(days), species, year, last_day, goal)
+        if len(stored.years) < LEAST_PAST_YEARS or not any(is_observed(d["method"]) for d in days):
+            continue
+        if stored.withheld:
+            rows += [
+                _day(stored.past, day, species, year) | {"withheld": stored.withheld}
+                for day in days
+            ]
+        else:
+            goal, preseason = settings.goals.get(species), expected.get(species)
+            text = json.dumps(days)
+            rows += _one_species(stored.past, text, species, year, last_day, goal, preseason)
     return Output({FORECAST.name: sorted(rows, key=lambda row: row["date"])})
 
 
@@ -56,6 +68,7 @@ def _one_species(
     year: int,
     last_day: datetime.date | None,
     goal: Goal | None,
+    preseason: Preseason | None,
 ) -> list[Row]:
     days = json.loads(text)
     numbered = {day_number(datetime.date.fromisoformat(day["date"]), year): day for day in days}
@@ -66,20 +79,30 @@ def _one_species(
         list(numbered),
         season=range(min(numbered), last + 1),
         filled=[number for number, day in numbered.items() if day["estimate"] is not None],
+        size=preseason_size(*preseason, CONFIDENCE) if preseason else None,
     )
     so_far = np.array([day["cumulative"] for day in days], float)
     se = np.sqrt([day["cumulative_variance"] or 0.0 for day in days])
     bounds = np.array([[day["cumulative_lower"], day["cumulative_upper"]] for day in days], float)
     projections = project(so_far, se, to_come, bounds=bounds)
     return [
-        {"date": day["date"], "species": species, "cumulative": day["cumulative"]}
+        _day(past, day, species, year)
         | {"estimate": found.estimate, "lower": found.lower, "upper": found.upper}
-        | {"usual_share": past.share_by(number)}
         | (dict(zip(CHANCES, found.chances(*goal), strict=True)) if goal else {})
-        for (number, day), found in zip(numbered.items(), projections, strict=True)
+        for day, found in zip(days, projections, strict=True)
     ]
 
 
+def _day(past: Past, day: Row, species: str, year: int) -> Row:
+    number = day_number(datetime.date.fromisoformat(day["date"]), year)
+    return {
+        "date": day["date"],
+        "species": species,
+        "cumulative": day["cumulative"],
+        "usual_share": past.share_by(number),
+    }
+
+
 ANALYSIS = Analysis(
-    "forecast", compute, (FORECAST,), reads=("daily", "past_runs"), order=71, version=2
+    "forecast", compute, (FORECAST,), reads=("daily", "past_runs"), order=71, version=3
 )

@@ -18,11 +18,34 @@ from estimation.topics.history.past_runs import PastRuns
 from estimation.topics.history.runs import form_of
 from estimation.topics.run_timing import backtest
 from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN, BacktestDetails
+from estimation.web.listing import Listing, Show
 from estimation.web.pages import chosen_species, species_page
+from estimation.web.tags import signed_percent
+from estimation.web.wording import short_date
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.run_timing import GAP_MODELS
 from fieldforms.roles import Need
+
+BIAS = Show("bias", words=lambda row: signed_percent(row["bias"]))
+GAP_COLUMNS = (
+    Show("gap_model", template="estimation/topics/forecast/gap_model.html"),
+    BIAS,
+    Show("error", percent=True),
+    Show("coverage", percent=True),
+    Show("width", percent=True),
+    Show("interval_score", "Score"),
+    Show("trials"),
+)
+FORECAST_COLUMNS = (
+    Show("date", "Made on", words=lambda row: short_date(row["date"]) if row["date"] else "All"),
+    Show("error", percent=True, style="strong"),
+    Show("simple_error", "Simple rule's error", percent=True),
+    Show("coverage", percent=True),
+    BIAS,
+    Show("width", percent=True),
+    Show("trials", "Forecasts"),
+)
 
 
 def findings(results: Results, species: str) -> dict[str, Any]:
@@ -31,22 +54,36 @@ def findings(results: Results, species: str) -> dict[str, Any]:
     in_use = next((name for name in FORMS if FORMS[name] == form), OWN if form else None)
     rows = results.rows(GAP_BACKTEST, species=species, years="all")
     best = min((row["interval_score"] for row in rows if not row["gap_days"]), default=None)
-    tried = past and past.digest == results.output(backtest.NAME).read(BacktestDetails).of.get(
-        species
-    )
+    tried_on = results.output(backtest.NAME).read(BacktestDetails).of
+    tried = past and past.digest == tried_on.get(species)
+    gaps = [
+        row
+        | {"label": GAP_MODELS.get(row["gap_model"], "This season's own switches")}
+        | {"in_use": row["gap_model"] == in_use, "best": row["interval_score"] == best}
+        for row in rows
+    ]
+    forecasts = results.rows(FORECAST_BACKTEST, species=species)
+    overall = [past.record | {"date": None}] if past and past.record else []
     return {
-        "gaps": [
-            row
-            | {"label": GAP_MODELS.get(row["gap_model"], "This season's own switches")}
-            | {"in_use": row["gap_model"] == in_use, "best": row["interval_score"] == best}
-            for row in rows
-        ],
+        "gaps": gaps,
+        "gap_table": Listing(
+            GAP_BACKTEST,
+            gaps,
+            GAP_COLUMNS,
+            row_style=lambda row: "part" if row["gap_days"] else "whole",
+        ),
         "tested_at": stored.computed_at if stored and rows else None,
         "stale": bool(rows) and not tried,
         "enough": past and len(past.seen) > LEAST_PAST_YEARS,
         "least_years": LEAST_PAST_YEARS + 1,
-        "forecasts": results.rows(FORECAST_BACKTEST, species=species),
-        "record": past and past.record,
+        "forecasts": forecasts,
+        "forecast_table": Listing(
+            FORECAST_BACKTEST,
+            forecasts + overall,
+            FORECAST_COLUMNS,
+            row_style=lambda row: "nowrap" if row["date"] else "strong",
+        ),
+        "withheld": past and past.withheld,
     }
 
 

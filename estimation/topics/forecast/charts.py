@@ -8,8 +8,7 @@ import numpy as np
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.run_timing.runs import date_of
-from estimation.topics.forecast.analysis import FORECAST
-from estimation.topics.forecast.outlook import past_of
+from estimation.topics.forecast.outlook import past_of, projections
 from estimation.topics.passage.tables import DAILY, is_running
 from estimation.web.chart_parts import (
     CORAL,
@@ -36,12 +35,8 @@ PATH_KINDS = {"Total so far": RIVER, "Projected total": PROJECTED}
 
 
 def band_chart() -> Any:
-    colour, at, past, end = (
-        colour_by_kind(BAND_KINDS.items()),
-        date_axis("at"),
-        layer("past"),
-        layer("end"),
-    )
+    colour, at = colour_by_kind(BAND_KINDS.items()), date_axis("at")
+    past, end = layer("past"), layer("end")
     return alt.layer(
         frame_layer(),
         *goal_layers(),
@@ -63,8 +58,11 @@ def _projected(row: Row, day: str) -> Row:
         "at": instant(day),
         "day": short_date(row["date"]),
         "kind": "Projected total",
-        **{"fish": row["estimate"], "lower": row["lower"], "upper": row["upper"]},
-        **{"projected": number(row["estimate"]), "interval": between(row["lower"], row["upper"])},
+        "fish": row["estimate"],
+        "lower": row["lower"],
+        "upper": row["upper"],
+        "projected": number(row["estimate"]),
+        "interval": between(row["lower"], row["upper"]),
     }
 
 
@@ -77,8 +75,8 @@ def band_data(results: Results, species: str) -> Datasets:
         for day, values in zip(past.days, levels.T.tolist(), strict=True):
             dates.append(str(date_of(day, results.season.year)))
             named = zip(("p10", "p25", "fish", "p75", "p90"), values, strict=True)
-            band.append({"at": instant(dates[-1]), "kind": "Past years", **dict(named)})
-    latest = results.rows(FORECAST, species=species)[-1:] if is_running(results, species) else []
+            band.append({"at": instant(dates[-1]), "kind": "Past years"} | dict(named))
+    latest = projections(results, species)[-1:] if is_running(results, species) else []
     if latest and (last_day := SeasonSettings.of(results.season).last_day):
         dates.append(str(last_day))
     end = [_projected(row, max(dates)) for row in latest]
@@ -86,7 +84,9 @@ def band_data(results: Results, species: str) -> Datasets:
     return {
         "frame": frame_rows(dates),
         "goal": goal_rows(results, species, highest),
-        **{"past": band, "run": run, "end": end},
+        "past": band,
+        "run": run,
+        "end": end,
         "legend": legend_rows([*run, *band, *end]),
     }
 
@@ -106,7 +106,7 @@ def path_chart() -> Any:
 
 
 def path_data(results: Results, species: str) -> Datasets:
-    rows = results.rows(FORECAST, species=species)
+    rows = projections(results, species)
     path = [_projected(row, row["date"]) for row in rows]
     run = [
         {"at": instant(r["date"]), "fish": r["cumulative"], "kind": "Total so far"} for r in rows
@@ -114,7 +114,9 @@ def path_data(results: Results, species: str) -> Datasets:
     return {
         "frame": frame_rows([row["date"] for row in rows]),
         "goal": goal_rows(results, species, max((row["upper"] for row in rows), default=0)),
-        **{"path": path, "run": run, "legend": legend_rows([*run, *path])},
+        "path": path,
+        "run": run,
+        "legend": legend_rows([*run, *path]),
     }
 
 

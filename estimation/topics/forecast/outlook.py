@@ -15,6 +15,7 @@ from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
 from estimation.topics.history.past_runs import PastRuns
 from estimation.topics.passage.tables import DAILY, is_running
 from estimation.web.wording import short_date
+from fieldforms.protocol.forecast import ForecastSettings
 from fieldforms.protocol.season import SeasonSettings
 
 QUARTERS = {"A quarter": 0.25, "Half": 0.5, "Three quarters": 0.75}
@@ -31,9 +32,22 @@ def past_of(results: Results, species: str) -> Past | None:
     return stored.past if stored and stored.years else None
 
 
+def projections(results: Results, species: str) -> list[Row]:
+    """The forecast's rows, unless it is withheld."""
+    return results.rows(FORECAST, species=species, withheld=None)
+
+
 def outlook(results: Results, species: str) -> dict[str, Any]:
-    rows, past = results.rows(FORECAST, species=species), past_of(results, species)
-    found: dict[str, Any] = {"rows": rows[::-1], "past": past, "least_years": LEAST_PAST_YEARS}
+    rows, past = projections(results, species), past_of(results, species)
+    stored = results.output("past_runs").read(PastRuns).get(species)
+    found: dict[str, Any] = {
+        "rows": rows[::-1],
+        "past": past,
+        "least_years": LEAST_PAST_YEARS,
+        "withheld": stored.withheld if stored else "",
+        "running": is_running(results, species),
+        "preseason": ForecastSettings.of(results.season).preseason_forecast.get(species),
+    }
     if past:
         found |= {"quarters": _quarters(past, results.season.year)}
         found |= {"set_aside": [year for year in past.seen if year not in past.years]}
@@ -42,7 +56,6 @@ def outlook(results: Results, species: str) -> dict[str, Any]:
     latest, goal = rows[-1], SeasonSettings.of(results.season).goals.get(species)
     return found | {
         "latest": latest,
-        "running": is_running(results, species),
         "goal": goal,
         "chances": _chances(latest, bounded=goal.upper is not None) if goal else [],
         "caveats": _caveats(results, latest, past),
@@ -81,14 +94,16 @@ def _quarters(past: Past, year: int) -> list[Row]:
 def _caveats(results: Results, latest: Row, past: Past) -> list[str]:
     caveats, share = [], latest["usual_share"]
     if share < EARLY_SHARE:
+        entered = latest["species"] in ForecastSettings.of(results.season).preseason_forecast
+        prior = "the preseason forecast" if entered else "the size of recent years' runs"
         caveats.append(
             f"Little is known yet. In a usual year only {chance(share)} of the run has passed by "
-            f"{short_date(latest['date'])}, so this mostly reflects the size of recent years' runs."
+            f"{short_date(latest['date'])}, so this mostly reflects {prior}."
         )
     elif latest["upper"] > WIDE * latest["lower"]:
         caveats.append(
-            "Little is known yet: the counts so far fit both a small, early run and a large, "
-            "late one."
+            "Little is known yet: the counts so far fit both a smaller, earlier run and a larger, "
+            "later one."
         )
     if len(past.years) < FEW_YEARS:
         caveats.append(f"It rests on only {len(past.years)} well-observed past years.")

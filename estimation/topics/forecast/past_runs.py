@@ -10,16 +10,18 @@ from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
 from estimation.engine.tables import DATE, SPECIES, Column, Row, Table
 from estimation.methods.forecast.backtest import Replay, replay, usual_days
-from estimation.methods.forecast.past import complete
 from estimation.methods.forecast.projection import CONFIDENCE
+from estimation.methods.forecast.teaching import past_from, sound_runs
 from estimation.methods.run_timing.runs import date_of
 from estimation.methods.scoring import score
 from estimation.topics.history.past_runs import PastRun
-from estimation.topics.history.runs import runs_before
+from estimation.topics.history.runs import marked_years, runs_before
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.past_series import standing
 
+# A track record of fewer years shows nothing either way.
+LEAST_TRIED_YEARS = 3
 FORECAST_BACKTEST = Table(
     "forecast-backtest",
     "Forecast backtest",
@@ -44,6 +46,21 @@ def record_of(replays: list[Replay]) -> Row:
     return wanted | {"simple_error": simple}
 
 
+def why_withheld(replays: list[Replay]) -> str:
+    """Nothing, unless enough years show the forecast to be no better than the simple rule."""
+    years = len({each.year for each in replays})
+    if years < LEAST_TRIED_YEARS:
+        return ""
+    record = record_of(replays)
+    if record["error"] < record["simple_error"]:
+        return ""
+    return (
+        f"Replayed in {years} past years at this station, the forecast was typically off by "
+        f"{record['error']:.1%}. That is no better than dividing the fish so far by the usual "
+        f"share, which was off by {record['simple_error']:.1%}."
+    )
+
+
 def record_by_day(replays: list[Replay], year: int) -> list[Row]:
     return [
         {"date": date_of(day, year), **record_of([r for r in replays if r.day == day])}
@@ -56,23 +73,27 @@ def compute(context: Context) -> Output:
     if not context.others and not standing(SeriesKind.DAILY, [season.station.code]):
         return Output()
     listed = SeasonSettings.of(season).species
+    daily = {year: each["daily"] for year, each in context.others.items() if "daily" in each}
     for species, runs in runs_before(season.station, season.year).items():
         if species in listed:
             pairs = [[year, list(run.items())] for year, run in runs.items()]
-            details[species], record = _study(json.dumps(pairs), season.year)
+            marked = tuple(marked_years(daily, species))
+            details[species], record = _study(json.dumps(pairs), marked, season.year)
             rows += [row | {"species": species} for row in record]
     return Output({FORECAST_BACKTEST.name: rows}, as_details(details))
 
 
 # A day's counting changes no earlier year, but it does make every season look again.
 @lru_cache(maxsize=64)
-def _study(text: str, year: int) -> tuple[PastRun, list[Row]]:
+def _study(text: str, marked: tuple[int, ...], year: int) -> tuple[PastRun, list[Row]]:
     runs = {past_year: dict(days) for past_year, days in json.loads(text)}
-    past = complete(runs)
-    replays = replay(runs, usual_days(past, year)) if past.years else []
+    sound = sound_runs(runs, marked)
+    past = past_from(sound, runs)
+    replays = replay(sound, usual_days(past, year)) if past.years else []
     record = record_of(replays) if replays else None
     digest = hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
-    return PastRun(**past.to_json(), record=record, digest=digest), record_by_day(replays, year)
+    stored = PastRun(**past.to_json(), record=record, digest=digest, withheld=why_withheld(replays))
+    return stored, record_by_day(replays, year)
 
 
 ANALYSIS = Analysis(
@@ -80,8 +101,8 @@ ANALYSIS = Analysis(
     compute,
     (FORECAST_BACKTEST,),
     inputs=("history",),
-    across=("kept_days",),
+    across=("kept_days", "daily"),
     earlier_only=True,
     order=70,
-    version=2,
+    version=3,
 )

@@ -21,6 +21,8 @@ class PastRun:
     record: dict[str, Any] | None = None
     # A hash of the observed days that it was made from.
     digest: str = ""
+    # Why the track record is too poor for a forecast to be given, if it is.
+    withheld: str = ""
 
     @cached_property
     def past(self) -> Past:

@@ -1,6 +1,5 @@
 """The import page's forms, built from what a layout declares."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,6 @@ from django.core.files.uploadedfile import UploadedFile
 
 from fieldforms.errors import Refused
 from fieldforms.importers.files import MOST_BYTES, Upload, check_size, unpacked_size
-from fieldforms.importers.guesses import Guess, Heading
 from fieldforms.importers.layout import READING_OPTIONS, SELECTING_OPTIONS, FileInput, Layout
 from fieldforms.kinds import Note
 from fieldforms.models import Season
@@ -18,15 +16,6 @@ from fieldforms.species import species_name
 from fieldforms.views.widgets import input_for
 
 CREATE = "Set up what is missing"
-
-
-def in_page_words(message: str, layout: Layout) -> str:
-    """A refusal that names the command's flags, with the page's fields in their place."""
-    labels = {option.name.replace("_", "-"): option.label for option in layout.all_options}
-    for flag, label in (labels | {"create": CREATE}).items():
-        pattern = rf"(?<=[ (])--{flag}\b( \w+ or --{flag} \w+)?"
-        message = re.sub(pattern, f"“{label}” under Options", message)
-    return message
 
 
 class FilesInput(forms.FileInput):
@@ -67,13 +56,14 @@ class OptionsForm(forms.Form):
     def __init__(self, *, layout: Layout, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.layout = layout
-        for option in layout.all_options:
+        self.offered = (*layout.main_options, *SELECTING_OPTIONS, *READING_OPTIONS)
+        for option in self.offered:
             kind = Note() if option.many else option.kind
             hint = f"{option.help} One on each line." if option.many else option.help
             self.fields[option.name] = input_for(kind, label=option.label, help_text=hint)
             self.fields[option.name].required = option.required
-            if option.many:
-                self.initial[option.name] = "\n".join(self.initial.get(option.name) or [])
+            if isinstance(given := self.initial.get(option.name), list):
+                self.initial[option.name] = "\n".join(given)
         self.fields["create"] = forms.BooleanField(
             label=CREATE,
             help_text="Makes any season, site or species that the files need.",
@@ -83,64 +73,18 @@ class OptionsForm(forms.Form):
     def main_fields(self) -> list[forms.BoundField]:
         return [*(self[option.name] for option in self.layout.main_options), self["create"]]
 
+    def selecting_fields(self) -> list[forms.BoundField]:
+        return [self[option.name] for option in SELECTING_OPTIONS]
+
     def reading_fields(self) -> list[forms.BoundField]:
-        return [self[option.name] for option in (*SELECTING_OPTIONS, *READING_OPTIONS)]
+        return [self[option.name] for option in READING_OPTIONS]
 
     def options(self) -> dict[str, Any]:
         options = {"create": self.cleaned_data["create"]}
-        for option in self.layout.all_options:
+        for option in self.offered:
             text = self.cleaned_data[option.name]
             options[option.name] = text.splitlines() if option.many else text
         return options
-
-
-class PreviewForm(OptionsForm):
-    """Adds a choice for each of the file's headings: what to read it as."""
-
-    def __init__(self, *, guess: Guess | None, **arguments: Any) -> None:
-        super().__init__(**arguments)
-        self.guess: Guess = guess or Guess(headings=[], also_read=[], columns=[], required=[])
-        choices = [("", "Not read"), *((c, c.replace("_", " ")) for c in self.guess["columns"])]
-        self.headings = {
-            f"heading-{index}": heading
-            for index, heading in enumerate(self.guess["headings"] if choices[1:] else [])
-        }
-        for name, heading in self.headings.items():
-            self.fields[name] = forms.ChoiceField(
-                label=heading["text"][:60],
-                help_text=", ".join(heading["examples"]) or "Empty",
-                choices=choices,
-                initial=heading["column"],
-                required=False,
-            )
-
-    def column_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.headings]
-
-    def found(self) -> list[Heading]:
-        return [heading for heading in self.headings.values() if heading["column"]]
-
-    def lacking(self) -> list[str]:
-        found = {heading["column"] for heading in self.found()}
-        return [name.replace("_", " ") for name in self.guess["required"] if name not in found]
-
-    def clean(self) -> None:
-        self.chosen: dict[str, str] = {}
-        for name, heading in self.headings.items():
-            if column := self.cleaned_data.get(name):
-                if column in self.chosen:
-                    self.add_error(name, f"“{self.chosen[column]}” is also read as this.")
-                self.chosen[column] = heading["text"]
-
-    def options(self) -> dict[str, Any]:
-        """Only corrections are kept, so that what was guessed right is still guessed."""
-        shown = {heading["column"]: heading["text"] for heading in self.found()}
-        earlier, columns = self.initial.get("columns") or {}, {}
-        for column in self.guess["columns"]:
-            heading = self.chosen.get(column, "")
-            if heading != shown.get(column, "") or earlier.get(column) == heading:
-                columns[column] = heading
-        return super().options() | {"columns": columns}
 
 
 class UploadForm(OptionsForm):

@@ -15,8 +15,12 @@ from fieldforms.access import Access, season_page
 from fieldforms.errors import Refused
 from fieldforms.importers.blanks import blank_csv, blank_workbook
 from fieldforms.importers.drafts import confirm_draft, preview_draft, start_draft, watch_draft
+from fieldforms.importers.files import MOST_BYTES
 from fieldforms.importers.layout import all_layouts
-from fieldforms.importers.page_forms import PreviewForm, UploadForm, in_page_words
+from fieldforms.importers.layouts.auto import AUTO
+from fieldforms.importers.page_forms import UploadForm
+from fieldforms.importers.page_words import in_page_words, report_in_page_words
+from fieldforms.importers.preview_form import PreviewForm
 from fieldforms.importers.undoing import undo_import
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
@@ -46,9 +50,11 @@ def _imports_of(season: Season) -> QuerySet[Import]:
 def imports(request: HttpRequest, access: Access) -> HttpResponse:
     past = Paginator(_imports_of(access.season), IMPORTS_ON_A_PAGE)
     page = past.get_page(request.GET.get("page"))
+    layouts = [layout for layout in all_layouts().values() if layout is not AUTO]
     context = {
-        "layouts": [layout for layout in all_layouts().values() if not layout.from_form],
-        "forms": [layout for layout in all_layouts().values() if layout.from_form],
+        "most_bytes": MOST_BYTES,
+        "layouts": [layout for layout in layouts if not layout.from_form],
+        "forms": [layout for layout in layouts if layout.from_form],
         "drafts": Draft.objects.filter(season=access.season, user=access.user, result=None)
         .defer("report", "guess")
         .order_by("-at"),
@@ -73,6 +79,10 @@ def upload(request: HttpRequest, access: Access, layout_name: str) -> HttpRespon
             options=form.options(),
         )
         return redirect(access.url("import-preview", draft_id=draft.id))
+    if layout is AUTO:
+        for errors in form.errors.values():
+            messages.error(request, " ".join(map(str, errors)))
+        return redirect(access.url("imports"))
     return render(request, "imports/upload.html", {"layout": layout, "form": form})
 
 
@@ -100,7 +110,12 @@ def preview(request: HttpRequest, access: Access, draft_id: UUID) -> HttpRespons
     if form.is_valid():
         preview_draft(draft=draft, options=form.options())
         return redirect(request.path)
-    context |= {"form": form, "refusal": in_page_words(draft.refusal, layout)}
+    context |= {
+        "form": form,
+        "layout": form.layout,
+        "refusal": in_page_words(draft.refusal, layout),
+    }
+    context["report"] = draft.report and report_in_page_words(draft.report, layout)
     return render(request, "imports/preview.html", context)
 
 
@@ -146,7 +161,9 @@ def report(request: HttpRequest, access: Access, import_id: UUID) -> HttpRespons
         except Refused as refusal:
             messages.error(request, str(refusal))
         return redirect(request.path)
-    context = {"done": done, "report": done.report, "layout": all_layouts().get(done.layout)}
+    layout = all_layouts().get(done.layout)
+    worded = report_in_page_words(done.report, layout) if layout else done.report
+    context = {"done": done, "report": worded, "layout": None if layout is AUTO else layout}
     return render(request, "imports/report.html", context)
 
 

@@ -1,4 +1,4 @@
-// Stops an oversized file before it is sent, and shows that a long import is under way.
+// Takes dropped files, stops an oversized one before it is sent, and shows that a long import is under way.
 
 document.addEventListener("change", (event) => {
   const input = /** @type {HTMLInputElement} */ (event.target);
@@ -11,8 +11,26 @@ document.addEventListener("change", (event) => {
   const size = files.reduce((sum, file) => sum + file.size, 0);
   for (const each of inputs) each.setCustomValidity("");
   if (size > limit) input.setCustomValidity(`This is over the limit of ${limit / 2 ** 20} MB.`);
-  input.reportValidity();
+  if (input.reportValidity() && input.closest("[data-drop]")) input.form?.requestSubmit();
 });
+
+const drop = document.querySelector("[data-drop]");
+if (drop instanceof HTMLElement) {
+  const input = /** @type {HTMLInputElement} */ (drop.querySelector("input"));
+  // The whole page takes a drop: one that missed the area would open the file in place of the page.
+  document.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    drop.classList.add("over");
+  });
+  document.addEventListener("dragleave", () => drop.classList.remove("over"));
+  document.addEventListener("drop", (event) => {
+    event.preventDefault();
+    drop.classList.remove("over");
+    if (!event.dataTransfer?.files.length) return;
+    input.files = event.dataTransfer.files;
+    input.dispatchEvent(new Event("change", { bubbles: true }));
+  });
+}
 
 document.addEventListener("submit", (event) => {
   const form = /** @type {HTMLFormElement} */ (event.target);

@@ -24,7 +24,7 @@ from fieldforms.importers.layout import (
 )
 from fieldforms.importers.mappings import recall
 from fieldforms.importers.options import clean_options
-from fieldforms.importers.report import FOUND, WARNING
+from fieldforms.importers.report import FOUND, INFO, WARNING
 from fieldforms.importers.table import Hints
 from fieldforms.kinds import Choice, Text, shown
 
@@ -157,8 +157,13 @@ def _say(job: Job, match: Match) -> None:
     name, layout = match.upload.name, match.layout
     job.report.note(FOUND, f"{name} is read as {layout.label} ({layout.name}): {match.fit.why}.")
     if told := _as_flags(match.remembered):
-        item = f"{name}: {told}. To start afresh, add --remembered ignore."
-        job.report.note(REMEMBERED, item, WARNING)
+        afresh = "To start afresh, add --remembered ignore."
+        item = (
+            "Its columns and options are those of the last such import."
+            if job.actor.user
+            else f"{told}. {afresh}"
+        )
+        job.report.note(REMEMBERED, f"{name}: {item}", INFO if job.actor.user else WARNING)
 
 
 def _as_flags(options: Mapping[str, Any]) -> str:

@@ -68,6 +68,7 @@ def test_crew_cannot_import(client, season, crew):
 def test_a_biologist_uploads_settles_the_dates_imports_and_undoes(browsers, season, biologist):
     page = browsers.open(biologist)
     page.goto(IMPORTS)
+    page.get_by_text("Choose a layout yourself").click()
     page.get_by_role("link", name="Tower sheets").click()
     content = SHEET.replace("14-Jul", "7/8/25").encode()
     sheet = {"name": "king.csv", "mimeType": "text/csv", "buffer": content}
@@ -94,7 +95,7 @@ def test_a_column_that_was_not_guessed_is_chosen_on_the_preview(client, season, 
     client.force_login(biologist)
     file = SimpleUploadedFile("f.csv", b"Title\nCaught,Species,Size,Tag\n2025-07-14,coho,640,9\n")
     page = client.post(f"{IMPORTS}new/fish/", {"file": file}, follow=True)
-    assert "Choose the column that holds: date." in page.text
+    assert "If “Caught” is the date, read it with “date” under Columns." in page.text
     url, chosen = page.request["PATH_INFO"], {"heading-0": "date", "heading-1": "species"}
     assert "is also read as this" in client.post(url, chosen | {"heading-2": "date"}).text
     client.post(url, chosen)
@@ -114,3 +115,51 @@ def test_a_sheets_period_columns_are_shown_as_read(upload):
     page = upload(SHEET).text
     assert "10 of 10 read" in page
     assert "Also read, by their headings: Period 1, 2, 3, 4, 5, 6, 7, 8." in page
+
+
+DROP = """([name, text]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+CATCH = "Caught,River,Size,Sex\n2025-07-{0},Spruce,640,F\n2025-07-{0},Aspen,655,M\n"
+
+
+def test_a_dropped_file_is_mapped_once_and_the_next_day_takes_one_click(
+    browsers, season, biologist
+):
+    page = browsers.open(biologist)
+    page.goto(IMPORTS)
+    assert_accessible(page)
+    page.evaluate(DROP, ["catch 7-14.csv", CATCH.format(14)])
+    expect(page.get_by_label("Read as")).to_have_value("fish")
+    page.get_by_label("Species", exact=True).fill("coho")
+    page.get_by_label("Caught", exact=True).select_option("date")
+    page.get_by_label("Size", exact=True).select_option("length")
+    page.get_by_role("button", name="Preview again").click()
+    expect(page.get_by_role("alert")).to_contain_text("gives the rows' river (Spruce, Aspen)")
+    page.get_by_label("Spruce").check()
+    assert_accessible(page)
+    page.get_by_role("button", name="Preview again").click()
+    page.get_by_role("button", name="Import", exact=True).click()
+
+    page.get_by_role("link", name="Import more").click()
+    sheet = {"name": "catch 7-15.csv", "mimeType": "text/csv", "buffer": CATCH.format(15).encode()}
+    page.get_by_label("Drop your files here").set_input_files(sheet)
+    expect(page.get_by_text("Remembered", exact=True)).to_be_visible()
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_role("button", name="Undo this import")).to_be_visible()
+    stored = Fish.objects.order_by("date").values_list("date__day", "species", "length")
+    assert list(stored) == [(14, "coho", 640), (15, "coho", 640)]
+
+
+def test_a_file_that_fits_no_layout_is_given_one_on_the_preview(client, season, biologist):
+    client.force_login(biologist)
+    file = SimpleUploadedFile("f.csv", b"Wann,Art\n2025-07-14,coho\n")
+    page = client.post(f"{IMPORTS}new/auto/", {"file": file}, follow=True)
+    assert "No layout fits f.csv, whose headings seem to be: Wann, Art." in page.text
+    url = page.request["PATH_INFO"]
+    client.post(url, {"read_as": "fish"})
+    client.post(url, {"read_as": "fish", "heading-0": "date", "heading-1": "species"})
+    confirm(client)
+    assert Fish.objects.get().species == "coho"

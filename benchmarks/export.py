@@ -24,7 +24,7 @@ def seed() -> None:
     from django.contrib.auth.models import User
     from django.db import connection
 
-    from estimation import engine
+    from estimation.engine import recomputing
     from fieldforms.models import Token
     from fieldforms.models.asl import Fish
     from fieldforms.services import stations
@@ -42,7 +42,7 @@ def seed() -> None:
     ]
     apply_changes(season=season, actor=COMMAND_LINE, changes=(Change(Fish.form, f) for f in fish))
     # Before the copies, so that the worker has nothing to do beside the measurement.
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     table = Fish._meta.db_table
     columns = ", ".join(f'"{f.column}"' for f in Fish._meta.concrete_fields if not f.primary_key)
     with connection.cursor() as cursor:

@@ -14,7 +14,7 @@ REPEATS = 7
 
 def measure() -> None:
     """Runs inside the installation. The goal is for large fish, which is the slower case."""
-    from estimation import engine
+    from estimation.engine import recomputing
     from estimation.models import Result
     from fieldforms.models.asl import Fish
     from fieldforms.services import stations
@@ -36,13 +36,13 @@ def measure() -> None:
             for row in rows
         ]
         apply_changes(season=season, actor=COMMAND_LINE, changes=changes)
-        engine.recompute(season.pk)
+        recomputing.recompute(season.pk)
         cpu, wall = [], []
         for _ in range(REPEATS):
             # Without a stored result, every analysis runs again.
             Result.objects.filter(season=season).delete()
             began = time.process_time(), time.perf_counter()
-            assert not engine.recompute(season.pk).failures
+            assert not recomputing.recompute(season.pk).failures
             cpu.append(time.process_time() - began[0])
             wall.append(time.perf_counter() - began[1])
         medians.append(statistics.median(cpu))

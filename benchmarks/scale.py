@@ -33,7 +33,7 @@ def costs() -> None:
     """Runs inside an installation. Milliseconds by wall clock, so the database's share counts."""
     from django.test import Client
 
-    from estimation import tasks
+    from estimation.engine import tasks
     from fieldforms.access import season_url
     from fieldforms.models import Season
     from fieldforms.models.counts import TowerCount

@@ -8,7 +8,7 @@ import numpy as np
 from django.contrib.auth.models import User
 from django.test import Client
 
-from estimation import engine
+from estimation.engine import recomputing
 from fieldforms.definitions import FORMS
 from fieldforms.models import Season, SiteKind, Station, Token
 from fieldforms.roles import Role
@@ -50,7 +50,7 @@ def counted_season(
     season = stations.create_season(station=station, year=year)
     outcomes = apply_changes(season=season, actor=COMMAND_LINE, changes=counts(first_day, days))
     assert all(outcome.status == Status.APPLIED for outcome in outcomes), outcomes[0].errors
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     return season
 
 

@@ -7,8 +7,8 @@ import pytest
 from django.conf import settings
 
 from config.middleware import MOST_BODY_BYTES
-from estimation import engine
-from estimation.registry import result_tables
+from estimation.engine import recomputing
+from estimation.engine.registry import result_tables
 from fieldforms.api.sync import MOST_OPERATIONS
 from fieldforms.models import Version
 from fieldforms.protocol.groups import all_settings
@@ -67,7 +67,7 @@ def test_dates_centuries_apart_do_not_stretch_the_results(marked, office):
             change.values.update(first_day="1900-01-01", last_day="1999-12-31")
     apply_changes(season=marked.season, actor=marked.actor, changes=changes)
     marked.recompute()
-    results = engine.load(marked.season.pk)
+    results = recomputing.load(marked.season.pk)
     sizes = {name: len(results.rows(table)) for name, (_, table) in result_tables().items()}
     assert max(sizes.values()) <= 2 * LONGEST_SEASON_DAYS, sizes
     assert marked.season.flags.count() < 1000

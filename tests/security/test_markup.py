@@ -11,10 +11,10 @@ from django.db import transaction
 from lxml import etree, html
 from playwright.sync_api import expect
 
-from estimation.exports import orders
-from estimation.exports.registry import exports
-from estimation.exports.writers import WRITERS
-from estimation.releases import lifecycle
+from estimation.publishing.exports import orders
+from estimation.publishing.exports.registry import exports
+from estimation.publishing.exports.writers import WRITERS
+from estimation.publishing.releases import lifecycle
 from fieldforms.errors import Refused
 from tests.support.pages import DAY, EFFORT, MARKUP, forms_on, is_html
 from tests.support.tablet import Tablet

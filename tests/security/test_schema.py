@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from estimation.exports.registry import exports
+from estimation.publishing.exports.registry import exports
 from fieldforms.definitions import FORMS
 from fieldforms.models import Token
 from fieldforms.services.accounts import issue_token

@@ -7,9 +7,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from estimation import engine, registry
+from estimation.engine import recomputing, registry
 from estimation.models import Fit, FitRun, Result
-from estimation.releases.lifecycle import stored_file
+from estimation.publishing.releases.lifecycle import stored_file
 from fieldforms.definitions import FORMS
 from fieldforms.models import Receipt, Season, SiteKind, Token, Version
 from fieldforms.models.releases import Release
@@ -54,7 +54,7 @@ def report():
     with transaction.atomic():
         stored = contents()
         results.delete()
-        engine.recompute(season.pk)
+        recomputing.recompute(season.pk)
         afresh = contents()
         transaction.set_rollback(True)
     counts = FORMS["tower_count"].model.counting(season)

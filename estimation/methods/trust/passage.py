@@ -30,6 +30,8 @@ MOST_FILLED, MOST_FILLED_AT_THE_PEAK = 1 / 2, 1 / 3
 SHORT_GAP = 3
 # Of the days that a crew was there, a blind spell this large at an end may hide the run itself.
 MOST_BLIND = 1 / 3
+# Fewer days than this with no fish may all lie before the run, or after it.
+SHORTEST_RUN = 28
 
 
 class Watch(NamedTuple):
@@ -63,6 +65,9 @@ def passage_doubts(days: Sequence[Day], watch: Watch = LONG_OVER) -> list[Doubt]
         start, end = ends_of(days, watch)
         doubts += _open_ends(known, start, end)
         doubts += _filled_in(known)
+        if not (doubts or watch.running or _fish(known).any()) and len(known) < SHORTEST_RUN:
+            reason = "No fish was counted, in too short a time to show that the run did not come."
+            doubts.append(Doubt(Trust.MINIMUM, reason))
     return doubts
 
 

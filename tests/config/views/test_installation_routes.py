@@ -10,7 +10,7 @@ from django.test import Client
 from django.utils import timezone
 
 from config.proxy import client_address
-from estimation import engine
+from estimation.engine import recomputing
 from fieldforms.api import sync
 from fieldforms.services.revisions import mark_changed
 
@@ -21,7 +21,7 @@ def test_health_gives_the_age_of_the_oldest_entry_that_results_lack(
     client, season, enter, monkeypatch
 ):
     enter("tower_count", date="2025-07-14", hour=1, up={"chinook": 4})
-    engine.recompute(season.pk)
+    recomputing.recompute(season.pk)
     fine = {"status": "ok", "database": "ok", "broker": "ok", "oldest_stale_seconds": 0}
     fine["disk"] = "ok"
     assert client.get("/health/").json() == fine

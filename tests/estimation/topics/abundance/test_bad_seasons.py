@@ -92,6 +92,10 @@ def test_a_run_that_was_partly_watched_is_a_minimum(total, counts, kept, blind, 
     assert reason in found["note"]
 
 
+def test_no_fish_is_a_sound_zero_only_after_a_long_watch(total):
+    assert [total(np.zeros((days, 24)))["trust"] for days in (14, 45)] == ["minimum", "sound"]
+
+
 def test_a_flood_after_the_run_has_ended_marks_nothing(total, counts):
     assert total(np.vstack([counts, np.full((8, 24), np.nan)]))["trust"] == "sound"
 

@@ -17,9 +17,11 @@ from estimation.methods.daily import (
 )
 from estimation.methods.filling_error import as_shared_error, filling_of, gaps_in
 from estimation.methods.run_timing.filling import decode
+from estimation.methods.run_timing.runs import day_number
 from estimation.methods.season import quiet_days, running_interval, season_span
 from estimation.methods.shared_errors import errors_of_methods, with_shared_errors
 from estimation.methods.trust.judgement import Doubt, Trust, judge
+from estimation.methods.trust.model import doubts_of_fit
 from estimation.methods.trust.passage import Watch, allowance_for_ends, passage_doubts
 from estimation.topics.passage.choosing import choose_days, model_gaps, rulings_of
 from estimation.topics.passage.offers import DayOffers, offered
@@ -82,6 +84,10 @@ def _estimate_days(
     wanted = series.days and RunTimingSettings.of(season).gap_model != OFF
     if fit := adopted(season, Method.RUN_TIMING.value, species) if wanted else None:
         series, details.modelled[species] = model_gaps(context, series, decode(fit.output), rulings)
+        finished = [d for d in series.days if is_observed(d.method) and d.date < context.today]
+        seen = {day_number(day.date, season.year): day.estimate or 0.0 for day in finished}
+        modelled = [day_number(date, season.year) for date in details.modelled[species]]
+        doubts += doubts_of_fit(fit.output, seen, modelled)
     details.averaged[species] = {d.date: list(d.averaged) for d in series.days if d.averaged}
     if TowerSettings.of(season).variance_method == "plan":
         return series, doubts

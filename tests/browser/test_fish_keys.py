@@ -22,8 +22,10 @@ def test_readings_replace_their_fields_in_any_order_and_never_save(enrol, tagged
     tablet.saves_fish()
 
     expect(tablet.cell("Tag number")).to_have_value("")
-    tablet.keys.send("985 121012345678\n")
     tablet.keys.send("700\n")
+    tablet.touch("Save fish")
+    tablet.sees("Its tag has not been scanned.")
+    tablet.keys.send("985 121012345678\n")
     tablet.keys.send("\n")
     expect(tablet.page.locator(".sex.wanted")).to_be_visible()
     tablet.keys.type("m\n")

@@ -13,6 +13,9 @@ from tests.support.sampler import Sampler, stored
 from tests.support.tablet import DAY, NO_SIGNAL
 
 pytestmark = pytest.mark.one_stack
+CLIPPED = """() => [...document.querySelectorAll("main, main button, main .button, main .box")]
+  .filter((each) => each.checkVisibility() && each.scrollWidth > each.clientWidth + 2)
+  .map((each) => each.textContent.slice(0, 40))"""
 
 
 def test_with_the_server_stopped_every_form_saves_and_edits_and_all_arrive_once(
@@ -314,11 +317,8 @@ def test_the_screens_are_usable(enrol, tagged, width, height, theme, screens):
                 tablet.tap(name)
             tablet.key_in(98)
         tablet.assert_usable()
-
-
-CLIPPED = """() => [...document.querySelectorAll("main, main button, main .button, main .box")]
-  .filter((each) => each.checkVisibility() && each.scrollWidth > each.clientWidth + 2)
-  .map((each) => each.textContent.slice(0, 40))"""
+    tablet.open(f"fish?id={tagged.id}")
+    assert tablet.page.evaluate(CLIPPED) == []
 
 
 def test_at_double_text_size_nothing_is_cut_off_either_way_up(enrol, tagged):

@@ -1,12 +1,12 @@
 // What the fish screen has to say about the fish in hand, and what is still to do for it.
 
-import { lackingMeasures } from "../checks/fish.js";
+import { lackingMeasures, notMeasured } from "../checks/fish.js";
 import { warnings } from "../checks/warnings.js";
 import { h, notice } from "../ui/dom.js";
 import { entryNotices } from "../ui/entries.js";
 import { parse } from "../ui/fields.js";
 import { firstCaptureNotice, headPrompt } from "./fish-parts.js";
-import { headIsDue, nextSerialTag } from "./fish.js";
+import { headIsDue, lastTagWasPit, nextSerialTag } from "./fish.js";
 
 /** @typedef {import("./fish-draft.js").FishDraft} FishDraft */
 
@@ -33,6 +33,22 @@ export function stillToDo(app, { fish: whole, seen }) {
   ].at(0);
 }
 
+/** @param {FishDraft} draft @param {Values} fish */
+const needsTag = ({ seen, event }, fish) =>
+  !seen && event === "marking" && fish.tag_present && !fish.recapture && !fish.tag;
+
+/** What the first Save stops to say. A correction is warned only of what it takes away.
+ * @param {App} app @param {FishDraft} draft */
+export function omissions(app, draft) {
+  const [{ fish, seen }, { protocol }] = [draft, app.setup];
+  if (seen && notMeasured(protocol, seen.values).length) return [];
+  const said = notMeasured(protocol, fish).map(
+    ({ message }) => `${message} If saved so, it will be flagged.`,
+  );
+  if (needsTag(draft, fish) && lastTagWasPit(app)) said.push("Its tag has not been scanned.");
+  return said;
+}
+
 /** Why the server would refuse the fish. @param {App} app @param {Values} fish */
 export function faultOf(app, fish) {
   if (!fish.date && !fish.undated) return "This fish needs a date. Tap the top bar to give it.";
@@ -49,7 +65,7 @@ function tagPrompt(app, set, aim) {
   const next = nextSerialTag(app);
   return notice(
     "info",
-    "Scan this tag, or enter its number. Numbered tags then follow by themselves.",
+    next ? "Scan this tag." : "Scan this tag, or type it. Numbered tags follow by themselves.",
     next && h("button", { onclick: () => set({ tag: nextSerialTag(app) }) }, `Use ${next}`),
     h("button", { onclick: () => aim("tag") }, "Type it"),
   );
@@ -60,8 +76,7 @@ function tagPrompt(app, set, aim) {
  * @param {{set: (edit: Values) => void, aim: (box: string) => void, pickSite: (() => void) | null}} actions
  */
 export function fishNotices(app, draft, fish, { set, aim, pickSite }) {
-  const { seen, begun, event } = draft;
-  const needsTag = !seen && event === "marking" && fish.tag_present && !fish.recapture && !fish.tag;
+  const { seen, begun } = draft;
   const doubts = warnings(app, "fish", fish, seen, set);
   /** @param {string | null} cinch */
   function takeHead(cinch) {
@@ -83,7 +98,7 @@ export function fishNotices(app, draft, fish, { set, aim, pickSite }) {
           "This fish has no site yet.",
           h("button", { onclick: pickSite }, "Pick one"),
         ),
-      needsTag && tagPrompt(app, set, aim),
+      needsTag(draft, fish) && tagPrompt(app, set, aim),
       firstCaptureNotice(app, fish, seen?.id),
       ...doubts,
     ],

@@ -1,13 +1,12 @@
 // One fish at a time: length on the keypad, sex, save. This module joins the screen's parts.
 
-import { notMeasured } from "../checks/fish.js";
 import { fill, go, h, notice, once } from "../ui/dom.js";
 import { photoButton } from "../ui/photos.js";
 import { dayCheck } from "./draft-days.js";
 import { editTheRest, markPanel, topBar, traitPickers } from "./fish-controls.js";
 import { FishDraft } from "./fish-draft.js";
 import { listenForKeys } from "./fish-keys.js";
-import { asJudged, fishNotices, faultOf, stillToDo } from "./fish-notices.js";
+import { asJudged, fishNotices, faultOf, omissions, stillToDo } from "./fish-notices.js";
 import { dayList } from "./fish-parts.js";
 import { storeFish, voidFish } from "./fish-saving.js";
 import { headIsDue } from "./fish.js";
@@ -105,17 +104,11 @@ export function fishView(app, event, entry, params = {}) {
     if (leaves) goTo(params.back ?? event);
   }
 
-  /** A correction is warned only of what it takes away. @param {Values} fish */
-  function lacking(fish) {
-    const before = seen ? notMeasured(protocol, seen.values) : [];
-    return before.length ? [] : notMeasured(protocol, fish);
-  }
-
   function saveFish() {
     if (gate.saving || (!seen && (!draft.begun || dayInQuestion()))) return;
     const fault = faultOf(app, draft.fish);
     if (fault) return refuse(fault);
-    if (!state.warned && lacking(draft.fish).length) {
+    if (!state.warned && omissions(app, draft).length) {
       state.warned = true;
       return void moveOn();
     }
@@ -133,7 +126,7 @@ export function fishView(app, event, entry, params = {}) {
     const { fish, begun } = draft;
     const judged = asJudged(fish, state.typing);
     const due = headIsDue(protocol, judged);
-    const lacks = state.warned ? lacking(fish) : [];
+    const lacks = state.warned ? omissions(app, draft) : [];
     const pickSite = top.where.lacksSite() ? () => top.where.element.click() : null;
     const said = fishNotices(app, draft, judged, { set, aim: pad.aim, pickSite });
     top.show(fish);
@@ -146,7 +139,7 @@ export function fishView(app, event, entry, params = {}) {
     fill(
       notices,
       state.fault && notice("bad", state.fault),
-      lacks.map(({ message }) => notice("warn", `${message} If saved so, it will be flagged.`)),
+      lacks.map((message) => notice("warn", message)),
       said.notices,
     );
     save.disabled = !seen && !begun;

@@ -120,6 +120,9 @@ export const lastCodes = (app) => ({
   cinch: cinchesUsed(app).at(-1),
 });
 
+/** @param {App} app */
+export const lastTagWasPit = (app) => isPitCode(tagsApplied(app).at(-1));
+
 /** The letters that the last numbered tag starts with. @param {App} app */
 export const tagPrefix = (app) => lettersOf(lastNumbered(tagsApplied(app)));
 

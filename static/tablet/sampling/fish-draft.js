@@ -8,6 +8,10 @@ import { carried, carry } from "./outing.js";
 
 /** Before anything has been carried over. @param {App} app @param {string} event */
 function firstGuess(app, event) {
+  const weirs = app.sites(["weir"]);
+  const atWeirs = app.field("fish", "site")?.site_kinds?.includes("weir") && weirs.length > 0;
+  if (event === "sample" && atWeirs)
+    return { site: weirs.length === 1 ? weirs[0].code : null, gear: "weir" };
   const nets = app.sites(["net"]);
   const sites = event === "marking" && nets.length ? nets : app.sites(["section", "tributary"]);
   return {

@@ -9,14 +9,14 @@ from django.db.models import QuerySet
 from estimation.engine.results import Results
 from estimation.publishing.exports.registry import Export, Order, Shelf, when_large
 from fieldforms.definitions import FORMS, Form
-from fieldforms.models import Season
-from fieldforms.services.entries import in_field_order, read_entries
+from fieldforms.models import Season, State
+from fieldforms.services.entries import in_field_order, read_entries, season_records
 
 LOCATED_FORMS = [form for form in FORMS.values() if {"latitude", "longitude"} <= form.fields.keys()]
 
 
 def _located(form: Form, season: Season) -> QuerySet[Any]:
-    return form.model.counting(season).filter(latitude__isnull=False, longitude__isnull=False)
+    return season_records(form, season).filter(state=State.ACTIVE, latitude__isnull=False)
 
 
 def _features(form: Form, season: Season) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The visual tower form (Matter and Tyers 2019, appendix A1)."""
+"""The visual tower form (Matter and Tyers 2019, appendix A1), and a biologist's rulings on days."""
 
 from typing import Any
 
@@ -50,6 +50,13 @@ WEATHER = Choice(
         "rain": "Rain",
     }
 )
+# What a biologist can choose between, by the name that each has in estimation.
+SOURCES = {
+    "tower": "Tower count",
+    "sonar": "Sonar",
+    "weir": "Weir or video",
+    "other": "Other daily count",
+}
 
 
 def net_passage(counts: dict[str, Any]) -> dict[str, int]:
@@ -128,8 +135,7 @@ class DayOverride(Record):
         "Method",
         Choice(
             {
-                "tower": "Tower count",
-                "sonar": "Sonar",
+                **SOURCES,
                 "moving_average": "Moving average",
                 "run_timing": "Run-timing model",
                 "none": "No estimate",
@@ -147,4 +153,22 @@ class DayOverride(Record):
             return {"estimate": "Give the number of fish for the day."}
         if values["method"] != "value" and values["estimate"] is not None:
             return {"estimate": "An estimate goes only with “A value of my own”."}
+        return {}
+
+
+@field_form("source_choice", "Source choice", need=Need.MANAGE, on_tablet=False)
+class SourceChoice(Record):
+    """Which of a station's ways of counting stands on a range of days, for every species."""
+
+    source = required(
+        "Source", Choice(SOURCES), help="Where it has no whole day, the usual order applies."
+    )
+    first_day = required("First day", Day())
+    last_day = optional("Last day", Day(), help="Blank for the rest of the season.")
+    reason = optional("Reason", Note())
+
+    @classmethod
+    def contradictions(cls, values: Values, season: Season) -> dict[str, str]:
+        if values["last_day"] and values["last_day"] < values["first_day"]:
+            return {"last_day": "The last day is before the first."}
         return {}

@@ -34,6 +34,7 @@ class Station(models.Model):
 
 class SiteKind(models.TextChoices):
     TOWER = "tower", "Tower"
+    WEIR = "weir", "Weir or video"
     SONAR_BANK = "sonar_bank", "Sonar bank"
     NET = "net", "Net site"
     SECTION = "section", "River section"

@@ -27,7 +27,7 @@ def trapezoid(days: Sequence[float], counts: Sequence[float]) -> float:
 def _weights(days: Sequence[float]) -> Floats:
     """The days that each count stands for: half the way to each neighbour."""
     gaps = np.diff(np.asarray(days, dtype=float))
-    return (np.append(gaps, 0) + np.append(0, gaps)) / 2
+    return np.convolve(gaps, [0.5, 0.5])
 
 
 def tails(counts: Sequence[float], stream_life: float) -> float:

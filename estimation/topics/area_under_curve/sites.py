@@ -52,7 +52,7 @@ def site_area(
     fish_days, tails = areas[used], method.tails([point.fish for point in points], life.value)
     if used == "trapezoid" and tails:
         fish_days = fish_days._replace(value=fish_days.value + tails)
-        site.notes.append(f"{number(tails)} fish-days are added for the run beyond the surveys.")
+        site.notes.append(f"The run beyond the surveys adds {number(tails)} fish-days.")
     site.columns |= {"method": used, "tail_fish_days": tails}
     site.stream = method.Stream(
         fish_days, len(points) - method.TERMS, life, efficiency or Estimate(1)

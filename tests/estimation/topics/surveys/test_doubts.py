@@ -5,7 +5,8 @@ import datetime
 import pytest
 
 from estimation.engine import recomputing
-from estimation.topics.surveys.report import survey_summary
+from estimation.topics.surveys.report import survey_summary, write_surveys
+from estimation.web.documents.blocks import Document, Grid
 from estimation.web.documents.subject import Subject
 from fieldforms.services import stations
 from tests.support.fieldwork import save
@@ -79,6 +80,10 @@ def test_a_poor_index_does_not_calibrate(season, computed):
     assert computed("expansion-factor")[0]["years"] == 3
     year = computed("survey-series")[-1]
     assert (year["estimate"], year["trust"], year["index_trust"]) == (5000, "sound", "minimum")
+    document = Document("Report", "Alder River")
+    write_surveys(document, Subject(recomputing.load(season.pk), "chinook"))
+    notes = [block.note for block in document.blocks if isinstance(block, Grid)]
+    assert "2025: The only survey of Main, on Aug 20, had poor visibility." in notes
 
 
 def test_few_years_widen_the_totals_interval_unless_the_plan_is_followed(

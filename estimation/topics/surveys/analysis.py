@@ -57,7 +57,9 @@ def _expanded(species: str, year: Year, factor: Factor) -> Offer | None:
         lower, upper = (year.index * bound for bound in factor.interval)
         # No fewer came than were seen.
         lower = max(lower, min(year.index, run.value))
-    doubts = (*year.index_doubts, *factor.doubts, *([] if year.index else [NO_FISH]))
+    doubts = year.index_doubts + factor.doubts
+    if year.index == 0:
+        doubts += (NO_FISH,)
     notes = [factor.warning, UNCHECKED_DATE if year.unchecked_date and not doubts else None]
     basis = "Expanded survey count" + (" of large fish" if factor.size_class == "large" else "")
     return Offer(

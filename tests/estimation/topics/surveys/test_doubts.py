@@ -80,7 +80,7 @@ def test_a_poor_index_does_not_calibrate(season, computed):
     assert computed("expansion-factor")[0]["years"] == 3
     year = computed("survey-series")[-1]
     assert (year["estimate"], year["trust"], year["index_trust"]) == (5000, "sound", "minimum")
-    document = Document("Report", "Alder River")
+    document = Document("Report", "Alder River", "Preliminary", "")
     write_surveys(document, Subject(recomputing.load(season.pk), "chinook"))
     notes = [block.note for block in document.blocks if isinstance(block, Grid)]
     assert "2025: The only survey of Main, on Aug 20, had poor visibility." in notes

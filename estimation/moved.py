@@ -207,7 +207,10 @@ MODULES: dict[str, list[str]] = {
     "estimation.views.charts": ["estimation.web.chart_routes"],
     "estimation.views.composition": ["estimation.topics.composition.pages"],
     "estimation.views.cwt": ["estimation.topics.cwt.pages", "estimation.topics.cwt.findings"],
-    "estimation.views.dashboard": ["estimation.web.dashboard"],
+    "estimation.views.dashboard": [
+        "estimation.web.dashboard",
+        "estimation.publishing.region.pages",
+    ],
     "estimation.views.day": ["estimation.topics.passage.day_page"],
     "estimation.views.downloads": ["estimation.publishing.exports.pages"],
     "estimation.views.fits": ["estimation.topics.fit_log.pages"],

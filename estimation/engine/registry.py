@@ -1,7 +1,7 @@
 """What an analysis is, and the list of those installed."""
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
@@ -33,6 +33,11 @@ class Headline:
     # A value of `Trust`, and why. Without one, it follows from `minimum` and `running`.
     trust: str = ""
     reason: str = ""
+
+
+def preferred(offered: Iterable[Headline]) -> dict[str, Headline]:
+    """By species."""
+    return {each.species: each for each in sorted(offered, key=lambda each: each.priority)}
 
 
 @dataclass(frozen=True)

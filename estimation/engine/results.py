@@ -26,8 +26,8 @@ class Results(SeasonState):
 
     def headlines(self) -> dict[str, Headline]:
         """The preferred escapement of each species that has one."""
-        offered = [Headline(**h) for result in self.stored.values() for h in result.headlines]
-        return {h.species: h for h in sorted(offered, key=lambda headline: headline.priority)}
+        stored = self.stored.values()
+        return registry.preferred(Headline(**each) for one in stored for each in one.headlines)
 
     @property
     def running(self) -> bool:

@@ -10,6 +10,7 @@ PARTS = Parts(
         "reports.pages",
         "labs.pages",
         "public.pages",
+        "region.pages",
     ),
     api=("exports.api",),
     exports=(

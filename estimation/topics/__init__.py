@@ -17,4 +17,5 @@ TOPICS: tuple[str, ...] = (
     "area_under_curve",
     "abundance",
     "planning",
+    "glance",
 )

@@ -40,11 +40,15 @@ def render_live(
     template: str,
     shown: Sequence[Results],
     context: Callable[[], dict[str, Any]],
+    also: Any = None,
 ) -> HttpResponse:
-    """Render a page that polls itself. A poll that finds no change costs no `context` call."""
+    """Render a page that polls itself. A poll that finds no change costs no `context` call.
+
+    `also` is any plain JSON, besides the results `shown`, whose change is a change of the page.
+    """
     # The hour is part of the state because pages speak of today, and of entries being late.
     hour = timezone.now().strftime("%F %H")
-    state = digest_of([hour, [[*results.state(), is_overdue(results)] for results in shown]])
+    state = digest_of([hour, also, [[*results.state(), is_overdue(results)] for results in shown]])
     if request.headers.get("X-Live-State") == state:
         response = HttpResponse(status=204)
     else:

@@ -1,14 +1,16 @@
 """Where a run stands against its goal, in words and as a gauge."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils import timezone
 
-from estimation.engine.registry import Headline
+from estimation.engine.registry import Headline, preferred
 from estimation.engine.results import Results
 from estimation.methods.trust.judgement import Trust
 from estimation.web.wording import between, number
+from fieldforms.models import Season
 from fieldforms.protocol.abundance import AbundanceSettings
 from fieldforms.protocol.season import Goal, SeasonSettings
 
@@ -132,9 +134,13 @@ class Standing:
 
 
 def standings(results: Results) -> dict[str, Standing]:
+    return standings_of(results.season, results.headlines().values())
+
+
+def standings_of(season: Season, offered: Iterable[Headline]) -> dict[str, Standing]:
     """For each species that has an estimate, in the season's order."""
-    settings, headlines = SeasonSettings.of(results.season), results.headlines()
-    large_goal = AbundanceSettings.of(results.season).goal_size == "large"
+    settings, headlines = SeasonSettings.of(season), preferred(offered)
+    large_goal = AbundanceSettings.of(season).goal_size == "large"
     return {
         species: Standing(
             headlines[species],

@@ -17,6 +17,8 @@ class Station(models.Model):
     code = models.SlugField(unique=True)
     name = models.CharField(max_length=100)
     time_zone = models.CharField(max_length=60, default=DEFAULT_TIME_ZONE)
+    # Stations are grouped by it in the table of rivers.
+    area = models.CharField(max_length=100, blank=True, default="")
 
     class Meta:
         ordering = ["name"]

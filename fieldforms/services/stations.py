@@ -55,8 +55,9 @@ def create_station(
 
 
 @transaction.atomic
-def update_station(*, station: Station, name: str, time_zone: str) -> None:
+def update_station(*, station: Station, name: str, time_zone: str, area: str | None = None) -> None:
     _check_time_zone(time_zone)
+    station.area = station.area if area is None else area
     station.name, station.time_zone = name, time_zone
     _save(station, if_taken={})
     mark_station_changed(station, "station")

@@ -37,6 +37,14 @@ class StationForm(forms.Form):
     )
 
 
+class StationDetailsForm(StationForm):
+    area = forms.CharField(
+        max_length=100,
+        required=False,
+        help_text="Such as a management area. The table of rivers is grouped by it.",
+    )
+
+
 class NewStationForm(StationForm):
     code = forms.SlugField(
         max_length=50,
@@ -137,7 +145,7 @@ def station_setup(request: HttpRequest, station: Station) -> HttpResponse:
 
 @station_setup_page
 def edit_station(request: HttpRequest, station: Station) -> HttpResponse:
-    form = bind(request, StationForm, initial=vars(station))
+    form = bind(request, StationDetailsForm, initial=vars(station))
     if submitted(form, partial(stations.update_station, station=station)):
         return _back(request, station, "Station saved.")
     return _form_page(request, "Name and time zone", form, station=station)

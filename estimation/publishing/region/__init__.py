@@ -1,0 +1,1 @@
+"""Many rivers at once: the overview, as cards and as a table."""

@@ -8,14 +8,13 @@ from django.urls import path
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
 from estimation.methods.sample_sizes import robson_regier, thompson
-from estimation.topics.composition.dates import span
 from estimation.topics.planning.fallback import CONDITIONS, Call
 from estimation.topics.planning.objectives import OBJECTIVES
 from estimation.topics.planning.pace import PACE
 from estimation.topics.planning.sample_targets import corrected_for, sample_targets
 from estimation.web.listing import Listing, Show
 from estimation.web.pages import Panel, add_panel, species_page
-from estimation.web.wording import exact_percent, number
+from estimation.web.wording import exact_percent, number, short_date
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.objectives import ObjectiveSettings
@@ -49,12 +48,11 @@ def progress(results: Results, species: str) -> dict[str, Any]:
 
 def _pace(weeks: list[Row]) -> Listing | None:
     shown = [
-        Show("week"),
-        Show("first_day", "Dates", words=lambda row: span(row["first_day"], row["last_day"])),
-        Show("passage"),
-        Show("due"),
-        Show("sampled", style="strong"),
+        Show("first_day", "Week", words=lambda r: f"{r['week']}: {short_date(r['first_day'])}"),
         Show("behind", "Pace", template="estimation/topics/planning/pace.html"),
+        Show("sampled", style="strong"),
+        Show("due"),
+        Show("passage"),
     ]
     return Listing(PACE, weeks[::-1], shown) if weeks else None
 

@@ -47,7 +47,8 @@ def egg_production(
 ) -> list[EggClass]:
     """Eggs by length class, at each class's mean length.
 
-    Their `total` is eq. 13–14, whose variance is too small: see `mean_fecundity`.
+    Their `total` is eq. 13–14, whose variance takes the classes as independent: see
+    `mean_fecundity`.
 
     `weights` are the fish that each sampled female stands for, where the sample is stratified.
     """

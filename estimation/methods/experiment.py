@@ -150,8 +150,8 @@ def _resampled(matrices: Sequence[Matrix], fits: Sequence[Darroch], draws: int) 
     rng = np.random.default_rng(SEED)
     sums = np.zeros(draws)
     for each, fit in zip(matrices, fits, strict=True):
-        counts = (np.asarray(x, float) for x in (each.marked, each.recaptures, each.unmarked))
-        sums += darroch_bootstrap(*counts, fit, draws=draws, rng=rng)
+        a, m, u = (np.asarray(x, float) for x in (each.marked, each.recaptures, each.unmarked))
+        sums += darroch_bootstrap(a, m, u, fit, draws=draws, rng=rng)
     return sums[np.isfinite(sums)]
 
 

@@ -116,7 +116,7 @@ EGGS = Table(
             "eggs_se_independent",
             "number",
             "SE as in 1991",
-            "The total's SE if classes were independent, as in the 1991 Chena report. Too small.",
+            "The total's SE if classes were independent, as in the 1991 Chena report.",
             "eggs",
         ),
         TRUST,

@@ -166,8 +166,8 @@ def _precision(context: Context, species: str) -> Iterator[Progress]:
             yield _of_total("passage", "Counted escapement", target, reached, total)
     for factor in context.earlier["surveys"].rows(FACTOR, species=species):
         target = SurveySettings.of(season).factor_cv_objective
-        years = context.earlier["surveys"].rows(SERIES, species=species, year=season.year)
-        marked = any(is_marked({"trust": year["index_trust"]}) for year in years)
+        own = context.earlier["surveys"].rows(SERIES, species=species, year=season.year)
+        marked = any(Trust(row["index_trust"]).marked for row in own if row["index_trust"])
         note = "This year's index is a minimum or unreliable." if marked else None
         yield Progress("expansion", "Expansion factor", "cv", target, factor["cv"], note, marked)
     # The objective is for completed broods: the latest is the oldest that returned this year.

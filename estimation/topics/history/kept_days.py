@@ -36,4 +36,4 @@ def compute(context: Context) -> Output:
     return Output(details=as_details(days))
 
 
-ANALYSIS = Analysis("kept_days", compute, inputs=("day_override",), dated=True)
+ANALYSIS = Analysis("kept_days", compute, inputs=("day_override", "source_choice"), dated=True)

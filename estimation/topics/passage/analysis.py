@@ -197,7 +197,7 @@ ANALYSIS = Analysis(
     "daily",
     compute,
     (DAILY, PASSAGE),
-    inputs=("day_override", fit_input(Method.RUN_TIMING.value)),
+    inputs=("day_override", "source_choice", fit_input(Method.RUN_TIMING.value)),
     dated=True,
     order=20,
     version=3,

@@ -44,6 +44,8 @@ class Standing:
         run = self.headline
         if run.lower is None or self.trust == Trust.UNRELIABLE:
             return ""
+        if run.lower == run.upper:
+            return "No sampling error"
         part = " for the part that was seen" if self.trust == Trust.MINIMUM else ""
         return f"95% interval {between(run.lower, run.upper)}{part}"
 
@@ -110,7 +112,7 @@ class Standing:
             text = f"That is {number(fish - upper)} more than the top of {goal}."
             open_ended = run.lower is not None and run.lower <= upper
             return text + (" The interval reaches down into the goal range." if open_ended else "")
-        if run.lower is None:
+        if run.lower is None or run.lower == run.upper:
             return f"That meets {goal}."
         if self._may_be_short:
             return f"That meets {goal}, but not for certain: the interval reaches below it."

@@ -70,7 +70,7 @@ def p_value(p: float | None) -> str:
 
 
 def interval(lower: float | None, upper: float | None) -> str:
-    return BLANK if lower is None else between(lower, upper)
+    return BLANK if lower is None or lower == upper else between(lower, upper)
 
 
 def between(lower: float | None, upper: float | None) -> str:

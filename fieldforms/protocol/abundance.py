@@ -10,11 +10,14 @@ from fieldforms.protocol.groups import Group, setting
 
 SOURCES = {
     "tower": "Daily counts",
+    "weir": "Weir or video counts",
     "mark_recapture": "Mark-recapture",
     "survey": "Expanded survey",
     "area_under_curve": "Area under the curve",
     "boat_survey": "Boat survey",
 }
+# The sum of the daily estimates goes by the name of whichever of these gave most of its days.
+DAILY_SOURCES = ("tower", "weir")
 ESTIMATORS = {
     "chapman": "Chapman",
     "darroch": "Darroch",

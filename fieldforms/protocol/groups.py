@@ -1,6 +1,7 @@
 """How settings are declared and read."""
 
 import dataclasses
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -44,7 +45,9 @@ class Group:
 
     @classmethod
     def settings(cls) -> list[Setting]:
-        return [Setting(field.name, **field.metadata) for field in dataclasses.fields(cls)]
+        """Those that it declares itself, and not those of a group that it extends."""
+        own = inspect.get_annotations(cls)
+        return [Setting(f.name, **f.metadata) for f in dataclasses.fields(cls) if f.name in own]
 
     @classmethod
     def of(cls, season: "Season") -> Self:

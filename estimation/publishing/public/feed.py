@@ -10,6 +10,7 @@ from estimation.topics.abundance.tables import SEASON
 from estimation.topics.passage.tables import DAILY, PASSAGE
 from fieldforms.models import Season
 from fieldforms.models.stations import PRELIMINARY
+from fieldforms.protocol.abundance import DAILY_SOURCES
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import CATALOGUE, species_name
 
@@ -54,8 +55,8 @@ def public_marks(results: Results) -> dict[str, dict[str, str]]:
     """By species: how far the sum of the days can be trusted, and why."""
     marks = {}
     for total in results.rows(PASSAGE):
-        adopted = results.rows(SEASON, species=total["species"], source="tower", size_class="all")
-        judged = adopted[0] if adopted else total
+        adopted = results.rows(SEASON, species=total["species"], size_class="all")
+        judged = next((row for row in adopted if row["source"] in DAILY_SOURCES), total)
         if total["estimate"] is not None:
             trust = judged["trust"] or ("minimum" if judged["minimum"] else "sound")
             marks[total["species"]] = {"trust": trust, "reason": judged["trust_reason"] or ""}

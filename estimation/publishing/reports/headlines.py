@@ -18,10 +18,10 @@ def escapement(subject: Subject, *, brief: bool = False) -> str:
     fish = f"large {subject.name}" if total.get("size_class") == "large" else subject.name
     came = "have come upriver so far" if run.running else "came upriver"
     spread = []
-    if standing.spread and total.get("se") is not None:
+    if standing.spread and total.get("se"):
         spread.append(f"SE {number(total['se'])}")
     if standing.spread:
-        spread.append(standing.spread)
+        spread.append(standing.spread.lower())
     opening = (standing.qualifier or "an estimated").capitalize()
     marks = {
         Trust.MINIMUM: "This total is a minimum.",

@@ -41,7 +41,11 @@ def season_report(results: Results, species: str | None = None) -> Document:
 
     document.add(Heading("Data quality"))
     quality.write(document, results)
-    groups = [SeasonSettings, AbundanceSettings, *(group for s in used for group in s.settings)]
+    groups = [
+        SeasonSettings,
+        AbundanceSettings,
+        *(group for s in used for group in (*s.settings, *s.more_settings(results.season))),
+    ]
     document.add(Heading("Settings"))
     document.say(
         "These settings produced the estimates. The same records and settings give the same "

@@ -9,24 +9,24 @@ from estimation.engine.registry import Analysis, Context, Headline, Output
 from estimation.engine.tables import Row
 from estimation.methods.season import Interval, normal_interval
 from estimation.methods.trust.judgement import Doubt, Trust, judge
-from estimation.topics.abundance.offers import Adoption, Offer, Offers
+from estimation.topics.abundance.offers import Adoption, Offer, Offers, wanted_source
 from estimation.topics.abundance.sizes import for_goal
 from estimation.topics.abundance.tables import ESTIMATES, SEASON
-from estimation.topics.passage.tables import PASSAGE, PLAN_VARIANCE, DailyDetails
+from estimation.topics.passage.tables import PASSAGE, PLAN_VARIANCE, DailyDetails, source_of_total
 from estimation.web.documents.blocks import sentences
 from estimation.web.wording import listed, number
-from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
+from fieldforms.protocol.abundance import SOURCES
 from fieldforms.protocol.season import SeasonSettings
 
 
 def compute(context: Context) -> Output:
-    wanted = AbundanceSettings.of(context.season).abundance
     passage = context.earlier["daily"]
     offered = [o for output in context.earlier.values() for o in output.read(Offers).abundance]
     offered += _from_daily_counts(passage)
     totals, estimates, headlines, adoption = [], [], [], Adoption()
     for species in SeasonSettings.of(context.season).species:
         counted = next(iter(passage.rows(PASSAGE, species=species)), {"species": species})
+        wanted = wanted_source(context.season, passage, species)
         # Each offer, and the same in the fish that the goal counts.
         of_species = [offer for offer in offered if offer.species == species]
         own = {offer: for_goal(context, offer) for offer in of_species if not offer.withheld}
@@ -50,7 +50,7 @@ def _from_daily_counts(passage: Output) -> Iterator[Offer]:
         (total,) = passage.rows(PASSAGE, species=run.species)
         yield Offer(
             run.species,
-            "tower",
+            source_of_total(passage, run.species),
             "all",
             run.estimate,
             total["variance"],

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from estimation.engine.registry import Output
 from estimation.methods.trust.judgement import Doubt, Judgement, Trust, judge
+from estimation.topics.passage.tables import source_of_total
+from fieldforms.models import Season
+from fieldforms.protocol.abundance import DAILY_SOURCES, AbundanceSettings
 
 
 @dataclass(frozen=True)
@@ -54,3 +58,9 @@ class Adoption:
     """The details of `abundance`."""
 
     adopted: dict[str, Offer] = field(default_factory=dict)
+
+
+def wanted_source(season: Season, daily: Output, species: str) -> str:
+    """The source that the season is set to adopt. Any name for the daily counts means them."""
+    wanted = AbundanceSettings.of(season).abundance
+    return source_of_total(daily, species) if wanted in DAILY_SOURCES else wanted

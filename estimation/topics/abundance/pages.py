@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.urls import path
 
 from estimation.engine.results import Results
+from estimation.topics.abundance.offers import wanted_source
 from estimation.topics.abundance.tables import ESTIMATES, SEASON
 from estimation.web.listing import Listing, Show
 from estimation.web.pages import Panel, add_panel, chosen_species, render_live, species_context
@@ -44,7 +45,7 @@ class AdoptionForm(forms.Form):
 
 def side_by_side(results: Results, species: str) -> dict[str, Any]:
     rows = results.rows(ESTIMATES, species=species)
-    wanted = AbundanceSettings.of(results.season).abundance
+    wanted = wanted_source(results.season, results.output("daily"), species)
     return {
         "estimates": Listing(ESTIMATES, rows, SHOWN) if rows else None,
         "withheld": next(

@@ -17,7 +17,7 @@ from estimation.topics.composition.tables import CompositionDetails, SampleFacts
 from estimation.topics.fish.loading import goal_size, is_first_species, load_catch, size_classifier
 from estimation.topics.fish.marks import mark_cells
 from fieldforms.models import Season
-from fieldforms.protocol.abundance import RecaptureSettings
+from fieldforms.protocol.abundance import DAILY_SOURCES, RecaptureSettings
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings
 
 TABLES = (
@@ -61,7 +61,9 @@ def _run_tables(context: Context, species: str, sample: Sample) -> dict[Table, I
     sexes = rows.sexes_of(whole, correction)
     adopted = context.earlier["abundance"].read(Adoption).adopted.get(species)
     at_tower = (
-        settings.age_shares == "automatic" and adopted is not None and adopted.source == "tower"
+        settings.age_shares == "automatic"
+        and adopted is not None
+        and adopted.source in DAILY_SOURCES
     )
     asked = bool(correction) or at_tower or settings.age_shares == "by_sex"
     within_sex = asked and not sample.weighted

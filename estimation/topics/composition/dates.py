@@ -15,6 +15,7 @@ from estimation.topics.abundance.offers import Offer
 from estimation.topics.fish.marks import is_marked
 from estimation.topics.passage.tables import DAILY, PASSAGE
 from estimation.web.wording import listed, short_date
+from fieldforms.protocol.abundance import DAILY_SOURCES
 from fieldforms.protocol.composition import CompositionSettings
 
 # The daily methods of projects that sample fish as they pass.
@@ -69,7 +70,7 @@ def by_dates(
             f"The sample is not weighted by dates, since it does not give two strata of "
             f"{settings.stratum_least_fish} fish. It may not stand for the whole run."
         ]
-    if adopted and adopted.source == "tower" and plain.abundance:
+    if adopted and adopted.source in DAILY_SOURCES and plain.abundance:
         parts = [each.passage for each in strata]
         if not total(parts).variance:
             # Error that only the total has is shared out by passage.

@@ -28,9 +28,9 @@ from estimation.topics.passage.offers import DayOffers, offered
 from estimation.topics.passage.sources import NO_PASSAGE, StoppingRule, sources
 from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
 from fieldforms.models.counts import DayOverride
+from fieldforms.protocol.passage import PassageSettings
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 from fieldforms.protocol.season import SeasonSettings
-from fieldforms.protocol.tower import TowerSettings
 
 # A run with no count for this long is taken to be over, unless its last day is still to come.
 IDLE = datetime.timedelta(days=14)
@@ -50,7 +50,8 @@ def compute(context: Context) -> Output:
         year=context.season.year,
     )
     running = bool(span.dates) and (context.today <= (season.last_day or span.dates[-1] + IDLE))
-    watch = Watch(context.today, running, {day for each in offers for day in each.attended})
+    attended = {day for each in offers for day in each.attended}.difference(span.left_out)
+    watch = Watch(context.today, running, attended)
     details, daily, totals, headlines = DailyDetails(left_out=span.left_out), [], [], []
     for species in season.species:
         own = {ruling.date: ruling for ruling in rulings if ruling.species == species}
@@ -89,7 +90,7 @@ def _estimate_days(
         modelled = [day_number(date, season.year) for date in details.modelled[species]]
         doubts += doubts_of_fit(fit.output, seen, modelled)
     details.averaged[species] = {d.date: list(d.averaged) for d in series.days if d.averaged}
-    if TowerSettings.of(season).variance_method == "plan":
+    if PassageSettings.of(season).variance_method == "plan":
         return series, doubts
     errors, details.fillings[species] = errors_of_methods(series.days), {}
     for gap in gaps_in(series.days):
@@ -139,7 +140,7 @@ def _stopping_rule(context: Context, days: list[Day]) -> StoppingRule:
     for source in sources():
         if source.stopping_rule and source.gives(latest):
             return source.stopping_rule(context, days)
-    needed = TowerSettings.of(context.season).end_of_run_days
+    needed = PassageSettings.of(context.season).end_of_run_days
     quiet = quiet_days(days, today=context.today)
     return StoppingRule(quiet, needed, NO_PASSAGE)
 
@@ -161,7 +162,7 @@ def _total(
         "goal_lower": goal.lower if goal else None,
         "goal_upper": goal.upper if goal else None,
         "trust": None,
-        "variance_method": TowerSettings.of(context.season).variance_method,
+        "variance_method": PassageSettings.of(context.season).variance_method,
     }
     if all(day.estimate is None for day in days):
         return total

@@ -12,7 +12,7 @@ from estimation.topics.passage.sources import DayAccount, Source, sources_in
 from estimation.topics.passage.steps import Step, figure
 from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
 from estimation.web.wording import between, days, plural, short_date
-from fieldforms.protocol.tower import TowerSettings
+from fieldforms.protocol.passage import PassageSettings
 
 
 def explain_day(results: Results, species: str, date: datetime.date) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def explain_day(results: Results, species: str, date: datetime.date) -> dict[str
     return {
         "row": row,
         "steps": _steps(results, row, accounts) if row else [],
-        "why": _why(row, accounts, TowerSettings.of(results.season)),
+        "why": _why(row, accounts, PassageSettings.of(results.season)),
         "accounts": [account for account in accounts.values() if account.template],
         "modelled": details.modelled.get(species, {}).get(date),
     }
@@ -75,7 +75,7 @@ def _average(results: Results, row: Row) -> Step:
     return Step("Mean of nearby days", working, figure(row["estimate"]), "14")
 
 
-def _why(row: Row | None, accounts: dict[Source, DayAccount], settings: TowerSettings) -> str:
+def _why(row: Row | None, accounts: dict[Source, DayAccount], settings: PassageSettings) -> str:
     if row is None:
         return "This day is not in the season's total."
     if row["override_reason"]:

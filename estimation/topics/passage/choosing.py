@@ -21,7 +21,7 @@ from estimation.topics.passage.offers import offered
 from estimation.topics.passage.sources import day_methods, sources
 from fieldforms.models import Season
 from fieldforms.models.counts import DayOverride
-from fieldforms.protocol.tower import TowerSettings
+from fieldforms.protocol.passage import PassageSettings
 
 
 def rulings_of(season: Season) -> list[DayOverride]:
@@ -35,7 +35,7 @@ def choose_days(
     rulings: Mapping[datetime.date, DayOverride],
 ) -> Series:
     """Each day's best offer. One that is held back counts only where a biologist asks for it."""
-    settings = TowerSettings.of(context.season)
+    settings = PassageSettings.of(context.season)
     everything = offered(species, context.earlier.values(), withheld=True)
     candidates = offered(species, context.earlier.values())
     overrides = {day: _override(ruling, everything) for day, ruling in rulings.items()}
@@ -78,7 +78,7 @@ def model_gaps(
 
 def _long_outages(context: Context, days: list[Day]) -> set[datetime.date]:
     """The stand-in's days that the 2019 plan leaves to the model, if the season follows it."""
-    settings = TowerSettings.of(context.season)
+    settings = PassageSettings.of(context.season)
     if settings.long_outages != "run_timing":
         return set()
     stand_ins = {each.code for source in sources() if source.stands_in for each in source.methods}

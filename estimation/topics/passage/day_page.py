@@ -27,7 +27,7 @@ from fieldforms.views.widgets import input_for
 ASKED = ("method", "estimate", "se", "reason")
 HINTS = {
     "estimate": "Only with a value of your own.",
-    "se": "Leave blank to use the season's mean CV.",
+    "se": "Leave blank to give it the error of a filled day.",
 }
 
 

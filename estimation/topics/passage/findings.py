@@ -14,14 +14,14 @@ from estimation.topics.passage.sources import (
     sources_in,
 )
 from estimation.topics.passage.tables import DAILY, PASSAGE, DailyDetails
-from fieldforms.protocol.tower import TowerSettings
+from fieldforms.protocol.passage import PassageSettings
 
 
 def summary(results: Results, species: str) -> dict[str, Any] | None:
     rows, totals = results.rows(DAILY, species=species), results.rows(PASSAGE, species=species)
     if not totals or not (rows or attended_dates(results)):
         return None
-    total, settings = totals[0], TowerSettings.of(results.season)
+    total, settings = totals[0], PassageSettings.of(results.season)
     precision = total["relative_precision"]
     finished = [row for row in rows if row["estimate"] is not None and not row["provisional"]]
     today = next((row for row in rows if row["date"] == results.today.isoformat()), None)

@@ -6,7 +6,6 @@ from estimation.topics.passage.sources import (
     day_methods,
     listed_columns,
     method_labels,
-    sources,
     sources_in,
 )
 from estimation.topics.passage.tables import DAILY, PASSAGE, is_running
@@ -16,11 +15,11 @@ from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import long_date, number, with_se
 from fieldforms.models import Season
-from fieldforms.protocol.tower import TowerSettings
+from fieldforms.protocol.passage import PassageSettings
 
 _FULL = (
-    "The variance allows for missing hours, and a filled gap has the error found by hiding like "
-    "stretches of the season's observed days."
+    "The variance allows for whatever was not counted. A filled gap has the error found by hiding "
+    "like stretches of the season's observed days."
 )
 VARIANCES = {
     "full": _FULL,
@@ -136,7 +135,8 @@ SECTIONS = [
         lambda subject: subject.rows(DAILY),
         write_passage,
         methods,
-        tuple(dict.fromkeys([TowerSettings, *(g for each in sources() for g in each.settings)])),
+        (PassageSettings,),
         timing,
+        more_settings=lambda season: [g for each in sources_in(season) for g in each.settings],
     ),
 ]

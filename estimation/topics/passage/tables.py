@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, field, replace
 
+from estimation.engine.registry import Output
 from estimation.engine.results import Results
 from estimation.engine.tables import DATE, SPECIES, TRUST, TRUST_REASON, Column, Table, fish_column
 from estimation.methods.filling_error import Filling
@@ -10,6 +11,7 @@ from estimation.methods.run_timing.series import Modelled
 from estimation.methods.trust.judgement import Doubt
 from estimation.topics.passage.offers import Adjustment
 from estimation.topics.passage.sources import StoppingRule, day_methods, sources
+from fieldforms.protocol.abundance import DAILY_SOURCES
 
 PLAN_VARIANCE = (
     "The interval is from the plan's equations alone, which leave out the error of missing hours "
@@ -68,7 +70,9 @@ PASSAGE = Table(
         Column("last_day", "date", "Last day", "The last day in the total."),
         Column("days_missing", "integer", "Days missing", "Finished days with no estimate."),
         Column("mean_cv", "number", "Mean CV", "Over full days with upstream passage."),
-        Column("quiet_days", "integer", "Quiet days", "Latest run with no net upstream passage."),
+        Column(
+            "quiet_days", "integer", "Quiet days", "Latest run of days under the stopping rule."
+        ),
         Column("end_rule_met", "boolean", "End rule met", "Enough quiet days to stop counting."),
         fish_column("goal_lower", "Goal, lower", "The lower end of the escapement goal."),
         fish_column("goal_upper", "Goal, upper", "The upper end, if the goal has one."),
@@ -97,3 +101,10 @@ class DailyDetails:
 def is_running(results: Results, species: str) -> bool:
     daily = results.stored.get("daily")
     return bool(daily and any(h["species"] == species and h["running"] for h in daily.headlines))
+
+
+def source_of_total(daily: Output, species: str) -> str:
+    """The one of `DAILY_SOURCES` by which the sum of a species' days is offered."""
+    rows = daily.rows(DAILY, species=species)
+    days = {source.name: sum(map(source.gives, rows)) for source in sources()}
+    return max(DAILY_SOURCES, key=lambda name: days.get(name, 0))

@@ -5,15 +5,15 @@ It says nothing of a tower run that is still on, so that each count does not rec
 
 from estimation.engine.details import as_details
 from estimation.engine.registry import Analysis, Context, Output
-from estimation.topics.abundance.offers import Offer, Offers
+from estimation.topics.abundance.offers import Offer, Offers, wanted_source
 from estimation.topics.fish.loading import goal_size
-from estimation.topics.passage.tables import DAILY
+from estimation.topics.passage.tables import DAILY, source_of_total
 from estimation.topics.surveys.summaries import FinishedRun, FinishedRuns
-from fieldforms.protocol.abundance import SOURCES, AbundanceSettings
+from fieldforms.protocol.abundance import DAILY_SOURCES, SOURCES, AbundanceSettings
 from fieldforms.protocol.surveys import SurveySettings
 
 # Anything else that is offered comes from the surveys themselves, and cannot check them.
-INDEPENDENT_OF_SURVEYS = ("tower", "mark_recapture")
+INDEPENDENT_OF_SURVEYS = (*DAILY_SOURCES, "mark_recapture")
 
 
 def compute(context: Context) -> Output:
@@ -29,11 +29,14 @@ def compute(context: Context) -> Output:
     def fits_goal(offer: Offer) -> bool:
         return offer.size_class == "large" or goal_size(season, offer.species) == "all"
 
+    def is_wanted(offer: Offer) -> bool:
+        return offer.source == wanted_source(season, daily, offer.species)
+
     def rank(offer: Offer) -> tuple[bool, bool, bool, int]:
         return (
             offer.judgement.trust.marked,
             not fits_goal(offer),
-            offer.source != wanted,
+            not is_wanted(offer),
             list(SOURCES).index(offer.source),
         )
 
@@ -51,7 +54,7 @@ def compute(context: Context) -> Output:
             lower=offer.lower,
             upper=offer.upper,
             doubts=tuple(offer.every_doubt),
-            chosen=offer.source == wanted,
+            chosen=is_wanted(offer),
         )
     for offer in counted:
         days = daily.rows(DAILY, species=offer.species)
@@ -64,7 +67,7 @@ def _whole_counts(daily: Output) -> list[Offer]:
     return [
         Offer(
             run.species,
-            "tower",
+            source_of_total(daily, run.species),
             "all",
             run.estimate,
             daily.rows(DAILY, species=run.species)[-1]["cumulative_variance"],

@@ -11,6 +11,7 @@ from estimation.methods.trust.surveys import survey_doubts, unsurveyed_doubts
 from estimation.topics.abundance.offers import Offer
 from estimation.topics.surveys.doubts import boats_by_year, tributaries_by_year
 from estimation.topics.surveys.summaries import FinishedRun, FinishedRuns, SurveyCounts, TypedYear
+from fieldforms.protocol.abundance import DAILY_SOURCES
 
 # An analysis that calls `station_years` names these in `reads` and in `across`.
 SOURCES = ("survey_counts", "finished_run")
@@ -37,7 +38,7 @@ class Year:
     @property
     def size_class(self) -> str | None:
         """The fish that the escapement counts. A year that was typed in does not say."""
-        if self.source == "tower":
+        if self.source in DAILY_SOURCES:
             return "all"
         return self.run.size_class if self.run else None
 

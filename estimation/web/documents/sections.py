@@ -1,6 +1,6 @@
 """A topic's part of the season report, and the list of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -26,6 +26,8 @@ class Section:
     summary: Callable[[Subject], str] = lambda subject: ""
     # Whether the daily update carries those sentences too.
     in_update: bool = False
+    # Groups that only some seasons use.
+    more_settings: Callable[[Season], Iterable[type[Group]]] = lambda season: ()
 
 
 @cache

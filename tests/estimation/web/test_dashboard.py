@@ -77,7 +77,7 @@ def test_the_dashboard_warns_of_a_run_cut_short_and_of_the_plans_variance(
 
 def test_an_objective_is_quoted_as_it_was_set(client, manager, season, count_day, configure):
     for day in range(1, 8):
-        count_day(f"2025-07-0{day}", [int(day == 4)] * 24)
+        count_day(f"2025-07-0{day}", [0, int(day == 4)] * 12)
     configure(precision_objective=0.125)
     recomputing.recompute(season.pk)
     client.force_login(manager)

@@ -3,6 +3,7 @@
 TOPICS: tuple[str, ...] = (
     "tower",
     "sonar",
+    "weir",
     "passage",
     "history",
     "run_timing",

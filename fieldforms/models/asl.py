@@ -16,7 +16,7 @@ from fieldforms.positions import (
     longitude_field,
 )
 
-SAMPLING_SITE = AtSite(SiteKind.NET, SiteKind.SECTION, SiteKind.TRIBUTARY)
+SAMPLING_SITE = AtSite(SiteKind.NET, SiteKind.SECTION, SiteKind.TRIBUTARY, SiteKind.WEIR)
 EVENT = Choice({"marking": "Marking", "recovery": "Recovery", "sample": "Sample only"})
 GEAR = Choice(
     {

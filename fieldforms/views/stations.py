@@ -53,6 +53,7 @@ class NewStationForm(StationForm):
     )
     year = forms.IntegerField(label="First season", min_value=1900, max_value=2200)
     has_tower = forms.BooleanField(label="It has a counting tower", required=False, initial=True)
+    has_weir = forms.BooleanField(label="It has a weir or a video counter", required=False)
 
 
 class SiteForm(forms.Form):
@@ -117,10 +118,12 @@ def new_station(request: HttpRequest) -> HttpResponse:
     created = []
 
     @transaction.atomic
-    def create(year: int, has_tower: bool, **details: Any) -> None:
+    def create(year: int, has_tower: bool, has_weir: bool, **details: Any) -> None:
         station = stations.create_station(by=signed_in_user(request), **details)
         if has_tower:
             stations.create_site(station=station, kind=SiteKind.TOWER, code="tower")
+        if has_weir:
+            stations.create_site(station=station, kind=SiteKind.WEIR, code="weir")
         created.append(stations.create_season(station=station, year=year).station)
 
     if submitted(form, create):

@@ -20,7 +20,7 @@ from estimation.methods.run_timing.series import Modelled, with_modelled_days
 from estimation.topics.passage.offers import offered
 from estimation.topics.passage.sources import day_methods, sources
 from fieldforms.models import Season
-from fieldforms.models.counts import DayOverride
+from fieldforms.models.counts import DayOverride, SourceChoice
 from fieldforms.protocol.passage import PassageSettings
 
 
@@ -39,6 +39,7 @@ def choose_days(
     everything = offered(species, context.earlier.values(), withheld=True)
     candidates = offered(species, context.earlier.values())
     overrides = {day: _override(ruling, everything) for day, ruling in rulings.items()}
+    _keep_chosen_sources(context.season, dates, candidates)
     for day, override in overrides.items():
         if asked_for := everything[override.method].get(day):
             candidates[override.method][day] = asked_for
@@ -50,6 +51,27 @@ def choose_days(
         plan_variance=settings.variance_method == "plan",
         preferred=list(filter(is_observed, day_methods())),
     )
+
+
+def _keep_chosen_sources(
+    season: Season,
+    dates: list[datetime.date],
+    candidates: dict[str, dict[datetime.date, Candidate]],
+) -> None:
+    """Drop other sources' offers for the days that the chosen one has. The latest choice stands."""
+    if SourceChoice.form.name not in season.input_revisions:
+        return
+    methods = {source.name: {each.code for each in source.methods} for source in sources()}
+    chosen = {
+        day: methods.get(choice.source, set())
+        for choice in SourceChoice.counting(season).order_by("entry_order")
+        for day in dates
+        if choice.first_day <= day <= (choice.last_day or day)
+    }
+    for day, own in chosen.items():
+        if any(day in candidates.get(method, {}) for method in own):
+            for method in filter(is_observed, candidates.keys() - own):
+                candidates[method].pop(day, None)
 
 
 def _override(ruling: DayOverride, candidates: Candidates) -> Override:

@@ -19,5 +19,5 @@ def switch_to_demo_home() -> None:
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
     os.environ["UPRIVER_HOME"] = str(home / "demo")
     os.environ["UPRIVER_DAILY_BACKUPS"] = "0"
-    for name in ("DATABASE_URL", "CELERY_BROKER_URL", "UPRIVER_BEHIND_PROXY"):
+    for name in ("DATABASE_URL", "CELERY_BROKER_URL", "UPRIVER_BEHIND_PROXY", "EMAIL_URL"):
         os.environ.pop(name, None)

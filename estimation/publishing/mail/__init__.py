@@ -1,0 +1,1 @@
+"""The morning digest and the alerts. `fieldforms.mail` sends them."""

@@ -10,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from config import __version__
 from config.home import find_home
+from config.mail import mail_server, sender, site_address
 from config.secret_key import stored_secret_key
 
 django_stubs_ext.monkeypatch()
@@ -34,6 +35,15 @@ _daily_backups = os.environ.get("UPRIVER_DAILY_BACKUPS") or "7"
 if not _daily_backups.isdecimal():
     raise ImproperlyConfigured("UPRIVER_DAILY_BACKUPS must be the number to keep, or 0 for none.")
 UPRIVER_DAILY_BACKUPS = int(_daily_backups)
+
+UPRIVER_URL = site_address(os.environ)
+_mail = mail_server(os.environ)
+# With no host, Upriver sends no mail.
+EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.ssl
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = sender(os.environ)
 
 INSTALLED_APPS = [
     "config",

@@ -27,6 +27,8 @@ class EstimationConfig(AppConfig):
 
         # For its task, which a worker must know.
         import_module("estimation.publishing.exports.serving")
+        # It joins the sweep.
+        import_module("estimation.publishing.mail.schedule")
         season_changed.connect(on_season_changed)
         checks.register(check_analyses, "analyses")
         swept.connect(repair)

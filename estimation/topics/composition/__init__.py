@@ -7,5 +7,5 @@ PARTS = Parts(
     pages=("pages",),
     charts=("charts",),
     sections=("report",),
-    demo=("demo",),
+    demo=("demo", "weir_demo"),
 )

@@ -9,6 +9,8 @@ from estimation.web.documents.blocks import Document
 from estimation.web.documents.subject import Subject
 from fieldforms.errors import Refused
 from fieldforms.protocol.composition import CompositionSettings
+from fieldforms.services.stations import create_site
+from tests.support.fieldwork import save
 from tests.support.fish import import_fish
 
 
@@ -96,3 +98,16 @@ def test_the_objectives_say_when_sampling_falls_behind(configure, computed, page
 )
 def test_only_a_weir_or_video_is_weighted_unasked(method, settings, wanted):
     assert strata_wanted(CompositionSettings.read(settings), [{"method": method}]) == wanted
+
+
+def test_a_weir_season_is_weighted_unasked_and_adds_up_to_its_escapement(
+    season, station, tmp_path, computed
+):
+    create_site(station=station, code="weir", kind="weir")
+    for date, fish in (("2025-07-05", 100), ("2025-07-06", 900)):
+        save(season, "weir_count", site="weir", date=date, up={"chinook": fish})
+    fish = sample("2025-07-05", 8, 32, 700) + sample("2025-07-06", 15, 5, 900)
+    import_fish(tmp_path, sample=fish)
+    row = females(computed("age-sex"))
+    assert row["abundance"] == pytest.approx(100 * 0.2 + 900 * 0.75)
+    assert row["abundance_se"] ** 2 == pytest.approx(100**2 * 0.16 / 39 + 900**2 * 0.1875 / 19)

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from django.db.models import F
+
 from fieldforms.checks.engine import Finding, Rule, add_rule
 from fieldforms.definitions import FORMS
 from fieldforms.fish_kinds import serial_key
@@ -37,12 +39,15 @@ def _serial_rule(
             numbered = FORMS[form].model.counting(season).exclude(**{serial: None})
             columns = {"id", "date", serial, *reads, *within}
             groups = defaultdict(list)
-            for row in numbered.order_by("date", "entry_order").values(*columns):
+            for row in numbered.order_by(F("date").asc(nulls_first=True), "entry_order").values(
+                *columns
+            ):
                 if (scope := scope_of(row)) in scopes:
                     groups[scope].append(row)
             for scope, rows in groups.items():
                 for row, field, message in examine(rows, season):
-                    yield Finding(scope, form, message, row["id"], str(row["date"]), field)
+                    date = row["date"] and str(row["date"])
+                    yield Finding(scope, form, message, row["id"], date, field)
 
         add_rule(
             Rule(
@@ -58,6 +63,11 @@ def _serial_rule(
     return register
 
 
+def _on(row: Row) -> str:
+    """An imported fish may have no date."""
+    return f" on {row['date']}" if row["date"] else ""
+
+
 def _first_marking(captures: list[Row]) -> Row | None:
     return next((c for c in captures if c["event"] == "marking" and not c["recapture"]), None)
 
@@ -71,7 +81,7 @@ def tag_twice(captures: list[Row], season: Season) -> Iterator[tuple[Row, str, s
                 again,
                 "tag",
                 (
-                    f"Tag {again['tag']} was already {verb} on {firsts[0]['date']}. "
+                    f"Tag {again['tag']} was already {verb}{_on(firsts[0])}. "
                     "If it is the same fish, mark it as caught before."
                 ),
             )
@@ -85,7 +95,7 @@ def tag_not_released(captures: list[Row], season: Season) -> Iterator[tuple[Row,
             yield again, "tag", f"Tag {again['tag']} is not on any fish marked this season."
         elif marked["fate"] not in (None, "released"):
             yield again, "tag", f"Tag {again['tag']} is on a fish that was not released alive."
-        elif again["date"] < marked["date"]:
+        elif again["date"] and marked["date"] and again["date"] < marked["date"]:
             yield again, "date", f"Tag {again['tag']} was not applied until {marked['date']}."
 
 
@@ -108,7 +118,7 @@ def captures_disagree(captures: list[Row], season: Season) -> Iterator[tuple[Row
             differing.append("length")
         for field in differing:
             unit = " mm" if field == "length" else ""
-            then = f"{marked[field]}{unit} when marked on {marked['date']}"
+            then = f"{marked[field]}{unit} when marked{_on(marked)}"
             yield again, field, f"Tag {again['tag']} was {then}, but is {again[field]}{unit} here."
 
 
@@ -116,7 +126,7 @@ def captures_disagree(captures: list[Row], season: Season) -> Iterator[tuple[Row
 @_serial_rule("head_twice", "Head entered twice", "cwt_head", "cinch")
 def cinch_twice(rows: list[Row], season: Season) -> Iterator[tuple[Row, str, str]]:
     for again in rows[1:]:
-        yield again, "cinch", f"Cinch {again['cinch']} was already used on {rows[0]['date']}."
+        yield again, "cinch", f"Cinch {again['cinch']} was already used{_on(rows[0])}."
 
 
 @_serial_rule(

@@ -4,6 +4,7 @@ from typing import Any, NotRequired, TypedDict
 
 from fieldforms.importers.files import Grid
 from fieldforms.importers.reader import Shape
+from fieldforms.importers.table import FileTable
 from fieldforms.importers.vocabulary import column_key, meaning_of
 
 MOST_HEADINGS = 200
@@ -42,15 +43,20 @@ class Guess(TypedDict):
     candidates: NotRequired[list[Found]]
 
 
-def guess_columns(shape: Shape, corrected: Shape, headings: list[str], rows: Grid) -> Guess:
+def guess_columns(
+    shape: Shape, corrected: Shape, headings: list[str], rows: Grid, table: FileTable | None = None
+) -> Guess:
     """Repeated headings are found by position, and are left out."""
     keys = list(map(column_key, headings))
     found = {at: column for column in corrected.columns for at in column.find(keys)}
+    species = corrected.column("species")
+    if table and species and "species" in table.columns:
+        found[table.columns["species"]] = species
     listed: list[Heading] = []
     also_read = []
     for at, text in enumerate(headings[:MOST_HEADINGS]):
         column = found.get(at)
-        if column is None and shape.also_reads(text):
+        if column is None and (shape.also_reads(text) or (table and at in table.read)):
             also_read.append(text)
         elif keys[at] and keys.count(keys[at]) == 1 and not (column and column.repeats):
             cells = dict.fromkeys(row[at][:30] for row in rows[:50] if at < len(row) and row[at])

@@ -127,7 +127,7 @@ class Job:
             self._guessed(guess_columns(shape, corrected, unmatched.rows[0], unmatched.rows[1:]))
             raise
         every = [row.cells for row in table.rows]
-        self._guessed(guess_columns(shape, corrected, table.headings[: table.width], every))
+        self._guessed(guess_columns(shape, corrected, table.headings[: table.width], every, table))
         if table.rows:
             selection.apply(table, corrected)
         self._shapes[table] = corrected

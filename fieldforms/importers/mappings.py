@@ -8,14 +8,13 @@ from typing import Any
 from fieldforms.importers.fitting import Sample
 from fieldforms.importers.grids import ROWS_SEARCHED, join_headings, tidy
 from fieldforms.importers.job import Job
-from fieldforms.importers.vocabulary import column_key
+from fieldforms.importers.vocabulary import column_key, phrases
 from fieldforms.models import Station
 from fieldforms.models.imports import FileMapping, Import
 
 # These follow from a file's headings, and hold for any file that has the same.
-OF_THE_HEADINGS = (
-    *("columns", "ignore", "fill_down", "read_as"),
-    *("date_order", "decimal", "length_unit", "age_notation", "encoding"),
+OF_THE_HEADINGS = phrases(
+    "columns, ignore, fill_down, read_as, date_order, decimal, length_unit, age_notation, encoding"
 )
 # These say what a file is of. They hold only for one that is also named alike.
 OF_THE_FILE = ("species", "where", "value", "event", "site", "bank", "method", "location", "sheet")

@@ -12,6 +12,20 @@ _ROWS_SAMPLED = 500
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(z|utc|[+-]00:?00)$", re.IGNORECASE)
 
 
+def settle_years(table: FileTable) -> None:
+    """A winter run's `2023-24` is 2023. A `Season` of spring or fall is no year."""
+    for name in table.columns.keys() & {"year", "season"}:
+        at = table.columns[name]
+        written = {row.cells[at] for row in table.rows}
+        if table.has("season") and any(written) and all(map(str.isalpha, filter(None, written))):
+            del table.columns[name]
+        elif spans := {
+            text for text in written if re.fullmatch(r"\d{4} ?[-/–] ?\d\d(\d\d)?", text)
+        }:
+            for row in table.rows:
+                row.cells[at] = row.cells[at][:4] if row.cells[at] in spans else row.cells[at]
+
+
 def settle_dates(table: FileTable) -> None:
     at = table.position("date")
     if at is None:

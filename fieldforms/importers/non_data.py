@@ -5,10 +5,13 @@ from collections.abc import Sequence
 
 from fieldforms.importers import spellings
 from fieldforms.importers.table import FileTable, Row
+from fieldforms.importers.vocabulary import phrases
 
 FOOTNOTES = "Footnotes"
 FILLED_DOWN = "Rows below the last record that hold only filled-down values"
-_TOTALS = re.compile(r"((grand|season|daily|sub) ?)?(totals?|sum)\s*:?", re.IGNORECASE)
+_TOTALS = re.compile(
+    r"((grand|season|daily|sub) ?)?(totals?|sum)\s*:?|week(ly| ?\d+)? totals?:?", re.IGNORECASE
+)
 _SUMMARY = re.compile(
     r"(\w+ )?totals?\b.*|(mean|average|avg|median|min(imum)?|max(imum)?|std ?dev|count)\b\D*",
     re.IGNORECASE,
@@ -23,10 +26,12 @@ _NO_RESULT = re.compile(
     re.IGNORECASE,
 )
 # Columns that say where a record belongs, and are often filled in ahead of it.
-_CONTEXT = {
-    *("event", "site", "river", "species", "year", "season", "station", "gear", "mesh", "crew"),
-    *("fish_number", "length_type", "tag_type", "method", "card", "column"),
-}
+_CONTEXT = frozenset(
+    phrases(
+        "event, site, river, species, year, season, station, gear, mesh, crew, fish_number,"
+        "length_type, tag_type, method, card, column"
+    )
+)
 FEWEST_FILLED_WITH_A_SPECIES = 3
 
 

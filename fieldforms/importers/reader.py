@@ -16,7 +16,7 @@ from fieldforms.importers.grids import (
 from fieldforms.importers.shapes import TIMES, Column, Shape, likely_column
 from fieldforms.importers.spellings import is_date
 from fieldforms.importers.table import FileTable, Hints, Row, column_letter
-from fieldforms.importers.vocabulary import column_key, species_mentioned
+from fieldforms.importers.vocabulary import are_species, column_key, species_mentioned
 from fieldforms.kinds import shown
 
 __all__ = ["Column", "Shape", "Unmatched", "grid_table", "match_columns", "read_table"]
@@ -53,6 +53,9 @@ def _choose_sheet(upload: Upload, shape: Shape, hints: Hints) -> tuple[str, dict
     if any((found[title] or 0) > 1 for title in titles):
         # A sheet of notes or lists may have one of the headings by chance.
         titles = [title for title in titles if (found[title] or 0) > 1]
+    if not any(column.required for column in shape.columns):
+        most = max((found[title] or 0 for title in titles), default=0)
+        titles = [title for title in titles if 2 * (found[title] or 0) >= most]
     if len(titles) > 1 and shape.is_sheet:
         titles = list(filter(shape.is_sheet, titles)) or titles
     if len(titles) > 1:
@@ -60,12 +63,17 @@ def _choose_sheet(upload: Upload, shape: Shape, hints: Hints) -> tuple[str, dict
             f"{upload.name} has such a table on several sheets ({', '.join(titles)}). "
             f"Name one with --sheet, or as {upload.name}#{titles[0]}."
         )
-    return titles[0] if titles else next(iter(sheets)), sheets
+    lenient = shape.excusing(column.name for column in shape.columns)
+    nearest = max(sheets, key=lambda title: lenient.columns_found(sheets[title]) or 0)
+    return titles[0] if titles else nearest, sheets
 
 
 def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str) -> FileTable:
     grid = join_headings(grid)
     start = shape.heading_row(grid)
+    if start is None:
+        # The species may yet be found by its values.
+        start = shape.excusing(["species"]).heading_row(grid)
     if start is None:
         raise _no_headings(name, grid, shape)
     headings = tidy(grid[start])
@@ -104,12 +112,26 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
 
 def _complete(table: FileTable, shape: Shape) -> None:
     """Make the columns that the file has in other forms."""
+    moments.settle_years(table)
     moments.settle_dates(table)
     for column in shape.absent(table):
+        if column.name == "species" and column.only != ():
+            _find_species(table)
         if column.name in TIMES and column.only != ():
             moments.split_times(table, column.name)
     if lacking := [column.name for column in shape.absent(table) if column.required]:
-        raise _lacking(table.name, shape, lacking, [table.headings, *table.top_rows()], "")
+        titles = " ".join([table.name, *map(" ".join, table.above)])
+        raise _lacking(table.name, shape, lacking, [table.headings, *table.top_rows()], titles)
+
+
+def _find_species(table: FileTable) -> None:
+    """Under a heading such as `Fish` or `Salmon`."""
+    taken = {at for name, at in table.columns.items() if name not in ("fish_number", "count")}
+    for at in range(table.width):
+        if at not in taken and are_species({row.cells[at] for row in table.rows[:200]}):
+            table.columns = {name: other for name, other in table.columns.items() if other != at}
+            table.columns["species"] = at
+            return
 
 
 def match_columns(name: str, headings: list[str], shape: Shape) -> dict[str, int]:

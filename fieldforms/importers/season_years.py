@@ -12,6 +12,7 @@ from fieldforms.definitions import FORMS
 from fieldforms.fish_kinds import YEAR
 from fieldforms.importers import spellings
 from fieldforms.importers.job import Job
+from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import BadRow, FileTable, Row
 from fieldforms.kinds import Day
 from fieldforms.models import Season
@@ -24,6 +25,7 @@ LONGEST_RUN = datetime.timedelta(330)
 FIRST_AUTUMN_MONTH = 9
 LAST_SPRING_MONTH = 6
 JOINED = "A run that goes on past New Year, kept as one season"
+UNBROKEN = "Dates that go on all year, parted into seasons at New Year"
 
 
 class SeasonYears:
@@ -38,6 +40,12 @@ class SeasonYears:
         self._known: dict[tuple[str | None, str | None], tuple[int, str]] = {}
         firsts = {(row.text("date"), row.text(year_column)): row for row in table.rows}
         self._wraps = self._wraps_new_year(row for (text, _), row in firsts.items() if text)
+        # A spreadsheet gives `7-Jul` the year in which it was opened.
+        stamped = {spellings.year_in(text) for text, _ in firsts if text}
+        self._is_restamped = len(stamped) == 1 and len({year for _, year in firsts if year}) > 2
+        if self._is_restamped and stamped != {None}:
+            item = f"{table.name}: its dates all have one year, so its column of years is believed."
+            job.report.note("How the files were read", item, WARNING)
         days = set()
         for row in firsts.values():
             with suppress(BadRow):
@@ -48,8 +56,12 @@ class SeasonYears:
         """The row's season and its date. Raises BadRow if it has no date."""
         key = (row.text("date"), row.text(self.year_column))
         if key not in self._known:
-            day = self._day(row)
-            self._known[key] = self._season(day, row.value(self.year_column, YEAR)), day.isoformat()
+            day, written = self._day(row), row.value(self.year_column, YEAR)
+            season = self._season(day, written)
+            if written not in (None, season, day.year):
+                how = f"To go by the dates, add --column {self.year_column}= with nothing after it."
+                raise row.bad(f"{day} is not in the {written} season. {how}", "date")
+            self._known[key] = season, day.isoformat()
         return self._known[key]
 
     def _season(self, day: datetime.date, written: int | None) -> int:
@@ -60,6 +72,7 @@ class SeasonYears:
             return written
         if self.named and self._is_in_named_season(day):
             return self.named
+        # A column of years may be only the calendar's.
         return self._moved.get(day, day.year)
 
     def _is_in_named_season(self, day: datetime.date) -> bool:
@@ -72,6 +85,11 @@ class SeasonYears:
     def _day(self, row: Row) -> datetime.date:
         written = row.value(self.year_column, YEAR)
         day = datetime.date.fromisoformat(row.required("date", Day(), written or self.named))
+        if self._is_restamped and written and day.year != written:
+            try:
+                return day.replace(year=written)
+            except ValueError:
+                raise row.bad(f"{written} has no 29 February.", "date") from None
         is_yearless = spellings.year_in(row.text("date") or "") is None
         if is_yearless and self._wraps and day.month <= LAST_WINTER_MONTH:
             first = self.settings.first_day
@@ -99,52 +117,53 @@ class SeasonYears:
 
     def _winter_days(self, days: set[datetime.date]) -> dict[datetime.date, int]:
         """The season of each day that belongs to another than its own year's."""
-        if not days:
-            return {}
-        if self.named and all(
-            day.year == self.named + 1 and day.month <= LAST_WINTER_MONTH for day in days
-        ):
-            runs = {self.named: sorted(days)}
-        else:
-            runs = self._runs_over_new_year(days | self._stored_ends(days))
+        years = {day.year - 1 for day in days if day.month <= LAST_WINTER_MONTH}
+        # The file's first months may go on from what a season already holds.
+        ends = {year: _last_date(self.seasons[year]) for year in years & self.seasons.keys()}
+        is_all_winter = all(day.month <= LAST_WINTER_MONTH for day in days)
+        if self.named and years == {self.named} and is_all_winter and not ends.get(self.named):
+            return self._move(sorted(days), self.named)
         moved = {}
-        for year, run in runs.items():
+        for run in _runs(days | set(filter(None, ends.values()))):
+            own, year = [day for day in run if day in days], run[0].year
+            if year == run[-1].year or not own:
+                continue
+            if run[-1] - run[0] > LONGEST_RUN:
+                self._note(
+                    UNBROKEN, f"{own[0]} to {own[-1]}. A column of run years would part them."
+                )
+                continue
             # Some projects name a winter run for the year in which it ends.
-            is_named_for_end = self.named == year + 1 and not any(
-                day.year == self.named and day > run[-1] for day in days
-            )
-            season = year + 1 if is_named_for_end and year not in self.seasons else year
-            strays = [day for day in run if day.year != season and day in days]
-            moved |= dict.fromkeys(strays, season)
-            if strays and self.year_column not in self.table.columns:
-                span = f"{strays[0]} to {strays[-1]}"
-                self.job.report.note(JOINED, f"{self.table.name}: {span} is part of {season}.")
+            is_stored = (ends.get(year) or datetime.date.min) >= own[0]
+            has_later = any(day.year == year + 1 and day > run[-1] for day in days)
+            is_named_for_end = self.named == year + 1 and not (is_stored or has_later)
+            moved |= self._move(own, year + 1 if is_named_for_end else year)
         return moved
 
-    def _stored_ends(self, days: set[datetime.date]) -> set[datetime.date]:
-        """The last dates of the seasons that the file's first months might go on from."""
-        years = {day.year - 1 for day in days if day.month <= LAST_WINTER_MONTH}
-        ends = (_last_date(self.seasons[year]) for year in years & self.seasons.keys())
-        return {day for found in ends for day in found}
+    def _move(self, run: list[datetime.date], year: int) -> dict[datetime.date, int]:
+        strays = [day for day in run if day.year != year and not self._is_in_named_season(day)]
+        if strays:
+            self._note(JOINED, f"{strays[0]} to {strays[-1]} is part of the {year} season.")
+        return dict.fromkeys(strays, year)
 
-    @staticmethod
-    def _runs_over_new_year(days: set[datetime.date]) -> dict[int, list[datetime.date]]:
-        runs: list[list[datetime.date]] = []
-        for day in sorted(days):
-            if runs and day - runs[-1][-1] <= LONGEST_PAUSE:
-                runs[-1].append(day)
-            else:
-                runs.append([day])
-        return {
-            run[0].year: run
-            for run in runs
-            if run[0].year != run[-1].year and run[-1] - run[0] <= LONGEST_RUN
-        }
+    def _note(self, title: str, item: str) -> None:
+        if self.year_column not in self.table.columns or title == JOINED:
+            self.job.report.note(title, f"{self.table.name}: {item}", WARNING)
 
 
-def _last_date(season: Season) -> list[datetime.date]:
+def _runs(days: set[datetime.date]) -> list[list[datetime.date]]:
+    runs: list[list[datetime.date]] = []
+    for day in sorted(days):
+        if runs and day - runs[-1][-1] <= LONGEST_PAUSE:
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return runs
+
+
+def _last_date(season: Season) -> datetime.date | None:
     """Its last date in its own year, if it has any records."""
     dated = (form for form in FORMS.values() if form.on_tablet and "date" in form.fields)
     records = (form.model.counting(season).filter(date__year=season.year) for form in dated)
     lasts = [last for each in records if (last := each.aggregate(last=Max("date"))["last"])]
-    return [max(lasts)] if lasts else []
+    return max(lasts, default=None)

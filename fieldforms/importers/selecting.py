@@ -94,11 +94,12 @@ class Selection:
         table.ignored.update(self._position(table, "ignore", text) for text in self.ignore)
         for heading in self.fill_down:
             _fill_down(table, self._position(table, "fill-down", heading))
-        picked = set()
+        wanted = defaultdict(list)
         for heading, values in self.where.items():
-            at = self._position(table, "where", heading)
-            picked.add(at)
+            wanted[self._position(table, "where", heading)] += values
+        for at, values in wanted.items():
             _keep_values(table, at, values)
+        picked = set(wanted)
         self._keep_own_river(table, picked)
         for name, value in self.values.items():
             _supply(table, shape, name, value)

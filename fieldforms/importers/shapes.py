@@ -17,6 +17,8 @@ TIMES = ("time", "hour")
 # A form's head, such as `Date: … Species: …`, lies this near to the real headings.
 MOST_TITLE_ROWS = 10
 ALIKE = 0.8
+# `Tag colour` is about the tag, and is not the tag.
+_ABOUT = ("colour", "color", "type", "status", "location", "comment", "comments", "source")
 _WEAK = frozenset(map(column_key, WEAK))
 
 
@@ -164,6 +166,6 @@ def likely_column(heading: str, columns: Iterable[Column]) -> str | None:
         if column.offered and column.only != () and len(key) > 2:
             names = [column_key(column.name), *column.keys]
             is_close = any(SequenceMatcher(None, key, name).ratio() >= ALIKE for name in names)
-            if is_close or set(words_in(column.name)) <= words:
+            if is_close or (set(words_in(column.name)) <= words and words.isdisjoint(_ABOUT)):
                 return column.name
     return None

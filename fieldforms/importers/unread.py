@@ -11,13 +11,17 @@ from fieldforms.importers.report import WARNING, Report
 from fieldforms.importers.selecting import listed, values_of
 from fieldforms.importers.shapes import Shape, likely_column
 from fieldforms.importers.table import FileTable, column_letter
-from fieldforms.importers.vocabulary import DOWN, UP, meaning_of, species_named, words_in
+from fieldforms.importers.vocabulary import (
+    DOWN,
+    UP,
+    are_species,
+    meaning_of,
+    words_in,
+)
 from fieldforms.kinds import shown
 
 UNREAD = "Columns not read"
 SUGGESTED = "Columns not read that may be needed"
-# A column of tag colours also holds these.
-_COLOURS = {"red", "pink", "silver", "other"}
 _COLUMN_FOR = {"river": "site"}
 
 
@@ -78,7 +82,7 @@ def _check_meaning(table: FileTable, shape: Shape, at: int, year: int | None) ->
 
 def _meaning_of_values(values: list[str]) -> str | None:
     words = {spellings.word(value) for value in values[:30]}
-    if words - _COLOURS and all(map(species_named, words)):
+    if are_species(words):
         return "species"
     if words & {"up", "upstream", "down", "downstream"} and words <= UP | DOWN:
         return "direction"

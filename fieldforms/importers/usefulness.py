@@ -73,7 +73,7 @@ def _suit_species(job: Job, season: Season, proposed: Proposed) -> None:
     for code in ranked:
         if code not in listed and code in CATALOGUE:
             how = _how_to_set(job, season, "species", ",".join([*listed, code]), "“Species”")
-            item = f"{season} does not list {code} ({found[code]:,} records). To use them, {how}"
+            item = f"{season} does not list {code}. To use its records ({found[code]:,}), {how}"
             job.report.note(UNUSED, item, WARNING)
 
 
@@ -91,7 +91,7 @@ def _suit_lengths(job: Job, season: Season, fish: Sequence[Proposal]) -> None:
             theirs, ours = (LENGTH_TYPE.labels[each].lower() for each in (length_type, usual))
             how = _how_to_set(job, season, "length_type", length_type, "“Length measured”")
             item = (
-                f"{count:,} lengths are {theirs}, but {season} uses {ours}, and the two are never "
-                f"mixed. To use these instead, {how}"
+                f"{season} uses lengths {ours}, and never mixes them with others. To use those "
+                f"measured {theirs} ({count:,}) instead, {how}"
             )
             job.report.note(UNUSED, item, WARNING)

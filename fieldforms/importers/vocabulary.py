@@ -1,10 +1,11 @@
 """The words that people head their columns with, and the names that they give to species."""
 
 import re
+from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 
-from fieldforms.importers.spellings import word
+from fieldforms.importers.spellings import is_missing, word
 from fieldforms.importers.table import heading_key
 from fieldforms.kinds import Species, shown
 from fieldforms.species import CATALOGUE, species_code
@@ -162,6 +163,12 @@ def species_named(text: str) -> str | None:
     if code := _SPECIES.get(heading_key(text)):
         return code
     return _SPECIES.get("".join(each for each in words_in(text) if each not in _BESIDE_A_NAME))
+
+
+def are_species(cells: Iterable[str]) -> bool:
+    """Whether the cells are all names of species. A column of tag colours has some of those."""
+    words = {word(cell) for cell in cells if not is_missing(cell)}
+    return bool(words - {"red", "pink", "silver", "other"}) and all(map(species_named, words))
 
 
 def species_mentioned(text: str) -> set[str]:

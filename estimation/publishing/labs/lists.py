@@ -76,7 +76,7 @@ def _described(season: Season, *records: CwtHead | Fish | None) -> Row:
     measured = next((record for record in known if record.length), None)
     usual = SamplingSettings.of(season).length_type
     return {
-        "date": known[0].date.isoformat(),
+        "date": next((record.date.isoformat() for record in known if record.date), None),
         "species": known[0].species,
         "site": site and site.name,
         "stream_code": (site and site.stream_code) or None,
@@ -96,7 +96,9 @@ def heads(season: Season) -> list[Head]:
         owner, repeated = fish.get(serial_key(record.cinch)), entered[serial_key(record.cinch)] > 1
         row = _described(season, record, owner)
         row |= {name: getattr(record, name) for name in ("cinch", "sample_number", "tag_status")}
-        found.append(Head(record, owner, repeated, row | {"note": "Cinch repeated" * repeated}))
+        found.append(
+            Head(record, owner, repeated, row | {"note": "Cinch repeated" if repeated else ""})
+        )
     for key, owner in fish.items():
         if key not in entered:
             row = _described(season, owner) | {"cinch": owner.cinch, "note": "No head record"}
@@ -134,7 +136,7 @@ def _to_fill(label: str, name: str, words: Mapping[str, str] | None = None) -> F
 
 
 def _start(season: Season, what: str, contents: str, rows: list[Row]) -> Document:
-    dates = sorted(datetime.date.fromisoformat(row["date"]) for row in rows)
+    dates = sorted(datetime.date.fromisoformat(row["date"]) for row in rows if row["date"])
     if dates:
         contents += f", taken from {long_date(dates[0])} to {long_date(dates[-1])}"
     document = Document.about(season, what, f"{contents}.", short=True)

@@ -7,12 +7,13 @@ from fieldforms.definitions import FORMS, Form
 from fieldforms.errors import Refused
 from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
 from fieldforms.importers.form_columns import count_fields, flat_fields
-from fieldforms.importers.form_shapes import FormShape
+from fieldforms.importers.form_shapes import COUNTING_FORMS, FormShape
 from fieldforms.importers.form_tables import FormTable, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.table import FileTable
-from fieldforms.importers.vocabulary import words_in
+from fieldforms.importers.unread import unread_columns
+from fieldforms.importers.vocabulary import phrases, words_in
 from fieldforms.kinds import Choice
 from fieldforms.models import SiteKind
 
@@ -23,12 +24,14 @@ OTHER_YEARS = Option(
     "They are skipped unless you choose otherwise.",
 )
 # Columns that many kinds of file have, and that tell nothing of the form.
-COMMON = {
-    *("date", "time", "hour", "site", "species", "season", "year", "station", "id", "state"),
-    *("crew", "comment", "latitude", "longitude", "method", "direction", "weather", "count"),
-    *("observer", "sex", "length", "length_type", "age", "up", "down", "net", "small", "minutes"),
-    *("minutes_watched", "water_level", "water_temperature", "estimate", "file"),
-}
+COMMON = frozenset(
+    phrases(
+        "date, time, hour, site, species, season, year, station, id, state, crew, observer,"
+        "comment, latitude, longitude, method, direction, weather, count, sex, length, age, up,"
+        "length_type, down, net, small, minutes, minutes_watched, water_level, water_temperature,"
+        "estimate, file"
+    )
+)
 # A template that was filled in has this many of its form's fields under their own names.
 TEMPLATE_SHARE = 0.9
 
@@ -50,7 +53,7 @@ def fit_export(form: Form, sample: Sample) -> Fit | None:
         return None
     if is_export(table):
         return fit_of(table, shape, Strength.CERTAIN, "it is one of Upriver's exported tables")
-    return fit_of(table, shape, Strength.CERTAIN)
+    return None if list(unread_columns(table, shape)) else fit_of(table, shape, Strength.CERTAIN)
 
 
 def fit(form: Form, sample: Sample) -> Fit | None:
@@ -75,20 +78,18 @@ def _strength(
     form: Form, sample: Sample, table: FileTable, found: set[str], has_counts: bool
 ) -> Strength | None:
     titles = words_in(" ".join([sample.upload.name, *map(" ".join, table.above)]))
+    if form.name in COUNTING_FORMS and not has_counts:
+        return None
     if form.name == "tower_count":
-        if not has_counts:
-            return None
         if "clarity" in found or "tower" in titles:
             return Strength.CERTAIN
         has_tower = sample.station and sample.station.sites.filter(kind=SiteKind.TOWER).exists()
         return Strength.LIKELY if has_tower else Strength.POSSIBLE
     if form.name == "survey":
-        if not has_counts:
-            return None
         is_titled = not {"survey", "surveys", "aerial", "redd", "spawner"}.isdisjoint(titles)
         if found & {"live", "dead"} or is_titled or table.has("survey date"):
             return Strength.LIKELY
-    if form.name == "net_set" and has_counts and not table.has("catch"):
+    if form.name == "net_set" and not table.has("catch"):
         found = found - {"catch"}
     required = {name for name, field in form.fields.items() if field.required}
     if found - COMMON - required or len(required - COMMON) > 1 or required & {"cinch", "mile"}:

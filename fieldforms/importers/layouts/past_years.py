@@ -70,7 +70,13 @@ class PastYears(FormTable):
 def read(job: Job) -> Iterator[Proposal]:
     for upload in job.files["file"]:
         reader = PastYears(job, FORM)
-        table = job.table(upload, _widened(reader.shape))
+        shape = _widened(reader.shape)
+        table = job.table(upload, shape.excusing(["year"]) if reader.year else shape)
+        if "year" not in table.columns:
+            table.add_column("year", "year", lambda row: str(job.options["year"]))
+            job.report.note(
+                "Past years", f"{table.name} has no years, and is taken as {reader.year}."
+            )
         if not (table.columns.keys() & {"escapement", "index_count"} or is_export(table)):
             raise Refused(
                 f"None of the counts in {table.name} is read. Its headings are: "
@@ -88,11 +94,12 @@ def read(job: Job) -> Iterator[Proposal]:
 
 def fit(sample: Sample) -> Fit | None:
     shape = _widened(FormShape(FORM, sample.station, sample.options).shape)
-    table = sample.table(shape)
+    table = sample.table(shape.excusing(["year"]))
     if table is None or not table.columns.keys() & {"escapement", "index_count"}:
         return None
     dated = sample.table(Shape([Column("date")]))
-    return fit_export(FORM, sample) or (None if dated else fit_of(table, shape, Strength.LIKELY))
+    strength = Strength.LIKELY if "year" in table.columns else Strength.POSSIBLE
+    return fit_export(FORM, sample) or (None if dated else fit_of(table, shape, strength))
 
 
 add_layout(

@@ -107,9 +107,11 @@ def fit_histories(sample: Sample) -> Fit | None:
         return None
     written = [code(text) for row in table.rows if (text := row.text("history"))]
     # `CH` may also head a count of Chinook.
-    if not all(re.fullmatch(r"[01]+;?|.+\.\..+|[A-Za-z0]{2}", text) for text in written):
+    are_histories = all(re.fullmatch(r"[01]+;?|.+\.\..+|[A-Za-z0]{2}", text) for text in written)
+    if not (are_histories and any("0" in text for text in written)):
         return None
-    return fit_of(table, HISTORIES, Strength.POSSIBLE if table.has("date") else Strength.CERTAIN)
+    is_doubtful = table.has("ch") and table.has("date")
+    return fit_of(table, HISTORIES, Strength.POSSIBLE if is_doubtful else Strength.CERTAIN)
 
 
 _RELEASED = "marks, released, releases, tagged, tags released, marks released, number marked, n1"

@@ -1,6 +1,7 @@
 """How well a file fits a layout, judged from its first rows, for `import auto`."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
@@ -70,12 +71,11 @@ class Sample:
         if self.text:
             separator = choose_separator(self.text, sought.heading_row)
             sheets = {self.upload.name: top_rows(self.text, separator, ROWS_SAMPLED)}
+        tables = []
         for title, grid in sheets.items():
-            try:
-                return grid_table(title, grid, sought, self.hints, separator)
-            except Refused:
-                continue
-        return None
+            with suppress(Refused):
+                tables.append(grid_table(title, grid, sought, self.hints, separator))
+        return max(tables, key=lambda table: len(table.columns), default=None)
 
     def fit(
         self, shape: Shape, typical: Iterable[str] = (), *, certain: bool = False

@@ -28,7 +28,7 @@ from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import CATALOGUE
 
 # A table of these forms says nothing without a count.
-COUNTING_FORMS = ("tower_count", "sonar_count", "survey", "boat_section", "net_set")
+COUNTING_FORMS = ("tower_count", "sonar_count", "weir_count", "survey", "boat_section", "net_set")
 _NAME_SPECIES = "If all its rows are of one species, name it with --species NAME."
 
 

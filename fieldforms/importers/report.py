@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any
 
+from fieldforms.errors import Refused
 from fieldforms.importers.table import FileTable, Row
 
 MOST_LISTED = 2000
@@ -66,8 +67,10 @@ class Report:
         self.note(BAD_ROWS, message, ERROR)
 
     def close(self) -> dict[str, Any]:
-        """The report as it is stored."""
+        """The report as it is stored. Raises Refused if every row was skipped."""
         files = [self._account(table) for table in self.tables]
+        if files and all(file["skipped"] == file["rows"] for file in files):
+            raise Refused(self._why_nothing())
         if len(files) > MOST_FILES_LISTED:
             totals = {name: sum(file[name] for file in files) for name in list(files[0])[1:]}
             files = [{"name": f"{len(files):,} files"} | totals]
@@ -78,6 +81,15 @@ class Report:
             "flags": self.flags,
             "notes": sorted(self._notes.values(), key=_precedence),
         }
+
+    def _why_nothing(self) -> str:
+        names = ", ".join(table.name for table in self.tables[:3])
+        said = (
+            f"{note['title']} ({note['count']:,}): {note['items'][0].rstrip('.')}."
+            for note in self._notes.values()
+            if note["level"] == WARNING or note["title"].startswith("Skipped")
+        )
+        return " ".join([f"No row of {names} holds anything to import.", *said])
 
     def _account(self, table: FileTable) -> dict[str, Any]:
         for row in table.rows:

@@ -171,6 +171,7 @@ def _keep_one_species(table: FileTable, at: int, code: str, meant: dict[str, str
         elif species != code:
             others[row] = f"Of another species ({species})"
     table.pass_over(others)
+    table.other_species += others
     for row in doubtful:
         said = (
             f"{shown(row.cells[at])} is no known species" if row.text(at) else "It has no species"

@@ -75,6 +75,8 @@ class FileTable:
     read: set[int] = field(default_factory=set)
     # Columns that the user says make no difference.
     ignored: set[int] = field(default_factory=set)
+    # The rows that `--species` passed over.
+    other_species: list["Row"] = field(default_factory=list)
     # For each column that is not the file's own, the one that it was made from, if any.
     _added: dict[int, int | None] = field(default_factory=dict)
     # Rows that were passed over may still prove how dates and numbers are written.

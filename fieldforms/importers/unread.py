@@ -27,7 +27,7 @@ _COLUMN_FOR = {"river": "site"}
 
 def unread_columns(table: FileTable, shape: Shape) -> Iterator[int]:
     used = table.read | set(table.columns.values())
-    for at, heading in enumerate(table.headings):
+    for at, heading in enumerate(table.headings[: table.width]):
         is_read = at in used or (heading and shape.also_reads(heading))
         if not is_read and (heading or any(row.cells[at] for row in table.rows)):
             yield at

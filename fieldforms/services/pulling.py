@@ -50,5 +50,7 @@ def pull(*, season: Season, since: int) -> Pull:
     versions = list(changed[:VERSIONS_A_PULL]) if since < season.revision else []
     more = len(versions) == VERSIONS_A_PULL
     latest = {(version.form, version.record_id): version for version in versions}
-    entries = [entry_at(version) for version in latest.values()]
+    every = (entry_at(version) for version in latest.values())
+    # A fish with only a year is of no use in the field, and the first release's app fails on one.
+    entries = [entry for entry in every if entry.form.name != "fish" or entry.values["date"]]
     return Pull(entries, versions[-1].revision if more else season.revision, more)

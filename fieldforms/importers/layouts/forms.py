@@ -61,7 +61,8 @@ def fit(form: Form, sample: Sample) -> Fit | None:
     table = sample.table(columns.shape)
     if table is None:
         return None
-    if own := fit_export(form, sample):
+    # Other projects' weir counts have a layout of their own, which reads more shapes.
+    if (own := fit_export(form, sample)) or form.name == "weir_count":
         return own
     counts = set(count_fields(form))
     by_heading = any(map(columns.shape.also_reads, table.headings))

@@ -150,3 +150,8 @@ def test_what_a_season_would_not_use_is_said_with_a_mend_that_works(upriver):
     for mend in re.findall(r"upriver set --station birch (.*)", said):
         upriver(f"set {mend}")
     assert Season.objects.get().protocol == {"species": ["coho", "chum"], "length_type": "fork"}
+
+
+def test_an_import_that_takes_no_row_fails_and_says_why(upriver):
+    with pytest.raises(CommandError, match=r"No row of table.csv holds anything.*no count"):
+        upriver("import past-years --create", "year,species,escapement\n2019,coho,NA\n")

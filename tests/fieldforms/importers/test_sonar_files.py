@@ -142,3 +142,37 @@ def test_the_page_takes_several_files(client, season, biologist):
     client.post(f"{imports}/new/sonar/", {"file": files, "bank": "Near", "create": "on"})
     client.post(f"{imports}/preview/{Draft.objects.get().id}/confirm/")
     assert [row[3] for row in stored(season)] == ["650 -481", "713 -520"]
+
+
+VARIANTS = {
+    "a colon in the key": ARIS.replace("  1.  Source", "  1:  Source"),
+    "L(frm)": ARIS.replace("L(cm)", "L(frm)"),
+    "a mark with no direction": ARIS_HEAD.format(3)
+    + ARIS_MARKS
+    + f"   1   3   990    ??   5.0   1.0   60.0  0  0  0  13:07:00  2025-07-14  {PLACE}\n"
+    + ARIS_KEY,
+}
+
+
+@pytest.mark.parametrize("how", VARIANTS)
+def test_variants_of_arisfish_read_the_same(load, how):
+    plain = load({ARIS_NAME: ARIS})
+    assert load({ARIS_NAME: VARIANTS[how]}) == plain
+    assert Import.objects.first().report["records"]["unchanged"] == 1
+
+
+def test_a_file_that_starts_at_its_marks(load):
+    targets = load({ARIS_NAME: ARIS})[0][3]
+    bare = ARIS[ARIS.index("*** Manual") : ARIS.index("*** Source")]
+    assert load({ARIS_NAME.replace("130000", "140000"): bare})[1] == (
+        "near",
+        "2025-07-14 14:00:00",
+        None,
+        targets,
+    )
+
+
+def test_a_bank_may_be_called_tower_beside_a_tower(load, station):
+    assert station.sites.filter(code="tower", kind="tower").exists()
+    load({ARIS_NAME: ARIS}, banks=("tower",))
+    assert [found[0] for found in load({ARIS_NAME: ARIS}, banks=("tower",))] == ["tower-sonar-bank"]

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from estimation.engine.running import bring_up_to_date
 
+from estimation.engine import recomputing
 from estimation.publishing.exports.registry import Order, exports
 from fieldforms.errors import Refused
 from fieldforms.models import Flag
@@ -50,7 +50,8 @@ def test_tablets_are_not_sent_them(season):
 
 
 def test_every_page_and_export_stands(client, biologist, season):
-    bring_up_to_date(season)
+    recomputing.recompute(season.pk)
+    assert not recomputing.load(season.pk).failures
     client.force_login(biologist)
     known = {"station": "alder", "year": "2025", "route": "fish"}
     known["record_id"] = str(Fish.objects.filter(undated=True).first().id)

@@ -56,13 +56,13 @@ model {
     )
   }
   for (t in 1:years) {
-    for (k in 1:3) {
+    for (k in 1:2) {
       odd[t, k] ~ dbern(0.1)
     }
     amplitude[t] ~ dnorm(0, 1 / (amplitude_sd^2 * (1 + odd[t, 1] * 2^2))) T(0,)
     peak[t] ~ dnorm(peak_mean, 1 / (peak_sd^2 + odd[t, 2] * 15^2)) T(0,)
     log_peak[t] <- log(peak[t])
-    width[t] ~ dnorm(width_mean, 1 / (width_sd^2 + odd[t, 3] * (0.5 * width_mean)^2)) T(0.02,)
+    width[t] ~ dnorm(width_mean, 1 / width_sd^2) T(0.02,)
     fresh[t] ~ dlnorm(noise_mean + noise_slope * (log(amplitude[t]) - typical[1]), 1 / noise_sd^2)
     noise[t] <- (0.02 + fresh[t]) / sqrt(1 - rho^2)
   }

@@ -11,11 +11,11 @@ import numpy as np
 from estimation.methods.arrays import Floats
 from estimation.methods.species_timing import share
 
-STRETCH_DAYS = 7
-# A stretch says nothing of the curve unless n × p × (1 − p) is this large.
+WEEK = 7
+# A week says nothing of the curve unless n × p × (1 − p) is this large.
 LEAST_INFORMATION = 3.0
-# What is assumed of the misfit before any history, and how many stretches that is worth.
-MISFIT, MISFIT_STRETCHES = 0.5, 5
+# What is assumed of the misfit before any history, and how many years that is worth.
+MISFIT, MISFIT_YEARS = 0.5, 3
 
 
 @dataclass(frozen=True)
@@ -34,21 +34,22 @@ class TimingDoubt:
 def misfit(days: Floats, first: Floats, total: Floats, curves: Floats) -> float:
     """The SD with which a week's logit departs from its year's curve, beyond sampling error.
 
+    Weeks weigh by how many of their fish could be of either species. It is the median year's, so
+    that a year of doubtful counts does not set it.
+
     `first` and `total` are years × days, and `curves` years × (intercept, slope).
     """
-    weeks = (days - days.min()) // STRETCH_DAYS
+    weeks = (days - days.min()) // WEEK
     in_week = weeks[:, None] == np.unique(weeks)
     expected = total * share(curves[:, :1], curves[:, 1:], days)
     seen, expected, fish = first @ in_week, expected @ in_week, total @ in_week
     information = expected * (fish - expected) / np.maximum(fish, 1)
-    telling = information >= LEAST_INFORMATION
-
-    def logit(count: Floats) -> Floats:
-        return np.asarray(np.log((count + 0.5) / (fish - count + 0.5))[telling])
-
-    squares = ((logit(seen) - logit(expected)) ** 2).sum()
-    # Each year's curve was fitted to those same weeks, and took up two of them.
-    free = np.maximum(telling.sum(axis=1) - 2, 0).sum()
-    sampling = free * np.mean(1 / information[telling]) if free else 0.0
-    excess = max(squares - sampling, 0) if free else 0.0
-    return float(np.sqrt((excess + MISFIT_STRETCHES * MISFIT**2) / (free + MISFIT_STRETCHES)))
+    apart = np.log((seen + 0.5) / (fish - seen + 0.5) * (fish - expected + 0.5) / (expected + 0.5))
+    variances = [MISFIT**2] * MISFIT_YEARS
+    for weights, departures in zip(information, apart, strict=True):
+        telling = weights >= LEAST_INFORMATION
+        # The year's curve was fitted to those same weeks, and took up two of them.
+        if (free := telling.sum() - 2) > 0:
+            excess = max(weights[telling] @ departures[telling] ** 2 / free - 1, 0)
+            variances.append(excess / weights[telling].mean())
+    return float(np.sqrt(np.median(variances)))

@@ -34,7 +34,7 @@ SCATTER_FREEDOM = 8
 UNEXPLAINED = -4.5
 # Odd runs get the chances that it takes for the interval to hold them. For the median those are
 # multiplied by this, so that it does not leap at an ordinary slow start.
-RARER = 0.03
+RARER = 0.1
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,9 @@ from estimation.methods.run_timing.packing import (
 WIDEST_SD = 100.0
 VAGUE_SD = 1000**0.5
 # With pooled noise, this share of years may be unlike the rest: their peak has a further SD in
-# days, their width one as a share of the mean width, and their amplitude one in its own SDs.
-ODD_SHARE = 0.1
-ODD_PEAK_DAYS, ODD_WIDTH, ODD_AMPLITUDE = 15.0, 0.5, 2.0
+# days, and their amplitude one in its own SDs. Widths keep normal tails: a very narrow curve for a
+# partly observed year makes the sampler diverge.
+ODD_SHARE, ODD_PEAK_DAYS, ODD_AMPLITUDE = 0.1, 15.0, 2.0
 
 
 def _normal(value: Any, mean: Any, sd: Any) -> Any:
@@ -137,9 +137,7 @@ def _timing(
         vague = _normal(mean, 0.5, VAGUE_SD) + log_sigmoid(shared[name])
         used[name] = _normal(shared[name], BEND, BEND / 2) if form.pooled else vague
         sd = spread(f"{prefix}width_sd", 0.2 * jnp.exp(data.typical[2]))
-        return _heavy_tailed(
-            form, partial(_truncated, width, mean, low=floor), sd, ODD_WIDTH * mean
-        )
+        return _truncated(width, mean, sd, floor)
 
     peak_mean = jnp.exp(shared["peak_mean"])
     if form.pooled:

@@ -36,10 +36,8 @@ def model_doubts(curve: Curve, past: Curve, observed: Run, modelled: Sequence[in
     most = np.quantile(draw_days(curve, observed, leaning).sum(axis=0), 0.975)
     if most < MATTERS * _fish(observed):
         return []
-    return [
-        Doubt(Trust.UNRELIABLE, f"The run-timing model learned from unlike seasons: {reason}.")
-        for reason in reasons
-    ]
+    reason = f"The run-timing model learned from seasons unlike this: {', and '.join(reasons)}."
+    return [Doubt(Trust.UNRELIABLE, reason)]
 
 
 def _fish(observed: Run) -> float:

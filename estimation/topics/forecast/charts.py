@@ -69,7 +69,8 @@ def _projected(row: Row, day: str) -> Row:
 def band_data(results: Results, species: str) -> Datasets:
     past, days = past_of(results, species), results.rows(DAILY, species=species)
     run = [{"at": instant(d["date"]), "fish": d["cumulative"], "kind": "This year"} for d in days]
-    dates, band = [day["date"] for day in days], []
+    dates = [day["date"] for day in days]
+    band: list[Row] = []
     if past:
         levels = np.quantile(past.fish.cumsum(axis=1), [0.1, 0.25, 0.5, 0.75, 0.9], axis=0)
         for day, values in zip(past.days, levels.T.tolist(), strict=True):

@@ -10,10 +10,11 @@ from estimation.engine.tables import Row
 from estimation.methods.daily import is_observed
 from estimation.methods.forecast.past import Past
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, date_of, day_number
+from estimation.methods.trust.judgement import Trust
 from estimation.topics.forecast.analysis import CHANCES, FORECAST
 from estimation.topics.forecast.past_runs import FORECAST_BACKTEST
 from estimation.topics.history.past_runs import PastRuns
-from estimation.topics.passage.tables import DAILY, is_running
+from estimation.topics.passage.tables import DAILY, PASSAGE, is_running
 from estimation.web.wording import short_date
 from fieldforms.protocol.forecast import ForecastSettings
 from fieldforms.protocol.season import SeasonSettings
@@ -105,6 +106,8 @@ def _caveats(results: Results, latest: Row, past: Past) -> list[str]:
             "Little is known yet: the counts so far fit both a smaller, earlier run and a larger, "
             "later one."
         )
+    for total in results.rows(PASSAGE, species=latest["species"], trust=Trust.UNRELIABLE):
+        caveats.append(f"It builds on a total so far that is unreliable. {total['trust_reason']}")
     if len(past.years) < FEW_YEARS:
         caveats.append(f"It rests on only {len(past.years)} well-observed past years.")
     days = results.rows(DAILY, species=latest["species"], provisional=False)

@@ -12,7 +12,7 @@ METHODS = (
     "On each finished day the season's total was projected from the passage so far and the timing "
     "and size of the station's past runs. The projection is not part of the estimated escapement."
 )
-WITHHELD = "The forecast is withheld. "
+WITHHELD = "The forecast is withheld. {}"
 OUTCOMES = {
     "Below": "of ending below the goal",
     "Within": "within it",
@@ -25,7 +25,7 @@ def summary(subject: Subject) -> str:
     """Nothing once the run is over, when the estimate has taken the forecast's place."""
     found = outlook(subject.results, subject.species)
     if found["running"] and found["withheld"]:
-        return WITHHELD + found["withheld"]
+        return WITHHELD.format(found["withheld"])
     if not found["running"] or "latest" not in found:
         return ""
     latest = found["latest"]
@@ -47,7 +47,7 @@ def summary(subject: Subject) -> str:
 def write(document: Document, subject: Subject) -> None:
     found, of = outlook(subject.results, subject.species), f"{subject.name}, {subject.where}"
     years = plural(len(found["past"].years), "well-observed past year")
-    opening = WITHHELD + found["withheld"] if found["withheld"] else None
+    opening = WITHHELD.format(found["withheld"]) if found["withheld"] else None
     document.say(
         sentences([opening or summary(subject), f"The run is compared with {years}."]),
         Grid(

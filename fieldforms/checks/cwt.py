@@ -86,7 +86,7 @@ add_rule(
         "sample_against_fish",
         "Heads do not add up",
         ["cwt_sample", "cwt_head", "fish"],
-        lambda entry: [entry.values["date"]],
+        lambda entry: [entry.values["date"]] if entry.values["date"] else [],
         _sample_against_fish,
     )
 )

@@ -149,8 +149,8 @@ class FormTable:
             year = self.years.of(row)[0]
         if not (year or self.year):
             raise Refused(f"{row.place()} does not tell its season. Name one with --year.")
-        is_other = self.year and year not in (None, self.year)
-        if is_other and self.job.options["other_years"] != "import":
+        is_other = self.year and year != self.year
+        if year and is_other and self.job.options["other_years"] != "import":
             self._other_years.add(year)
             self.job.report.skip(row, f"of {year}, not {self.year}", WARNING)
             return None

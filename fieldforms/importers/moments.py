@@ -76,8 +76,8 @@ def split_times(table: FileTable, name: str) -> None:
     # Spreadsheets and R write a midnight as the date alone.
     midnight = "00:00" if len(times) > len(written) / 2 else ""
 
-    def time(row: Row) -> str:
+    def time_of(row: Row) -> str:
         text = row.text(at)
         return (spellings.time_in(text) or midnight) if text else ""
 
-    table.add_column(name, table.headings[at], time, beside=at)
+    table.add_column(name, table.headings[at], time_of, beside=at)

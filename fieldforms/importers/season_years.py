@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from fieldforms.checks.dates import LAST_WINTER_MONTH
 from fieldforms.definitions import FORMS
@@ -123,7 +123,7 @@ class SeasonYears:
         is_all_winter = all(day.month <= LAST_WINTER_MONTH for day in days)
         if self.named and years == {self.named} and is_all_winter and not ends.get(self.named):
             return self._move(sorted(days), self.named)
-        moved = {}
+        moved: dict[datetime.date, int] = {}
         for run in _runs(days | set(filter(None, ends.values()))):
             own, year = [day for day in run if day in days], run[0].year
             if year == run[-1].year or not own:
@@ -164,6 +164,7 @@ def _runs(days: set[datetime.date]) -> list[list[datetime.date]]:
 def _last_date(season: Season) -> datetime.date | None:
     """Its last date in its own year, if it has any records."""
     dated = (form for form in FORMS.values() if form.on_tablet and "date" in form.fields)
-    records = (form.model.counting(season).filter(date__year=season.year) for form in dated)
+    in_its_year = Q(date__year=season.year)
+    records = (form.model.counting(season).filter(in_its_year) for form in dated)
     lasts = [last for each in records if (last := each.aggregate(last=Max("date"))["last"])]
     return max(lasts, default=None)

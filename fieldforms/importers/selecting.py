@@ -94,7 +94,7 @@ class Selection:
         table.ignored.update(self._position(table, "ignore", text) for text in self.ignore)
         for heading in self.fill_down:
             _fill_down(table, self._position(table, "fill-down", heading))
-        wanted = defaultdict(list)
+        wanted: dict[int, list[str]] = defaultdict(list)
         for heading, values in self.where.items():
             wanted[self._position(table, "where", heading)] += values
         for at, values in wanted.items():

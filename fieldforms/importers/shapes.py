@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from difflib import SequenceMatcher
+from difflib import get_close_matches
 from functools import cached_property
 
 from fieldforms.errors import Refused
@@ -165,7 +165,7 @@ def likely_column(heading: str, columns: Iterable[Column]) -> str | None:
     for column in columns:
         if column.offered and column.only != () and len(key) > 2:
             names = [column_key(column.name), *column.keys]
-            is_close = any(SequenceMatcher(None, key, name).ratio() >= ALIKE for name in names)
+            is_close = get_close_matches(key, names, 1, ALIKE)
             if is_close or (set(words_in(column.name)) <= words and words.isdisjoint(_ABOUT)):
                 return column.name
     return None

@@ -87,7 +87,7 @@ def _match(job: Job, upload: Upload) -> Match:
         why = "you chose it" if given.get("read_as") else "you chose it for such a file before"
         fit = layouts[name].fit(sample) or Fit(Strength.POSSIBLE, why)
         return Match(upload, layouts[name], replace(fit, why=why), options, remembered)
-    fits = {name: fit for name, layout in layouts.items() if (fit := layout.fit(sample))}
+    fits = {name: found for name, layout in layouts.items() if (found := layout.fit(sample))}
     top = max(map(_rank, fits.values()), default=None)
     best = [name for name, fit in fits.items() if _rank(fit) == top]
     if earlier and earlier.layout in fits and (earlier.layout in best or "columns" in remembered):

@@ -50,7 +50,7 @@ def _strata(text: str) -> tuple[str | None, str | None]:
         parts = history.split("..")
     elif re.fullmatch(r"[01]{1,2}", history):
         # A spreadsheet makes 1 of 01.
-        first, second = history.zfill(2)
+        first, second = tuple(history.zfill(2))
         return "" if first == "1" else None, "" if second == "1" else None
     else:
         parts = list(history)

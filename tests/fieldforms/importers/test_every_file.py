@@ -27,6 +27,8 @@ LAYOUTS = {
     "*_surveys.csv": ("stream-surveys", "file", {}),
     "*.json": ("fish-counts", "file", {}),
 }
+# Results, and the folders that go through `import auto` in tests of their own.
+TESTED_APART = ("agency-results", "weirs", "other-projects", "area-under-curve")
 
 
 def rows_in(path):
@@ -38,7 +40,7 @@ def rows_in(path):
 
 @pytest.mark.one_stack
 def test_every_input_file_imports_with_each_row_accounted_for(shared_data, db):
-    paths = [p for p in shared_data.rglob("*.*") if p.parent.name != "agency-results"]
+    paths = [p for p in shared_data.rglob("*.*") if p.parent.name not in TESTED_APART]
     assert len(paths) >= len(LAYOUTS)
     for number, path in enumerate(sorted(paths)):
         fitting = [how for pattern, how in LAYOUTS.items() if fnmatch(path.name, pattern)]

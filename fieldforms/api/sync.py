@@ -23,6 +23,7 @@ from fieldforms.kinds import shown
 from fieldforms.models import Season, State
 from fieldforms.protocol.groups import effective_protocol
 from fieldforms.protocol.season import SeasonSettings
+from fieldforms.relay.replacing import without_stand_ins
 from fieldforms.roles import Need
 from fieldforms.services.changes import Actor, Change, Entry, Outcome, Status
 from fieldforms.services.forwarding import apply_or_forward
@@ -144,7 +145,7 @@ class Sync(SeasonAPIView):
                 "restored": restored,
                 "revision": pulled.revision,
                 "more": pulled.more,
-                "records": [_record(entry) for entry in pulled.entries],
+                "records": [_record(entry) for entry in without_stand_ins(season, pulled.entries)],
                 "setup": _setup(season) if wants_setup else None,
                 **notices,
                 "held": held_ids(season) if changed or asked.get("held") else None,

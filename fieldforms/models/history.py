@@ -19,6 +19,7 @@ class Source(models.TextChoices):
     PAGE = "page", "Page"
     IMPORT = "import", "Import"
     COMMAND = "command", "Command line"
+    RELAY = "relay", "Relayed"
 
 
 class AppendOnlyQuerySet(models.QuerySet[M]):

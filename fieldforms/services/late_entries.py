@@ -14,11 +14,11 @@ from fieldforms.definitions import FORMS
 from fieldforms.errors import Refused, describe_causes
 from fieldforms.models import Receipt, Season, Source
 from fieldforms.models.releases import HeldEntry
+from fieldforms.relay.replacing import apply_over_relayed
 from fieldforms.services.changes import Actor, Change, Outcome, Status
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import find_entry
 from fieldforms.services.revisions import SeasonClosed, locked, mark_changed, require_open
-from fieldforms.services.writing import apply_changes
 
 Decision = HeldEntry.Decision
 
@@ -44,11 +44,11 @@ def apply_or_hold(*, season: Season, actor: Actor, changes: Sequence[Change]) ->
     # A season that was never final holds nothing. If it has just become so, nothing was stored.
     if not season.last_release and season.is_open:
         with suppress(SeasonClosed):
-            return apply_changes(season=season, actor=actor, changes=changes)
+            return apply_over_relayed(season=season, actor=actor, changes=changes)
     with locked(season):
         undone = list(unapplied(season).values_list("operation_id", "record_id", "decision"))
         if season.is_open and not undone:
-            return apply_changes(season=season, actor=actor, changes=changes)
+            return apply_over_relayed(season=season, actor=actor, changes=changes)
         known = {operation for operation, _, _ in undone}
         # After a reopening, an edit must not overtake the held entry that it builds on.
         behind = {record for _, record, decision in undone if decision == Decision.WAITING}
@@ -56,7 +56,9 @@ def apply_or_hold(*, season: Season, actor: Actor, changes: Sequence[Change]) ->
             not season.is_open or c.operation_id in known or c.record_id in behind for c in changes
         ]
         timely = [change for change, is_late in zip(changes, late, strict=True) if not is_late]
-        applied = iter(apply_changes(season=season, actor=actor, changes=timely) if timely else ())
+        applied = iter(
+            apply_over_relayed(season=season, actor=actor, changes=timely) if timely else ()
+        )
         cleaner = Cleaner(season)
         return [
             _hold(season, actor, cleaner, change) if is_late else next(applied)
@@ -121,7 +123,9 @@ def apply_held(*, season: Season, actor: Actor, ids: Collection[int], note: str 
         require_open(season)
         for author, entries in groupby(_chosen(season, ids), author_of):
             held = list(entries)
-            outcomes = apply_changes(season=season, actor=author, changes=map(change_of, held))
+            outcomes = apply_over_relayed(
+                season=season, actor=author, changes=[change_of(each) for each in held]
+            )
             for entry, outcome in zip(held, outcomes, strict=True):
                 if outcome.status == Status.INVALID:
                     result.refusals.append(describe_causes(outcome.errors))

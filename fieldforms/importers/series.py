@@ -1,7 +1,7 @@
 """Compares history as a file has it with what is stored, and stores what differs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from fieldforms.importers.job import Job
@@ -21,6 +21,7 @@ class Days:
         job.begin()
         self.stored = {key: s.values for key, s in standing(kind, [self.place]).items()}
         self.read: dict[Key, dict[str, tuple[Any, Row]]] = defaultdict(dict)
+        self._summed: dict[tuple[str, int, str], Sequence[Row]] = {}
 
     def add(self, row: Row, cells: Mapping[tuple[str, int, str], Any]) -> None:
         """A row's values by species, year and date: all of them, or none if the row is bad."""
@@ -38,13 +39,18 @@ class Days:
         if cells and not fresh:
             self.job.report.skip(row, "repeats an earlier row", WARNING)
 
+    def add_sum(self, rows: Sequence[Row], cell: tuple[str, int, str], value: Any) -> None:
+        """One day's value that several rows add up to."""
+        self.add(rows[0], {cell: value})
+        self._summed[cell] = rows
+
     def store(self) -> None:
         report, changed = self.job.report, {}
         for key, days in self.read.items():
             old = self.stored.get(key, {})
             for day, (value, row) in days.items():
                 fate = _fate(old.get(day), value)
-                report.settle([row], fate)
+                report.settle(self._summed.get((key.species, key.year, day), [row]), fate)
                 report.records[fate] += 1
                 if fate == Fate.CHANGED:
                     both = f"{self.say(old[day])} stored, {self.say(value)} in the file"

@@ -13,6 +13,7 @@ from fieldforms.kinds import shown
 MILLIMETRES = {"mm": 1, "cm": 10, "in": 25.4}
 # No adult salmon is this short in millimetres, nor this long in centimetres.
 CENTIMETRES_BELOW = 160
+NOT_MEASURED = (0, -1, -9, -99, -999, -9999)
 _UNITS = {"mm": "mm", "millimeters": "mm", "millimetres": "mm", "cm": "cm", "centimeters": "cm"}
 _UNITS |= {"centimetres": "cm", "in": "in", "inch": "in", "inches": "in", '"': "in"}
 _WITH_UNIT = re.compile(r'(.*\d)\s*([a-z]+|")\.?', re.IGNORECASE)
@@ -85,7 +86,7 @@ def whole_length(row: Row, column: str, scale: float, report: Report) -> int | N
     if (text := row.text(column)) is None:
         return None
     item = f"{row.place(column)}: {shown(text)}"
-    if length is None or re.fullmatch(r"0+|-1|-9+|9{4,}", spellings.word(text)):
+    if length is None or round(length / scale) in NOT_MEASURED:
         report.note("Length read as not measured", item, WARNING)
         return None
     report.note("Length rounded to the millimetre", item, WARNING)

@@ -1,5 +1,6 @@
 """Reads a row of a table of fish."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
@@ -167,11 +168,17 @@ class FishReader:
 
     def _tag(self, row: Row, event: str) -> Values:
         """Some sheets have one column for tags that were applied, and one for those found."""
-        applied = in_cell(row, "tag", cells.tag) or {}
-        found = in_cell(row, "recaptured tag", cells.tag) or {}
+        applied = in_cell(row, "tag", self._tag_cell) or {}
+        found = in_cell(row, "recaptured tag", self._tag_cell) or {}
         if "tag" in found or found.get("tag_present"):
             return found | ({"recapture": True} if event == "marking" else {})
         return applied or ({} if event == "marking" else found)
+
+    def _tag_cell(self, text: str) -> Values:
+        # Where commas are decimal marks, a spreadsheet writes the tag 1201 as 1.201.
+        if self.table.separator == ";" and re.fullmatch(r"[1-9]\d{0,2}\.(?!000)\d{3}", text):
+            text = text.replace(".", "")
+        return cells.tag(text)
 
     def _position(self, row: Row) -> Values:
         """A position that cannot be read does not cost the file its fish."""

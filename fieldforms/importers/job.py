@@ -235,7 +235,8 @@ class Job:
         if sites:
             return sites[0]
         self.may_create(f"{station} has no {label}{f' {shown(name)}' if name else ''}.")
-        code = slugify(name or kind.label)[:50]
+        # A name in another script has no letters that a code may hold.
+        code = slugify(name or kind.label)[:50] or f"site-{station.sites.count() + 1}"
         if station.sites.filter(code=code).exists():
             # A sonar bank may be called “tower”, after the tower that it stands by.
             code = f"{code[:38]}-{slugify(kind.label)}"

@@ -9,6 +9,7 @@ from fieldforms.fish_kinds import LENGTH_TYPE
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import Proposal
 from fieldforms.importers.report import WARNING
+from fieldforms.importers.vocabulary import SPECIES_WORDS
 from fieldforms.kinds import BySpecies, Species
 from fieldforms.models import Season
 from fieldforms.protocol.sampling import SamplingSettings
@@ -63,6 +64,10 @@ def _suit_species(job: Job, season: Season, proposed: Proposed) -> None:
     ranked = [code for code, _ in found.most_common()]
     # A species outside the catalogue cannot be stored at all unless the season lists it.
     unknown = [code for code in ranked if code not in CATALOGUE and code not in listed]
+    for code in unknown:
+        if code not in SPECIES_WORDS:
+            item = f"{code} ({found[code]:,} in {season})"
+            job.report.note("Names that Upriver does not know, taken as species", item, WARNING)
     if job.options["create"] or unknown:
         kept = () if job.may_replace_species(season) else listed
         room = MOST_SPECIES - len(kept)

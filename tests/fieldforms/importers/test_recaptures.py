@@ -56,6 +56,7 @@ def test_lengths_in_an_unknown_unit_can_be_brought_later(upriver):
         (MATRIX.replace("5,25", "5,26"), "row 2, column E .* add up to 25"),
         (MATRIX.replace(",,90", ",,9"), "fewer than its 24 recaptures"),
         (MATRIX.replace("Late,80", "Late,8"), "fewer than the row's 20 recaptures"),
+        ("cap_hist,Anzahl\n10,40\n01,20\n11,5\n", "--column frequency=Anzahl"),
         ("cap_hist,freq\n101,4\n011,2\n", "not a history of two events"),
         ("cap_hist,freq\n10,600000\n", "not between -500,000 and 500,000"),
     ],

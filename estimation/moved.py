@@ -237,6 +237,10 @@ MODULES: dict[str, list[str]] = {
         "estimation.topics.surveys.findings",
     ],
     "estimation.wording": ["estimation.web.wording"],
+    "fieldforms.importers.page_forms": [
+        "fieldforms.importers.page_words",
+        "fieldforms.importers.preview_form",
+    ],
 }
 # A released name that was changed, and the name that it has.
 NAMES: dict[str, str] = {

@@ -22,10 +22,10 @@ from fieldforms.services.protocols import change_protocol
 from fieldforms.views.submission import bind, submitted
 
 SHOWN = (
-    Show("basis", "Source", template="estimation/topics/abundance/source.html"),
+    Show("basis", "Source", template="estimation/topics/abundance/source.html", style="wraps"),
     Show("estimate", style="strong"),
     Show("lower", "95% interval", words=lambda row: interval(row["lower"], row["upper"])),
-    Show("trust", template="estimation/topics/abundance/trust.html"),
+    Show("trust", "On its own", template="estimation/topics/abundance/trust.html"),
 )
 
 

@@ -4,6 +4,7 @@ A module keeps what is already there, writes through the services, and seeds its
 Modules run by their `ORDER` (50 unless given), then by name.
 """
 
+import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -24,6 +25,22 @@ ROLES = {
 }
 SIMULATED = "(simulated)"
 DEVICE = "Simulation"
+
+
+def river_species(day: datetime.date) -> tuple[str, str]:
+    """A large species and a smaller one that run together in a Pacific river at that time."""
+    if day.month in (6, 7, 8):
+        return "chinook", "chum"
+    if day.month in (9, 10):
+        return "chinook", "coho"
+    return "steelhead", "coho" if day.month in (11, 12, 1) else "dolly_varden"
+
+
+def lake_species(day: datetime.date) -> tuple[str, str]:
+    """The main species at a lake's outlet at that time, and a later, scarcer one."""
+    if day.month in (6, 7, 8):
+        return "sockeye", "coho"
+    return ("coho", "steelhead") if day.month >= 9 else ("steelhead", "dolly_varden")
 
 
 @dataclass(frozen=True)

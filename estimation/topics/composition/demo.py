@@ -35,7 +35,10 @@ def build(demo: Demo) -> None:
             day = first + datetime.timedelta(offset)
             if day < station.now().date():
                 trip = {"site": SITE, "date": day, "gear": "carcass", "condition": "dead"}
-                found += [adult(rng) | trip for _ in range(carcasses)]
+                found += [
+                    adult(rng, SeasonSettings.of(season).species[0]) | trip
+                    for _ in range(carcasses)
+                ]
         demo.write(
             season, [Change(Fish.form, scale_sample(f, n, rng)) for n, f in enumerate(found)]
         )

@@ -15,7 +15,13 @@ AGES = {
     "1.4": (0.28, 0.64, 875),
     "1.5": (0.02, 0.6, 935),
 }
-SHARES = [share for share, _, _ in AGES.values()]
+STEELHEAD_AGES = {
+    "2.1": (0.04, 0.2, 560),
+    "2.2": (0.20, 0.45, 680),
+    "2.3": (0.46, 0.55, 770),
+    "3.3": (0.28, 0.6, 800),
+    "3.4": (0.02, 0.6, 870),
+}
 UNREADABLE = 0.13
 FISH_PER_CARD = 10
 
@@ -26,11 +32,12 @@ def last_summer(station: Station) -> int:
     return today.year - (today < datetime.date(today.year, 11, 1))
 
 
-def adult(rng: np.random.Generator) -> Values:
-    age = list(AGES)[rng.choice(len(AGES), p=SHARES)]
-    _, females, mean = AGES[age]
+def adult(rng: np.random.Generator, species: str = "chinook") -> Values:
+    ages = STEELHEAD_AGES if species == "steelhead" else AGES
+    age = list(ages)[rng.choice(len(ages), p=[share for share, _, _ in ages.values()])]
+    _, females, mean = ages[age]
     return {
-        "species": "chinook",
+        "species": species,
         "age": age,
         "sex": "female" if rng.random() < females else "male",
         "length": 5 * round(mean * (1 + 0.055 * float(np.clip(rng.normal(), -2.4, 2.4))) / 5),

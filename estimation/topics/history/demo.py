@@ -15,8 +15,8 @@ from fieldforms.services.past_series import Key, river_key, standing, store_seri
 
 ORDER = 16
 YEARS = 12
-# A usual run's size and peak day.
-RUNS = {"chinook": (4000, 22), "chum": (5800, 30)}
+# A usual run's size and peak day, for the first species and the second.
+RUNS = ((4000, 22), (5800, 30))
 SAMPLE = 120
 
 
@@ -32,7 +32,7 @@ def build(demo: Demo) -> None:
         first = start - datetime.timedelta(round(365.25 * back))
         dates = [str(first + datetime.timedelta(day)) for day in range(tower.SEASON_DAYS)]
         methods, late = _methods(rng), rng.normal(0, 2.5)
-        for species, (size, peak) in RUNS.items():
+        for species, (size, peak) in zip(SeasonSettings.of(oldest).species, RUNS, strict=False):
             run = round(size * rng.lognormal(0, 0.35)), round(peak + late + rng.normal())
             counts = tower.passage(*run, rng).reshape(-1, 24).sum(axis=1).tolist()
             days = list(zip(dates, counts, methods, strict=True))

@@ -37,8 +37,8 @@ def build(demo: Demo) -> None:
 
 
 def sex_and_length(species: str, rng: np.random.Generator) -> tuple[str, int]:
-    if species == "chinook":
-        fish = adult(rng)
+    if species in ("chinook", "steelhead"):
+        fish = adult(rng, species)
         return fish["sex"], fish["length"]
     sex, mean = ("female", 550) if rng.random() < 0.5 else ("male", 572)
     return sex, 5 * round(rng.normal(mean, 32) / 5)

@@ -1,13 +1,13 @@
 """A tower river that is in the middle of its run today, with three past years."""
 
 import datetime
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from django.db.models import Max
 
-from estimation.topics.simulation import DEVICE, Demo
+from estimation.topics.simulation import DEVICE, Demo, river_species
 from fieldforms.models import Season, SiteKind, Station, Version
 from fieldforms.models.counts import TowerCount, TowerShift
 from fieldforms.protocol.season import SeasonSettings
@@ -20,24 +20,24 @@ STATION = "demo"
 SITE = "tower"
 SEASON_DAYS = 48
 TODAY = 25  # days into the season when the demo is first built
-GOALS = {"chinook": [2800, 5700]}
+GOAL = [2800, 5700]
 BySpecies = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
 class Year:
-    # The run's true size and the day of its peak, by species.
-    runs: dict[str, tuple[int, int]]
+    # The run's true size and the day of its peak, for the large species and the smaller one.
+    runs: tuple[tuple[int, int], tuple[int, int]]
     # Spells of high water: the day and hour at which each starts, and its length in hours.
     floods: tuple[tuple[int, int, int], ...]
 
 
 # This year first, then the years before it.
 YEARS = (
-    Year({"chinook": (4500, 22), "chum": (6200, 30)}, ((12, 10, 60), (20, 1, 24))),
-    Year({"chinook": (3300, 23), "chum": (4100, 31)}, ((27, 4, 46),)),
-    Year({"chinook": (5900, 20), "chum": (7800, 28)}, ((12, 20, 50),)),
-    Year({"chinook": (2100, 24), "chum": (5200, 32)}, ((30, 9, 130),)),
+    Year(((4500, 22), (6200, 30)), ((12, 10, 60), (20, 1, 24))),
+    Year(((3300, 23), (4100, 31)), ((27, 4, 46),)),
+    Year(((5900, 20), (7800, 28)), ((12, 20, 50),)),
+    Year(((2100, 24), (5200, 32)), ((30, 9, 130),)),
 )
 
 
@@ -52,7 +52,9 @@ def build(demo: Demo) -> None:
         for back in reversed(range(len(YEARS))):
             if not station.seasons.filter(year=now.year - back).exists():
                 first_day = start - datetime.timedelta(round(365.25 * back))
-                season = _open_season(demo, station, now.year - back, first_day)
+                season = _open_season(
+                    demo, station, now.year - back, first_day, river_species(now.date())
+                )
                 demo.write(season, _entries(season, YEARS[back], now))
     else:
         demo.write(season, _entries(season, YEARS[0], now))
@@ -67,19 +69,26 @@ def running_season(station: Station, today: datetime.date) -> Season | None:
     return None
 
 
-def _open_season(demo: Demo, station: Station, year: int, first_day: datetime.date) -> Season:
+def _open_season(
+    demo: Demo, station: Station, year: int, first_day: datetime.date, species: Sequence[str]
+) -> Season:
     season = create_season(station=station, year=year)
     last_day = first_day + datetime.timedelta(SEASON_DAYS - 1)
-    settings = {"goals": GOALS, "first_day": first_day, "last_day": last_day}
+    settings = {
+        "species": list(species),
+        "goals": {species[0]: GOAL},
+        "first_day": first_day,
+        "last_day": last_day,
+    }
     change_protocol(season=season, actor=demo.actor("biologist"), settings=settings)
     return season
 
 
-def simulate(year: Year, species: Collection[str]) -> tuple[np.ndarray, BySpecies, BySpecies]:
+def simulate(year: Year, species: Sequence[str]) -> tuple[np.ndarray, BySpecies, BySpecies]:
     """Each hour's clarity, and the fish that pass up and down in its period, seen or not."""
     rng = np.random.default_rng(YEARS.index(year) + 2019)
     clarity = _clarity(year, rng)
-    up = {name: passage(*run, rng) for name, run in year.runs.items() if name in species}
+    up = {name: passage(*run, rng) for name, run in zip(species, year.runs, strict=False)}
     return clarity, up, {name: rng.poisson(0.02 * fish + 0.002) for name, fish in up.items()}
 
 

@@ -32,13 +32,14 @@ def test_the_demo_is_mid_season_across_new_year_and_keeps_entries(db, monkeypatc
     first = run_demo(monkeypatch, 2030, 12, 31, 21)
     season = Season.objects.get(year=2030)
     results = recomputing.load(season.pk)
-    days = results.rows(DAILY, species="chinook")
+    days = results.rows(DAILY, species="steelhead")
     assert {"tower", "tower_one_shift", "moving_average"} <= {day["method"] for day in days}
     assert (days[-1]["date"], days[-1]["provisional"]) == ("2030-12-31", True)
-    assert results.headlines()["chinook"].running
+    assert results.headlines().keys() == {"steelhead", "coho"}
+    assert results.headlines()["steelhead"].running
     assert "simulated" in season.station.name
 
-    this_hour = {"site": "tower", "date": "2030-12-31", "hour": 12, "up": {"chinook": 41}}
+    this_hour = {"site": "tower", "date": "2030-12-31", "hour": 12, "up": {"steelhead": 41}}
     mine = save_record(season=season, actor=COMMAND_LINE, form=TowerCount.form, values=this_hour)
     second = run_demo(monkeypatch, 2031, 1, 2, 21)
     assert TowerCount.counting(season).get(date="2030-12-31", hour=12).pk == mine.id

@@ -1,6 +1,7 @@
+from django.conf import settings
 from django.db import models
 
-from fieldforms.models import Season
+from fieldforms.models import Season, Station
 
 
 class Result(models.Model):
@@ -136,3 +137,33 @@ class PreparedExport(models.Model):
 
     def __str__(self) -> str:
         return f"Export {self.key}"
+
+
+class Subscription(models.Model):
+    """The news of their rivers that one person has asked for by mail."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    time_zone = models.CharField(max_length=60)
+    # Both are empty for someone who wants no digest.
+    digest_hour = models.SmallIntegerField(null=True)
+    next_digest_at = models.DateTimeField(null=True)
+    alerts = models.JSONField(default=list)
+    # Not those chosen, so that a station is in from the day that they join it.
+    left_out = models.ManyToManyField(Station, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Mail for {self.user}"
+
+
+class Watch(models.Model):
+    """What a season's alerts have already told."""
+
+    season = models.OneToOneField(Season, models.CASCADE, related_name="+")
+    # The season's, when it was last looked at. Another means that a backup has been restored.
+    epoch = models.UUIDField()
+    version = models.IntegerField(default=0)
+    # By "alert:species": which occasion was told, and when.
+    told = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"Alerts of {self.season_id}"

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 from fieldforms.discovery import import_modules
@@ -9,3 +11,5 @@ class FieldFormsConfig(AppConfig):
     def ready(self) -> None:
         for package in ("models", "protocol", "checks"):
             import_modules(f"fieldforms.{package}")
+        # For its kinds of letter and the task that sends them, which a worker must know.
+        import_module("fieldforms.mail.accounts")

@@ -17,6 +17,7 @@ METHODS = ("get", *UNSAFE)
 # but for the two that a biologist may switch on; tests/estimation/views/test_public.py has those.
 OPEN_ROUTES = re.compile(
     r"(health|login|logout|welcome|tablet|api/v1/enrol)/|public/<slug:code>/(counts\.json)?$"
+    r"|password/(forgotten/$|choose/<str:key>/)|mail/(confirm|stop)/<str:key>/"
 )
 # An administrator sets up any station, but reads none.
 SETUP_ROUTES = re.compile(r"stations/<slug:station>/setup/")

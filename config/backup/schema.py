@@ -11,8 +11,9 @@ from fieldforms.errors import Refused
 
 Model = type[models.Model]
 
-# Whoever holds a session's key is signed in, so a backup holds none.
-LEFT_OUT = {"sessions.session"}
+# Whoever holds a session's key is signed in, so a backup holds none. Restored letters would be
+# sent again, and their used links would work again.
+LEFT_OUT = {"sessions.session", "fieldforms.letter"}
 # Rows that a new installation has too.
 BUILT_IN = {"contenttypes.contenttype", "auth.permission"}
 

@@ -11,6 +11,7 @@ PARTS = Parts(
         "labs.pages",
         "public.pages",
         "region.pages",
+        "mail.pages",
     ),
     api=("exports.api",),
     exports=(

@@ -8,6 +8,8 @@ class Attempt(models.Model):
         PASSWORD = "password"
         CODE = "code"
         FIRST_RUN = "first_run"
+        # A request for a link to a new password. Each counts as wrong.
+        FORGOTTEN = "forgotten"
 
     secret = models.CharField(max_length=10, choices=Secret)
     # Both are keyed hashes: people type passwords into the username box.

@@ -30,6 +30,20 @@ def generate_password() -> str:
 
 
 def create_account(*, username: str, password: str, administrator: bool = False) -> User:
+    user = _new_user(username, administrator)
+    set_password(user=user, password=password)
+    return user
+
+
+def create_invited_account(*, username: str, administrator: bool = False) -> User:
+    """Nobody can sign in to it until a password is set."""
+    user = _new_user(username, administrator)
+    user.set_unusable_password()
+    user.save()
+    return user
+
+
+def _new_user(username: str, administrator: bool) -> User:
     if User.objects.filter(username__iexact=username).exists():
         raise Refused({"username": f"There is already an account {shown(username)}."})
     user = User(username=username, is_superuser=administrator)
@@ -37,7 +51,6 @@ def create_account(*, username: str, password: str, administrator: bool = False)
         user.clean_fields(exclude=["password"])
     except ValidationError as error:
         raise Refused({"username": " ".join(error.messages)}) from None
-    set_password(user=user, password=password)
     return user
 
 

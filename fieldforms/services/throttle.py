@@ -27,10 +27,10 @@ FAMILIAR_FOR = datetime.timedelta(days=90)
 
 
 class Throttled(Exception):
-    def __init__(self, seconds: int) -> None:
+    def __init__(self, seconds: int, what: str = "wrong tries") -> None:
         minutes = math.ceil(seconds / 60)
         wait = "a minute" if minutes == 1 else f"{minutes} minutes"
-        super().__init__(f"Too many wrong tries. Try again in {wait}.")
+        super().__init__(f"Too many {what}. Try again in {wait}.")
         self.headers = {"Retry-After": str(seconds)}
 
 
@@ -95,7 +95,8 @@ def _require_room(attempt: Attempt) -> None:
         blocking += wrong.order_by("-at").values_list("at", flat=True)[most - 1 : most]
     if blocking:
         wait = min(max(blocking) + WINDOW - attempt.at, WINDOW)
-        raise Throttled(math.ceil(wait.total_seconds()))
+        what = "requests" if attempt.secret == Secret.FORGOTTEN else "wrong tries"
+        raise Throttled(math.ceil(wait.total_seconds()), what)
 
 
 def _account(username: str) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
+from django.template.defaultfilters import pluralize
+
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Grid, Upload, decode, is_workbook, read_workbook
 from fieldforms.importers.grids import SEPARATORS, choose_separator, top_rows
@@ -98,4 +100,4 @@ def fit_of(table: FileTable, shape: Shape, strength: Strength, why: str = "") ->
     named = ", ".join(text[:40] for text in read[:MOST_HEADINGS_NAMED])
     if len(read) > MOST_HEADINGS_NAMED:
         named += f" and {len(read) - MOST_HEADINGS_NAMED} more"
-    return Fit(strength, why or f"it has the columns {named}", len(read))
+    return Fit(strength, why or f"it has the column{pluralize(read)} {named}", len(read))

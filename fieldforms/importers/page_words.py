@@ -5,47 +5,47 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from fieldforms.importers.layout import Layout
+from fieldforms.importers.layout import READING_OPTIONS, SELECTING_OPTIONS, Layout
 from fieldforms.importers.page_forms import CREATE
 from fieldforms.importers.preview_form import IGNORED, READ_AS, ROWS
 
 _ARGUMENT = r"""(?:'[^']*'(?:"'"'[^']*')*|[^\s;,]*[^\s;,.])"""
-_FLAG = re.compile(rf"(?<=[ (])--([a-z-]+)(?: ({_ARGUMENT})((?: or --\1 [\w-]+)*))?")
-# A flag is often followed by the rest of its sentence, and not by a value.
-_PROSE = {"and", "or", "to", "with", "instead", "only", "as", "NAME", "LAYOUT"}
+# What may follow a flag that is given no value.
+_PROSE = r"(?:and|or|to|with|instead|only|as)\b"
+_FLAG = re.compile(rf"(?<=[ (])(--[a-z-]+)(?: (?!{_PROSE})({_ARGUMENT})((?: or \1 [\w-]+)*))?")
+_SELDOM_NEEDED = {option.flag for option in (*READING_OPTIONS, *SELECTING_OPTIONS)}
 
 
 def in_page_words(message: str, layout: Layout) -> str:
+    if "--" not in message:
+        return message
     labels = {option.flag: option.label for option in layout.all_options} | {"--create": CREATE}
 
     def field(found: re.Match[str]) -> str:
-        flag, value = f"--{found[1]}", found[2] or ""
+        flag, value, has_alternatives = found[1], _unquoted(found[2] or ""), bool(found[3])
+        name, _, heading = value.partition("=")
+        if flag == "--column":
+            return f"“{name if heading else 'Not read'}” under Columns"
+        if flag == "--ignore":
+            return f"“{IGNORED}” under Columns"
         if flag == "--read-as":
-            return f"“{READ_AS}” below"
-        if flag not in labels and flag != "--column":
+            return f"“{READ_AS}”"
+        if flag not in labels:
             return found[0]
-        if value in _PROSE or not value or found[3]:
-            return f"“{labels.get(flag, READ_AS)}” under Options" + (
-                f" {value}" if value.islower() and not found[3] else ""
-            )
-        return _with_value(flag, labels.get(flag, ""), value)
+        if flag == "--where":
+            return f"“{ROWS}” (or “{labels[flag]}”)"
+        place = f"“{labels[flag]}” under {'More options' if flag in _SELDOM_NEEDED else 'Options'}"
+        is_telling = value and not value.isupper() and not has_alternatives
+        return f"{place} ({value})" if is_telling else place
 
-    return _FLAG.sub(field, message) if "--" in message else message
+    return _FLAG.sub(field, message).replace(" with nothing after it", "")
 
 
-def _with_value(flag: str, label: str, spelled: str) -> str:
+def _unquoted(spelled: str) -> str:
     try:
-        value = " ".join(shlex.split(spelled))
+        return " ".join(shlex.split(spelled))
     except ValueError:
-        value = spelled
-    name, _, heading = value.partition("=")
-    if flag == "--column":
-        return f"“{name}” under Columns" if heading else "“Not read” under Columns"
-    if flag == "--ignore":
-        return f"“{IGNORED}” under Columns"
-    if flag == "--where":
-        return f"“{ROWS}” or “{label}”"
-    return f"“{label}” under Options ({value})"
+        return spelled
 
 
 def report_in_page_words(report: Mapping[str, Any], layout: Layout) -> dict[str, Any]:

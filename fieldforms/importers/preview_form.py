@@ -107,15 +107,19 @@ class PreviewForm(OptionsForm):
     def row_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.pickers]
 
-    def picks_rows(self) -> bool:
-        return any(field.value() for field in self.row_fields())
+    def picked(self) -> list[str]:
+        return [value for field in self.row_fields() for value in field.value() or ()]
 
     def found(self) -> list[Heading]:
         return [heading for heading in self.headings.values() if heading["column"]]
 
     def lacking(self) -> list[str]:
         found = {heading["column"] for heading in self.found()}
-        return [name.replace("_", " ") for name in self.guess["required"] if name not in found]
+        return [
+            name.replace("_", " ")
+            for name in self.guess["required"]
+            if name not in {*found, "species"}
+        ]
 
     def clean(self) -> None:
         self.chosen: dict[str, str] = {}

@@ -110,7 +110,7 @@ def _refuse_package(upload: Upload) -> None:
             if any(name.endswith("datapackage.json") for name in archive.namelist()):
                 raise Refused(
                     f"{upload.name} is a finished dataset, which makes a season of its own. Import "
-                    "it from the list of stations, or with “upriver import package”."
+                    "it under “Finished dataset”, or with “upriver import package”."
                 )
 
 
@@ -206,9 +206,22 @@ def read(job: Job) -> Iterator[Proposal]:
             name = group[0].upload.name
             raise Refused(f"{name} is read as {layout.label}. Name its season with --year.")
         own = clean_options(layout, options) | {"read_as": options.get("read_as")}
-        for proposal in layout.read(job.for_layout(layout.name, _files(layout, group), own)):
-            job.restatements[proposal.form] = layout.restate
-            yield proposal
+        try:
+            for proposal in layout.read(job.for_layout(layout.name, _files(layout, group), own)):
+                job.restatements[proposal.form] = layout.restate
+                yield proposal
+        except Refused as refusal:
+            # The preview shows the layout and its options, but a command has no report to show.
+            if job.actor.user:
+                raise
+            raise Refused(f"{refusal}\n{_how_read(group[0])}") from None
+
+
+def _how_read(match: Match) -> str:
+    said = f"It was read as {match.layout.label} ({match.layout.name}): {match.fit.why}."
+    if told := _as_flags(match.remembered):
+        said += f" Remembered: {told}. To start afresh, add --remembered ignore."
+    return said
 
 
 def _files(layout: Layout, group: Sequence[Match]) -> dict[str, list[Upload]]:

@@ -81,7 +81,7 @@ def read_histories(job: Job) -> Iterator[Proposal]:
     except UnitUnknown as doubt:
         # The estimate does not need them, and the same file can bring them later.
         job.report.note("Lengths not read", str(doubt), WARNING)
-        del table.columns["length"]
+        table.ignored.add(table.columns.pop("length"))
     written = {code(row.text("history") or "") for row in table.rows}
     if any(re.search("[2-9]", text) for text in written if ".." not in text) and "11" in written:
         raise Refused(f"{table.name} has numbered strata. Write its histories as 1..2 and 0..1.")

@@ -46,7 +46,7 @@ def test_an_entry_made_since_the_preview_brings_a_new_preview(client, upload, en
 
 def test_a_refusal_names_the_pages_field_and_not_the_commands_flag(upload):
     page = upload(SHEET.replace("14-Jul", "7/8/25")).text
-    assert "Say which with “Date order” under Options." in page
+    assert "Say which with “Date order” under More options." in page
 
 
 def test_an_import_leads_on_to_its_estimates(client, upload):

@@ -62,5 +62,5 @@ def test_every_page_and_export_stands(client, biologist, season):
             assert client.get(address).status_code < 500, route
     for export in exports().values():
         order = Order(export, [season], export.formats[0])
-        if export.applies(order.results) and export.name != "package":
+        if export.applies(order.results) and "rmis" not in export.name:
             assert b"".join(export.produce(order)), export.name

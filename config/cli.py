@@ -1,8 +1,12 @@
 """The `upriver` command: Django's management commands, on a database that is always ready."""
 
+import ast
+import gc
 import os
 import sys
 import textwrap
+from importlib.util import find_spec
+from pathlib import Path
 
 import django
 from django.core.exceptions import ImproperlyConfigured
@@ -76,7 +80,7 @@ def _run(arguments: list[str]) -> None:
         case [name, *options]:
             if name == "demo":
                 switch_to_demo_home()
-            django.setup()
+            _set_up()
             wants_help = "--help" in options or "-h" in options
             if name in get_commands() and name not in LEAVE_DATABASE_ALONE and not wants_help:
                 from config.database import ensure_migrated
@@ -85,12 +89,33 @@ def _run(arguments: list[str]) -> None:
             execute_from_command_line(["upriver", *arguments])
 
 
+def _set_up() -> None:
+    """Imports make many objects and no garbage, so the collector would search them in vain."""
+    gc.disable()
+    try:
+        django.setup()
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _help_of(app: str, name: str) -> str:
+    """Read from the source if it is plain text there: importing every command takes a second."""
+    spec = find_spec(f"{app}.management.commands.{name}")
+    source = Path(spec.origin).read_bytes() if spec and spec.origin else b""
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.ClassDef) and node.name == "Command":
+            for line in node.body:
+                match line:
+                    case ast.Assign([ast.Name("help")], ast.Constant(str(text))):
+                        return text
+    return load_command_class(app, name).help
+
+
 def _overview() -> str:
-    django.setup()
+    _set_up()
     summaries = {"serve": serve.SUMMARY} | {
-        name: load_command_class(app, name).help
-        for name, app in sorted(get_commands().items())
-        if app in OWN_APPS
+        name: _help_of(app, name) for name, app in sorted(get_commands().items()) if app in OWN_APPS
     }
     width = max(map(len, summaries)) + 2
     commands = [

@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.urls import path
 
 from estimation.engine.results import Results
+from estimation.installed import why_no_charts
 from estimation.web.drawing import charts, gzipped_bundle, render
 from estimation.web.pages import chosen_species
 from fieldforms.access import Access, season_page
@@ -22,6 +23,8 @@ def chart_file(request: HttpRequest, access: Access, chart: str, kind: str) -> H
     spec = charts()[chart].spec(Results(access.season), species)
     if kind == "json":
         return JsonResponse(spec, headers={"Cache-Control": "private, no-cache"})
+    if missing := why_no_charts():
+        return HttpResponse(missing, status=501, content_type="text/plain; charset=utf-8")
     filename = f"{access.station.code}-{access.season.year}-{species}-{chart}.{kind}"
     headers = {"Content-Disposition": f'attachment; filename="{filename}"'}
     return HttpResponse(render(spec, kind), content_type=PICTURES[kind], headers=headers)

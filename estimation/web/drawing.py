@@ -18,6 +18,7 @@ from django.conf import settings
 from estimation.engine.parts import modules_of
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.installed import why_no_charts
 
 Datasets = dict[str, list[Row]]
 Spec = dict[str, Any]
@@ -105,7 +106,7 @@ def instant(day: str | datetime.date, shift: float = 0) -> int:
 
 @cache
 def bundle_version() -> str:
-    return version("vl-convert-python")
+    return "" if why_no_charts() else version("vl-convert-python")
 
 
 _MAKE_BUNDLE = (
@@ -116,6 +117,8 @@ _making_bundle = threading.Lock()
 
 def gzipped_bundle() -> bytes:
     """Vega, Vega-Lite and Vega-Embed for the browser, made once and kept in the home folder."""
+    if why_no_charts():
+        return gzip.compress(b"")
     path = Path(settings.UPRIVER_HOME) / "cache" / f"vega-{bundle_version()}.js.gz"
     with _making_bundle:
         if not path.exists():

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import template
 
+from estimation import installed
 from estimation.engine import registry
 from estimation.engine.tables import Column, Row
 from estimation.web import drawing, pages, standing, wording
@@ -18,6 +19,8 @@ register.filter("trust_label", lambda trust: wording.TRUST_LABELS.get(trust, wor
 register.filter("is_overdue", pages.is_overdue)
 register.filter("has_gone_quiet", standing.has_gone_quiet)
 register.simple_tag(drawing.bundle_version, name="bundle_version")
+register.simple_tag(installed.why_no_charts)
+register.simple_tag(installed.why_no_fits)
 
 
 @register.inclusion_tag("estimation/parts/result_table.html", takes_context=True)

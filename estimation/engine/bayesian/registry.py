@@ -3,16 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from estimation.engine.inputs import declare_input
 from estimation.engine.parts import modules_of
 from estimation.engine.results import Results
-from estimation.methods.sampling import Diagnostics, Progress, Sampling
+from estimation.methods.sampler_settings import Progress, Sampling
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import species_name
+
+if TYPE_CHECKING:
+    # It loads NumPy, which most commands never need.
+    from estimation.methods.sampling import Diagnostics
 
 Inputs = TypeVar("Inputs")
 # An input that changes whenever any fit is stored, accepted or found stale.
@@ -23,7 +27,7 @@ ANY_FIT = declare_input("fits")
 class Fitted:
     # Plain JSON, for the analyses and charts that use the fit.
     output: Mapping[str, Any]
-    diagnostics: Diagnostics
+    diagnostics: "Diagnostics"
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from django.db import DatabaseError, IntegrityError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from estimation.installed import why_no_fits
 from estimation.models import FitRun
 from fieldforms.errors import Refused
 from fieldforms.models import Season
@@ -59,6 +60,8 @@ def request(*, season: Season, trigger: FitRun.Trigger, author: str = "") -> tup
     """The season's waiting or running run, and whether this call made it."""
     if not season.is_open:
         raise Refused(f"{season} is final. Reopen it to fit its models.")
+    if missing := why_no_fits():
+        raise Refused(missing)
     clear_dead()
     while True:
         if found := active().filter(season=season).first():

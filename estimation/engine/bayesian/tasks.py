@@ -6,10 +6,11 @@ import os
 
 from celery import shared_task
 
-from estimation.engine.bayesian import inputs, process, runs
+from estimation.engine.bayesian import process, runs
 from estimation.engine.bayesian.registry import ANY_FIT, jobs
 from estimation.engine.bayesian.store import fits_of
 from estimation.engine.results import Results
+from estimation.installed import why_no_fits
 from estimation.models import FitInputs, FitRun
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
@@ -25,6 +26,11 @@ def fit(run_id: int) -> None:
     waiting = FitRun.objects.filter(pk=run_id, state=FitRun.State.QUEUED)
     if not waiting.exists():
         return
+    # It may have been asked for on the computer whose backup this is.
+    if missing := why_no_fits():
+        logger.warning(missing)
+        waiting.update(state=FitRun.State.INTERRUPTED)
+        return
     if fit.request.is_eager:
         process.run_here(run_id)
         return
@@ -37,6 +43,9 @@ def fit(run_id: int) -> None:
 @shared_task(name="estimation.check_fits")
 def check_fits(season_id: int) -> None:
     """Mark stale fits, and start the day's run if it is due."""
+    # Every command loads this module, and most have no use for NumPy.
+    from estimation.engine.bayesian import inputs
+
     season = Season.objects.select_related("station").filter(pk=season_id).first()
     if season is None or not season.is_open or runs.active().filter(season=season).exists():
         return
@@ -58,6 +67,8 @@ def start(*, season: Season, trigger: FitRun.Trigger, author: str = "") -> bool:
 
 def watch(results: Results, *, sweeping: bool = False) -> None:
     """Queue a look at the season's model inputs, if it could change anything."""
+    from estimation.engine.bayesian import inputs
+
     season = results.season
     daily = sweeping and _fits_daily(results)
     if not season.is_open or not (daily or ANY_FIT in season.input_revisions):
@@ -78,6 +89,7 @@ def _fits_daily(results: Results) -> bool:
         os.environ.get("UPRIVER_DAILY_FITS") != "0"
         and results.running
         and FitSettings.of(results.season).fit_daily
+        and not why_no_fits()
     )
 
 

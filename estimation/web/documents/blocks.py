@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 from estimation.engine.tables import Row
+from estimation.installed import why_no_charts
 from estimation.web.drawing import Spec
 from fieldforms.models import Season
 
@@ -88,6 +89,8 @@ class Document:
     @classmethod
     def about(cls, season: Season, what: str, subtitle: str, *, short: bool = False) -> Self:
         note = FINAL_NOTE if season.is_final else OPEN_NOTE
+        if why_no_charts():
+            note += " It has no figures, because the computer that wrote it cannot draw charts."
         title = f"{season.station.name}, {season.year}: {what}"
         return cls(title, subtitle, season.data_status.capitalize(), note, short)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from estimation.engine.results import Results
 from estimation.engine.tables import Row, Table
+from estimation.installed import why_no_charts
 from estimation.web.documents.blocks import Figure
 from estimation.web.drawing import FILE_FONT, MUTED, charts
 from fieldforms.errors import Refused
@@ -63,6 +64,8 @@ class Subject:
 
     def figure(self, chart: str, caption: str, *, height: int | None = None) -> Figure | None:
         """None where the chart would be empty."""
+        if why_no_charts():
+            return None
         spec = charts()[chart].spec(self.results, self.species, width=FIGURE_WIDTH)
         if not any(rows for name, rows in spec["datasets"].items() if name not in _FURNITURE):
             return None

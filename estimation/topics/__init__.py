@@ -18,5 +18,6 @@ TOPICS: tuple[str, ...] = (
     "area_under_curve",
     "abundance",
     "planning",
+    "relay",
     "glance",
 )

@@ -6,14 +6,17 @@ from typing import Any
 
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
+from fieldforms.importers.counts.rows import FISH
+from fieldforms.importers.counts.words import UNDOCUMENTED
 from fieldforms.importers.files import Upload, decode
 from fieldforms.importers.fish_cells import code
+from fieldforms.importers.fitting import Fit, Sample, Strength
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
-from fieldforms.importers.layouts.history import FISH, UNDOCUMENTED
-from fieldforms.importers.reader import Column, Shape, grid_table
+from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.series import Days
-from fieldforms.importers.table import FileTable, Row
+from fieldforms.importers.table import FileTable, Row, heading_key
+from fieldforms.importers.vocabulary import read_species, species_named
 from fieldforms.kinds import Choice, Day, Text, shown
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.species import CATALOGUE, species_code
@@ -26,7 +29,9 @@ SHAPE = Shape(
         Column("species id", required=False),
         Column("year", required=False),
         Column("location", ("count location",), required=False),
-    ]
+    ],
+    also_reads=lambda heading: heading_key(heading) == "countlocationid",
+    species_of=lambda name: species_named(name.split("-")[0]) or read_species(name),
 )
 
 
@@ -49,8 +54,7 @@ def _table(job: Job, upload: Upload) -> FileTable:
     if not rows or not all(isinstance(row, list) for row in rows):
         raise Refused(f"{upload.name} lacks the COLUMNS and the rows of DATA of Fish Counts.")
     grid = [["" if cell is None else str(cell) for cell in row] for row in rows]
-    shape = SHAPE.corrected(job.options["columns"])
-    return job.add_table(grid_table(upload.name, grid, shape, job.hints, ","))
+    return job.table_of(upload.name, grid, SHAPE)
 
 
 def _species(row: Row) -> str:
@@ -90,6 +94,15 @@ def read(job: Job) -> Iterable[Proposal]:
     return ()
 
 
+def fit(sample: Sample) -> Fit | None:
+    top = sample.text[:2000].upper()
+    if top.lstrip().startswith("{") and '"COLUMNS"' in top and "FISHCOUNT" in top:
+        return Fit(Strength.CERTAIN, "it is the JSON of ADF&G's Fish Counts")
+    table = sample.table(SHAPE)
+    is_download = table is not None and table.has("count location") and table.has("fish count")
+    return sample.fit(SHAPE, certain=True) if is_download else None
+
+
 add_layout(
     Layout(
         "fish-counts",
@@ -108,5 +121,6 @@ add_layout(
         ),
         scope=Scope.STATION,
         order=74,
+        fit=fit,
     )
 )

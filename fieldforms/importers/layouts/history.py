@@ -1,33 +1,44 @@
 """Past years' daily estimates and daily counts by species, as ADF&G keeps them."""
 
-import datetime
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from fieldforms.definitions import Field
 from fieldforms.errors import Refused
-from fieldforms.fish_kinds import YEAR
+from fieldforms.importers import series
+from fieldforms.importers.counts import headings, reading, words
+from fieldforms.importers.counts.dating import ColumnYears, dated_by_its_year
+from fieldforms.importers.counts.days import Day as CountedDay
+from fieldforms.importers.counts.days import DayKey
+from fieldforms.importers.counts.rows import FISH, check_title
+from fieldforms.importers.counts.words import UNDOCUMENTED
 from fieldforms.importers.fish_cells import code
+from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
-from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
+from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
 from fieldforms.importers.report import WARNING
-from fieldforms.importers.series import Days
 from fieldforms.importers.table import ColumnKey, FileTable, Row, column_letter
-from fieldforms.kinds import Choice, Day, Real, Species, shown
+from fieldforms.importers.vocabulary import words_in
+from fieldforms.kinds import Choice, Day, shown
 from fieldforms.models.past_series import SeriesKind
-from fieldforms.protocol.season import SeasonSettings
 from fieldforms.species import CATALOGUE, species_code, species_name
 
-FISH = Real(-10_000_000, 10_000_000)
-UNDOCUMENTED = "undocumented"
-METHODS = {"v": "visual", "s": "sonar", "0": "interpolated", "n": UNDOCUMENTED}
-METHODS |= {name: name for name in METHODS.values()}
+INTERPOLATED = "interpolated"
+METHODS = {"v": "visual", "s": "sonar", "0": INTERPOLATED, "n": UNDOCUMENTED}
+METHODS |= {name: name for name in (*METHODS.values(), "weir", "video")}
+_LETTERS = ("v", "s", "n")
+_ADULTS = {"up", "down", "net", words.CALCULATED}
+# Where several methods have a day, the first of these stands.
+PREFERRED = ("weir", "video", "visual", "sonar", UNDOCUMENTED, INTERPOLATED)
 # Lets 29 February be read before its year is known.
 LEAP_YEAR = 2000
 
 DATE = Column("date", ("day",))
+# ADF&G's table, with a row of years over a pair of columns for each.
 ESTIMATES = Shape(
     [
         DATE,
@@ -36,23 +47,14 @@ ESTIMATES = Shape(
         Column("year", required=False),
     ]
 )
+ANY_SHAPE = replace(
+    headings.SHAPE,
+    columns=[
+        replace(column, also=(*column.also, "code")) if column.name == "method" else column
+        for column in headings.FISH_COLUMNS
+    ],
+)
 COUNTS = (DATE, Column("year", required=False))
-
-
-def _dated(row: Row) -> tuple[int, str]:
-    """A row's season and date. A spreadsheet gives `1-Jul` the year in which it was opened."""
-    year = row.value("year", YEAR)
-    day = datetime.date.fromisoformat(row.required("date", Day(), year))
-    if year is None or (day.year == year + 1 and day.month <= 3):
-        return year or day.year, day.isoformat()
-    return year, _in_year(row, day, year)
-
-
-def _in_year(row: Row, day: datetime.date, year: int) -> str:
-    try:
-        return day.replace(year=year).isoformat()
-    except ValueError:
-        raise row.bad(f"{year} has no 29 February.", "date") from None
 
 
 def _years(table: FileTable) -> dict[int, int]:
@@ -83,75 +85,153 @@ def _estimate(job: Job, row: Row, column: ColumnKey, beside: ColumnKey) -> list[
     return None if fish is None else [fish, METHODS.get(text, UNDOCUMENTED)]
 
 
-def _check_title(job: Job, table: FileTable, species: str) -> None:
-    words = re.findall(r"[a-z]+", " ".join(map(" ".join, table.above)).lower())
-    named = CATALOGUE.keys() & set(words) - {"other"}
-    if named and species not in named:
-        item = f"{table.name} is titled {species_name(min(named))}, not {species_name(species)}."
-        job.report.note("Is this the right species?", item, WARNING)
+def _has_years_above(sample: Sample) -> bool:
+    table = sample.table(ESTIMATES)
+    return table is not None and (len(table.positions("daily")) > 1 or bool(_years(table)))
 
 
 def read_estimates(job: Job) -> Iterable[Proposal]:
-    species, table = job.options["species"], job.table(job.files["file"][0], ESTIMATES)
-    days = Days(job, SeriesKind.DAILY, lambda value: f"{value[0]:g} ({value[1]})")
-    if species not in _known_species(job):
+    upload, species = job.files["file"][0], job.options["species"]
+    known = reading.species_of_station(job)
+    if species and species not in known:
         raise Refused({"species": f"{shown(species)} is not a species of {job.station()}."})
-    years, codes = _years(table), table.positions("cum") + table.positions("code")
-    _check_title(job, table, species)
-    months: list[int] = []
-
-    def across(row: Row) -> None:
-        day = datetime.date.fromisoformat(row.required("date", Day(), LEAP_YEAR))
-        months.append(day.month)
-        past_new_year = months[0] >= 9 and day.month <= 4
-        cells = {}
-        for index, year in years.items():
-            if value := _estimate(job, row, index, index + 1 if index + 1 in codes else "method"):
-                cells[species, year, _in_year(row, day, year + past_new_year)] = value
-        days.add(row, cells)
-
-    def down(row: Row) -> None:
-        if value := _estimate(job, row, "daily", codes[0] if codes else "method"):
-            days.add(row, {(species, *_dated(row)): value})
-
-    list(job.each(table, across if years else down))
-    _check_new_year(job, days)
+    days = series.Days(job, SeriesKind.DAILY, lambda value: f"{value[0]:g} ({value[1]})")
+    if _has_years_above(Sample(upload, job.options, job.hints)):
+        _read_pairs(job, job.table(upload, ESTIMATES), days)
+    else:
+        _read_any_shape(job, job.table(upload, ANY_SHAPE), days)
     days.store()
     return ()
 
 
-def _check_new_year(job: Job, days: Days) -> None:
-    """Without a year column, a run that crosses New Year is filed as the halves of two."""
-    for key, dates in days.read.items():
-        january = days.read.get(key._replace(year=key.year + 1), {})
-        if f"{key.year}-12-31" in dates and f"{key.year + 1}-01-01" in january:
-            item = (
-                f"{key.year} into {key.year + 1}. Add a column “year” with each run's first year."
-            )
-            job.report.note("A run seems to be split at New Year", item, WARNING)
+def _read_pairs(job: Job, table: FileTable, days: series.Days) -> None:
+    species = job.options["species"]
+    if species is None:
+        raise Refused({"species": f"Name the species of {table.name} with --species."})
+    years, codes = _years(table), table.positions("cum") + table.positions("code")
+    check_title(job, table, species)
+    calendar = ColumnYears(table)
+
+    def across(row: Row) -> None:
+        row.required("date", Day(), LEAP_YEAR)
+        cells = {}
+        for index, year in years.items():
+            if value := _estimate(job, row, index, index + 1 if index + 1 in codes else "method"):
+                cells[species, year, calendar.date(row, year)] = value
+        days.add(row, cells)
+
+    list(job.each(table, across))
 
 
-def _known_species(job: Job) -> set[str]:
-    listed = (SeasonSettings.of(season).species for season in job.station().seasons.all())
-    return set(CATALOGUE).union(*listed)
+def _read_any_shape(job: Job, table: FileTable, days: series.Days) -> None:
+    if "method" not in table.columns and (at := _codes_under_cum(table)) is not None:
+        table.columns["method"] = at
+    for read in reading.read_tables(job, [table], reading.species_of_station(job)):
+        values: dict[tuple[str, int, str], list[tuple[float, str, list[Row]]]] = defaultdict(list)
+        counted = reading.days_of(job, read, read.method)
+        spans = _spans(counted)
+        for key, day in counted.items():
+            for species, tally in day.species.items():
+                first, last = spans.get((species, key.year), ("", ""))
+                if tally.passage is not None and first <= key.date <= last:
+                    method = _method(key, day, words.CALCULATED in tally.fish)
+                    values[species, key.year, key.date].append(
+                        (tally.passage, method, tally.rows or day.rows)
+                    )
+        for cell, given in values.items():
+            _add_day(job, days, cell, given)
+        tallies = (tally for day in counted.values() for tally in day.species.values())
+        if any(tally.fish.keys() - _ADULTS for tally in tallies):
+            item = f"{table.name}: jacks, and fish sampled, removed, dead or below a weir."
+            job.report.note("History holds adults' passage alone, and leaves out", item, WARNING)
+        if any(key.method is None for key in counted):
+            item = f"{table.name}. To name one, add --method."
+            job.report.note("No method code: taken as undocumented", item, WARNING)
+
+
+def _codes_under_cum(table: FileTable) -> int | None:
+    """ADF&G heads its codes “Cum”. Elsewhere that is a running total."""
+    named = (at for at, heading in enumerate(table.headings) if words_in(heading) == ["cum"])
+    coded = (at for at in named if any(row.cells[at].lower() in _LETTERS for row in table.rows))
+    return next(coded, None)
+
+
+def _spans(counted: Mapping[DayKey, CountedDay]) -> dict[tuple[str, int], tuple[str, str]]:
+    """The first and last date that each species has a row for, by year."""
+    dates = defaultdict(list)
+    for key, day in counted.items():
+        for species, tally in day.species.items():
+            if tally.rows:
+                dates[species, key.year].append(key.date)
+    return {run: (min(own), max(own)) for run, own in dates.items()}
+
+
+def _method(key: DayKey, day: CountedDay, is_calculated: bool) -> str:
+    """A day that was not counted whole must teach no model, so it goes with the fills."""
+    if is_calculated or day.partial or day.hours_lost:
+        return INTERPOLATED
+    return "visual" if key.method == "tower" else key.method or UNDOCUMENTED
+
+
+def _add_day(
+    job: Job,
+    days: series.Days,
+    cell: tuple[str, int, str],
+    given: list[tuple[float, str, list[Row]]],
+) -> None:
+    """A weir's fish and its video's are added. Other methods count the same fish again."""
+    given.sort(key=lambda each: PREFERRED.index(each[1]))
+    used = [each for each in given if each[1] in ("weir", "video")] or given[:1]
+    rows = [row for _, _, own in used for row in own]
+    if len(given) > 1:
+        stands = " and ".join(method for _, method, _ in used)
+        item = f"{rows[0].place()}: {cell[0]} on {cell[2]} by {stands}. Choose with --method."
+        job.report.note("Days that several methods counted", item, WARNING)
+    days.add_sum(rows, cell, [sum(fish for fish, _, _ in used), used[0][1]])
+
+
+def fit_estimates(sample: Sample) -> Fit | None:
+    """Other files of daily counts become seasons, unless their name says that they are history."""
+    table = sample.table(ESTIMATES)
+    if table and len(table.positions("daily")) > 1:
+        return fit_of(table, ESTIMATES, Strength.CERTAIN, "it has a Daily column for each year")
+    table = sample.table(ANY_SHAPE)
+    if table is None or "count" not in table.columns:
+        return None
+    has_codes = any((row.text("method") or "").lower() in _LETTERS for row in table.rows)
+    if has_codes or _codes_under_cum(table) is not None:
+        return fit_of(table, ANY_SHAPE, Strength.CERTAIN, "its days have ADF&G's method codes")
+    if _is_named_as_history(sample):
+        return fit_of(table, ANY_SHAPE, Strength.CERTAIN, "its name says that it is of past years")
+    return None
+
+
+def _is_named_as_history(sample: Sample) -> bool:
+    return not {"history", "historic"}.isdisjoint(words_in(sample.upload.name))
+
+
+def fit_counts(sample: Sample) -> Fit | None:
+    shape = Shape(COUNTS, also_reads=lambda heading: species_code(heading) in CATALOGUE)
+    table = sample.table(shape)
+    if table and any(map(shape.also_reads, table.headings)) and _is_named_as_history(sample):
+        return fit_of(table, shape, Strength.CERTAIN, "it has past years' counts of each species")
+    return None
 
 
 def read_counts(job: Job) -> Iterable[Proposal]:
-    known, columns = _known_species(job), dict[str, int]()
+    known, columns = reading.species_of_station(job), dict[str, int]()
     shape = Shape(COUNTS, also_reads=lambda heading: species_code(heading) in known)
-    table, days = job.table(job.files["file"][0], shape), Days(job, SeriesKind.COUNTS)
+    table, days = job.table(job.files["file"][0], shape), series.Days(job, SeriesKind.COUNTS)
     for index, heading in enumerate(table.headings):
         if (species := species_code(heading)) in columns:
             raise Refused(f"{table.name} has two columns for {species}. Remove one.")
         if species in known:
             columns[species] = index
-        elif heading and index not in table.columns.values():
-            job.report.note("Columns that were not read", f"{table.name}: {heading[:40]}")
     if not columns:
         raise Refused(f"{table.name} has no column headed with a species, such as “coho”.")
 
     def read(row: Row) -> None:
-        year, day = _dated(row)
+        year, day = dated_by_its_year(row)
         counts = {(name, year, day): row.value(index, FISH) for name, index in columns.items()}
         days.add(row, {cell: count for cell, count in counts.items() if count is not None})
 
@@ -164,10 +244,11 @@ add_layout(
     Layout(
         "history",
         "Past daily estimates",
-        "One species' daily passage in past years, for the run-timing model and the forecast.",
+        "Daily passage in past years, for the run-timing model and the forecast.",
         read_estimates,
-        files=(FileInput("file", "Estimates", "Two columns for each year.", positional=True),),
-        options=(Option("species", "Species", Species(), "The file's species.", required=True),),
+        files=(FileInput("file", "Estimates", "In any usual shape.", positional=True),),
+        options=reading.OPTIONS,
+        fit=fit_estimates,
         scope=Scope.STATION,
         order=70,
         template=lambda species: [
@@ -186,6 +267,7 @@ add_layout(
         files=(FileInput("file", "Counts", "Day, year and each species.", positional=True),),
         scope=Scope.STATION,
         order=71,
+        fit=fit_counts,
         template=lambda species: [
             Field("date", "Date", Day(), required=True),
             *(Field(name, f"{species_name(name)} count", FISH, unit="fish") for name in species),

@@ -92,7 +92,7 @@ def _whole_and_parts(stretches: Sequence[Stretch]) -> Iterator[Finding]:
         parts = [e for e in stretches if e.start is not None and e.method == whole.method]
         for species in _species_of(parts):
             added = sum(each.adults.get(species, 0) for each in parts)
-            if whole.adults.get(species, added) != added:
+            if added and whole.adults.get(species, added) != added:
                 message = (
                     f"The whole day's {whole.adults[species]:,.0f} {species_name(species)} are "
                     f"used in place of its parts, which add up to {added:,.0f}. If this count is "

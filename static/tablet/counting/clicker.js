@@ -33,10 +33,8 @@ function pressBoundButton(event) {
   if (!event.repeat) button.click();
 }
 
-/** @param {App} app @param {string} setting @param {Action[]} actions */
-function chooseKeys(app, setting, actions) {
-  /** @type {Record<string, string>} */
-  let keys = app.settings[setting] ?? {};
+/** @param {App} app @param {string} setting @param {Action[]} actions @param {Record<string, string>} keys */
+function chooseKeys(app, setting, actions, keys) {
   /** @type {Action | null} */
   let waiting = null;
   const rows = actions.map((action) => ({
@@ -89,16 +87,23 @@ function chooseKeys(app, setting, actions) {
   dialog.addEventListener("close", () => removeEventListener("keydown", listen, true));
 }
 
-/** @param {App} app @param {string} name @param {Action[]} actions */
-export function clicker(app, name, actions) {
+/** @param {App} app @param {string} name @param {Action[]} actions @param {Record<string, string>} [usual] */
+export function clicker(app, name, actions, usual = {}) {
   const setting = `keys:${name}`;
-  const button = h("button.clicker", { onclick: () => chooseKeys(app, setting, actions) });
+  const chosen = () => app.settings[setting] ?? usual;
+  const button = h("button.clicker", {
+    onclick: () => chooseKeys(app, setting, actions, chosen()),
+  });
   const paused = h("p.paused.notice.warn", "The clicker may not count while you type.");
   addEventListener("keydown", pressBoundButton, true);
 
   function show() {
-    const keys = app.settings[setting] ?? {};
-    for (const action of actions) action.button.dataset.key = keys[action.id] ?? "";
+    const keys = chosen();
+    for (const { id, button } of actions) {
+      button.dataset.key = keys[id] ?? "";
+      if (keys[id]) button.dataset.shortcut = keyName(keys[id]);
+      else delete button.dataset.shortcut;
+    }
     const bound = actions.filter((action) => keys[action.id]).length;
     fill(button, icon(KEYBOARD), bound ? `Clicker: ${counted(bound, "key")}` : "Clicker");
     paused.hidden = !bound;

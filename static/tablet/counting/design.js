@@ -100,7 +100,7 @@ export function dayTotals(app, design, entries) {
 }
 
 /** The site in the address, or else the one last used, with buttons for the others.
- * @param {App} app @param {Design} design @param {string | undefined} asked @param {string} screen @param {() => Values} params */
+ * @param {App} app @param {{form: string}} design @param {string | undefined} asked @param {string} screen @param {() => Values} params */
 export function siteChoice(app, design, asked, screen, params) {
   const field = /** @type {Field} */ (app.field(design.form, "site"));
   const sites = app.sites(field.site_kinds ?? []);

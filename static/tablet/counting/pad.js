@@ -15,6 +15,8 @@ import { buzz } from "./timer.js";
  * @property {number[]} [steps] Buttons for schools of fish, such as `[10, 100]`.
  * @property {(group: G, side: string, step: number) => void} tap
  * @property {() => void} undo
+ * @property {import("./clicker.js").Action[]} [moreActions] The screen's own buttons that a key may press.
+ * @property {Record<string, string>} [usualKeys] By action, until the user chooses others.
  */
 /**
  * @template {PadGroup} G
@@ -94,10 +96,12 @@ export function tallyPad(app, design) {
       design.undo();
     },
   });
-  const keys = clicker(app, design.name, [
+  const actions = [
     ...counters.flatMap(({ sides }) => sides.flatMap((each) => each.adding)),
     { id: "undo", name: "Undo", button: undo },
-  ]);
+    ...(design.moreActions ?? []),
+  ];
+  const keys = clicker(app, design.name, actions, design.usualKeys);
 
   /** @param {PadState<G>} state */
   function show({ count, note, last, disabled = false }) {

@@ -21,6 +21,7 @@ function screenFor(app) {
   const params = Object.fromEntries(new URLSearchParams(query));
   const named = (/** @type {string} */ key) => /** @type {AppScreen} */ (app.screens.get(key));
   let screen = app.screens.get(name) ?? named("home");
+  if (screen.name === "guide") return { screen, params };
   if (!app.settings.device) screen = named("enrol");
   else if (!app.setup && !screen.standalone) screen = named("season");
   else if (screen.tile && !app.offers(screen)) screen = named("home");

@@ -62,6 +62,7 @@ const ICONS = {
   send: "M12 16V4M7 9l5-5 5 5M4 15v5h16v-5",
   person: "M12 4a4 4 0 100 8 4 4 0 000-8zM4 21a8 7 0 0116 0",
   tablet: "M5 2h14v20H5zM11 18h2",
+  help: "M12 2a10 10 0 100 20 10 10 0 000-20zM9 9.500a3 3 0 114 2.800L12 13.500M12 17v.010",
 };
 
 /** @param {string} name One of the names above, or an SVG path on a 24-unit square. */

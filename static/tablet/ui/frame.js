@@ -35,10 +35,11 @@ export function frame(app) {
     { "aria-label": "Night theme", onclick: switchTheme },
     icon("moon"),
   );
+  const guide = h("a.button.plain.roomy", { "aria-label": "Guide to this screen" }, icon("help"));
   const warnings = h("div.warnings");
   const header = h(
     "header",
-    h("div.bar", home, h("div.titles", title, place), status, theme),
+    h("div.bar", home, h("div.titles", title, place), status, guide, theme),
     warnings,
   );
   const main = h("main");
@@ -94,6 +95,8 @@ export function frame(app) {
   /** @param {AppScreen} screen @param {HTMLElement} element */
   function show(screen, element) {
     current = screen.name;
+    guide.href = href("guide", { about: current });
+    guide.hidden = current === "guide";
     title.textContent = screen.title;
     document.title = `${screen.title} · Upriver`;
     main.replaceChildren(element);

@@ -61,6 +61,7 @@ services:
       <<: *timing
       test: [CMD, test, -e, /tmp/ready]
 
+  # Two processes: one for model fits, and one for imports and reports, which wait for no fit.
   slow-worker:
     <<: *upriver
     command: [upriver, run, slow-worker, --ready-file, /tmp/ready]

@@ -13,8 +13,9 @@ from django.conf import settings
 from django.db import close_old_connections
 from kombu.exceptions import OperationalError
 
-FAST_QUEUE = "fast"
-SLOW_QUEUE = "slow"
+from fieldforms.queues import FAST_QUEUE as FAST_QUEUE
+from fieldforms.queues import SLOW_QUEUE as SLOW_QUEUE
+
 SWEEP_TASK = "estimation.sweep"
 SWEEP_SECONDS = 30
 BACKUP_TASK = "config.check_backup"

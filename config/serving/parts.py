@@ -1,6 +1,7 @@
 """The processes of `upriver run`, which something else starts and restarts."""
 
 import gc
+import threading
 import time
 from contextlib import suppress
 from importlib import import_module
@@ -15,8 +16,9 @@ from django.db import connections
 
 from config.celery import app
 from config.serving.child import run_worker
-from config.serving.supervisor import TICK_SECONDS, Timers
+from config.serving.supervisor import TICK_SECONDS, Timers, WorkerOnDemand
 from estimation.web.drawing import gzipped_bundle
+from fieldforms.queues import FILES_QUEUE, SLOW_QUEUE
 from fieldforms.services.accounts import first_run_link
 
 
@@ -76,7 +78,17 @@ def run_queue(queue: str, *, ready_file: Path | None) -> None:
                 path.unlink(missing_ok=True)
 
         app.steps["consumer"].add(Ready)
+    if queue == SLOW_QUEUE:
+        threading.Thread(target=_keep_files_worker, name="files worker", daemon=True).start()
     run_worker(queue)
+
+
+def _keep_files_worker() -> None:
+    """A process beside each slow worker, which ends with it. Imports and reports pass its fits."""
+    worker = WorkerOnDemand(FILES_QUEUE)
+    while True:
+        worker.keep_running()
+        time.sleep(TICK_SECONDS)
 
 
 def run_beat(*, ready_file: Path | None) -> None:

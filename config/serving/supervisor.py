@@ -16,6 +16,7 @@ from kombu.exceptions import OperationalError
 
 from config.celery import FAST_QUEUE, SLOW_QUEUE, app
 from config.serving.network import LOOPBACK
+from fieldforms.queues import FILES_QUEUE
 
 logger = logging.getLogger(__name__)
 
@@ -81,6 +82,21 @@ class Child:
         self._restart_delay = min(self._restart_delay * 2 + 1, LONGEST_RESTART_DELAY)
 
 
+class WorkerOnDemand(Child):
+    """Not started until its queue has work, so that a laptop without any is spared its memory."""
+
+    def __init__(self, queue: str) -> None:
+        super().__init__(f"{queue} worker", "worker", queue)
+        self._queue = queue
+        self._broker = app.connection_for_write()
+        self._needed = False
+
+    def keep_running(self) -> None:
+        self._needed = self._needed or _has_messages(self._broker, self._queue)
+        if self._needed:
+            super().keep_running()
+
+
 class Timers:
     """Sends the tasks of Celery beat's schedule, whose intervals must be in seconds.
 
@@ -105,8 +121,6 @@ class Supervisor:
         self._port = port
         self._web = Child("web server", "web", str(port), *(["--lan"] if lan else []))
         self._children = [self._web, Child("fast worker", "worker", FAST_QUEUE)]
-        # Not started until there is slow work, so that a laptop without any is spared its memory.
-        self._unstarted_slow_worker: Child | None = Child("slow worker", "worker", SLOW_QUEUE)
 
     def __enter__(self) -> Self:
         self._keep_children_running()
@@ -128,14 +142,11 @@ class Supervisor:
         raise CommandError("the web server could not start; the reason is above.")
 
     def run_forever(self) -> None:
-        timers, broker = Timers(app.conf.beat_schedule), app.connection_for_write()
+        timers = Timers(app.conf.beat_schedule)
+        self._children += [WorkerOnDemand(FILES_QUEUE), WorkerOnDemand(SLOW_QUEUE)]
         while True:
             self._keep_children_running()
             timers.send_due()
-            if self._unstarted_slow_worker and _has_messages(broker, SLOW_QUEUE):
-                self._children.append(self._unstarted_slow_worker)
-                self._unstarted_slow_worker = None
-                continue
             time.sleep(TICK_SECONDS)
 
     def _keep_children_running(self) -> None:

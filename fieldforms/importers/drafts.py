@@ -1,6 +1,6 @@
 """The import page's steps: keep the upload, preview it, and import what was previewed.
 
-A small upload is dealt with in the request, and a large one on the slow queue.
+A small upload is dealt with in the request, and a large one by a worker.
 """
 
 import datetime
@@ -25,11 +25,10 @@ from fieldforms.importers.pulse import Pulse
 from fieldforms.importers.running import Files, run_import
 from fieldforms.models import Season
 from fieldforms.models.imports import Draft, Import
+from fieldforms.queues import FILES_QUEUE
 
 KEPT_FOR = datetime.timedelta(days=1)
 MOST_BYTES_IN_A_REQUEST = 200_000
-# Well inside the 30 seconds for which a save waits on SQLite.
-MOST_SECONDS_HELD = 20
 # Work that shows no sign of life for this long is sent again.
 SECONDS_OF_SILENCE = 120
 TASK = "fieldforms.work_on_draft"
@@ -91,7 +90,7 @@ def _ask(draft: Draft, work: str, **changes: Any) -> None:
 def _send(draft_id: UUID, ticket: UUID) -> None:
     Pulse(ticket).beat(0, 0)
     try:
-        current_app.send_task(TASK, (str(draft_id), str(ticket)), queue="slow")
+        current_app.send_task(TASK, (str(draft_id), str(ticket)), queue=FILES_QUEUE)
     except Exception:  # Each broker fails in its own way, and `watch_draft` tries again.
         logger.warning("An import could not be queued.", exc_info=True)
 
@@ -158,6 +157,6 @@ def _run(draft: Draft, pulse: Pulse, **how: Any) -> Import:
         options=draft.options | {"station": draft.season.station.code, "year": draft.season.year},
         user=draft.user,
         progress=pulse.beat,
-        most_seconds=MOST_SECONDS_HELD,
+        waiting=lambda: pulse.beat(1, 1),
         **how,
     )

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from fieldforms.definitions import Form
 from fieldforms.errors import Refused
-from fieldforms.importers.files import Upload
+from fieldforms.importers.files import Upload, unpacked_size
 from fieldforms.importers.guesses import Guess
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Layout, Proposal
@@ -26,6 +26,8 @@ from fieldforms.importers.table import BadRow
 from fieldforms.importers.usefulness import suit_season
 from fieldforms.models import Flag, Season, Source
 from fieldforms.models.imports import Import
+from fieldforms.services.aside.storing import store_whole
+from fieldforms.services.aside.work import Work
 from fieldforms.services.changes import Actor, Status
 from fieldforms.services.revisions import locked
 from fieldforms.services.writing import apply_changes
@@ -33,6 +35,8 @@ from fieldforms.services.writing import apply_changes
 # Told how many records are done, and of how many.
 Progress = Callable[[int, int], None]
 Files = Mapping[str, Sequence[Upload]]
+# Some thousands of records. More are imported aside from the start.
+MOST_BYTES_IN_PLACE = 200_000
 
 
 class Hold(ExitStack):
@@ -53,9 +57,8 @@ class Hold(ExitStack):
             return
         if time.monotonic() - self.since > self.most_seconds:
             raise Refused(
-                f"Storing this would hold up the crews' saves for over {self.most_seconds:g} "
-                "seconds, so nothing was stored. Split the file, or run “upriver import” on the "
-                "server at a quiet time."
+                f"Storing this would take over {self.most_seconds:g} seconds, so nothing was "
+                "stored. Split the file."
             )
 
     def guard(self, execute: Callable[..., Any], sql: str, *details: Any) -> Any:
@@ -77,47 +80,60 @@ def run_import(
     guessed: Callable[[Guess], None] = lambda guess: None,
     most_seconds: float | None = None,
     before_commit: Callable[[Import], None] = lambda result: None,
+    waiting: Callable[[], None] = lambda: None,
 ) -> Import:
     """Import the files, and return the import with its report.
 
     `options` holds the layout's own, and `station`, `year`, `create` and `columns`. After a dry
     run, or with bad rows that are not to be skipped, nothing is stored and the import is not
-    `stored`. It gives up once saves have waited `most_seconds` for it.
+    `stored`. It gives up once it has been writing for `most_seconds`. `waiting` is called while
+    a very large import waits for a pause in the saves.
     """
     uploads = [upload for given in files.values() for upload in given]
-    result = Import(
-        layout=layout.name,
-        options=clean_options(layout, options),
-        files=[{"name": u.name, "sha256": hashlib.sha256(u.content).hexdigest()} for u in uploads],
-        user=user,
-        author=user.get_username() if user else "",
-    )
-    actor = Actor(Source.IMPORT, user, device=result.file_names, batch=result.id)
+    digests = [{"name": u.name, "sha256": hashlib.sha256(u.content).hexdigest()} for u in uploads]
     given = {file.name: files.get(file.name, ()) for file in layout.files}
-    hold = Hold(most_seconds)
 
-    def advance(done: int, total: int) -> None:
-        hold.check()
-        progress(done, total)
+    def run(give_way: Callable[[], None], keep: Callable[[Import], None]) -> Import:
+        result = Import(
+            layout=layout.name,
+            options=clean_options(layout, options),
+            files=digests,
+            user=user,
+            author=user.get_username() if user else "",
+        )
+        actor = Actor(Source.IMPORT, user, device=result.file_names, batch=result.id)
+        hold = Hold(most_seconds)
 
-    job = Job(given, result.options, actor, advance, hold.begin, guessed, layout.name)
-    with hold:
-        with connection.execute_wrapper(hold.guard):
-            grouped = _read(job, layout)
-        hold.begin()
-        _write(job, layout, grouped, advance)
-        result.report = job.report.close()
-        if dry_run or (result.report["bad_rows"] and not skip_bad_rows):
-            transaction.set_rollback(True)
-        else:
-            result.at = timezone.now()
-            result.save(force_insert=True)
-            result.seasons.set(job.seasons.values())
-            for keep in job.after_storing:
+        def advance(done: int, total: int) -> None:
+            give_way()
+            hold.check()
+            progress(done, total)
+
+        job = Job(given, result.options, actor, advance, hold.begin, guessed, layout.name)
+        with hold:
+            with connection.execute_wrapper(hold.guard):
+                grouped = _read(job, layout)
+            hold.begin()
+            _write(job, layout, grouped, advance)
+            result.report = job.report.close()
+            if dry_run or (result.report["bad_rows"] and not skip_bad_rows):
+                transaction.set_rollback(True)
+            else:
+                _record(job, result)
                 keep(result)
-            remember(job, result)
-            before_commit(result)
-    return result
+        return result
+
+    large = sum(map(unpacked_size, uploads)) > MOST_BYTES_IN_PLACE
+    return store_whole(Work(run, before_commit, waiting), large=large)
+
+
+def _record(job: Job, result: Import) -> None:
+    result.at = timezone.now()
+    result.save(force_insert=True)
+    result.seasons.set(job.seasons.values())
+    for keep in job.after_storing:
+        keep(result)
+    remember(job, result)
 
 
 def _read(job: Job, layout: Layout) -> dict[Season, dict[Form, list[Proposal]]]:

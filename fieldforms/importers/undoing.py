@@ -1,7 +1,7 @@
 """Takes an import back. Like any change, this adds versions and deletes nothing."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from uuid import UUID
 
 from django.contrib.auth.models import User
@@ -13,6 +13,8 @@ from fieldforms.importers.matching import describe
 from fieldforms.importers.report import MOST_LISTED
 from fieldforms.models import Season, Source, State, Version
 from fieldforms.models.imports import Import
+from fieldforms.services.aside.storing import store_whole
+from fieldforms.services.aside.work import Work
 from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Status
 from fieldforms.services.entries import entry_at
 from fieldforms.services.merging import difference, merge
@@ -20,12 +22,24 @@ from fieldforms.services.past_series import undo_series
 from fieldforms.services.revisions import locked
 from fieldforms.services.writing import apply_changes
 
+MOST_RECORDS_IN_PLACE = 2000
 
-@transaction.atomic
+
 def undo_import(
     *, import_id: UUID, user: User | None = None, most_records: int | None = None
 ) -> Import:
     """Void what the import added and restore what it changed, except where a person has since."""
+
+    def run(_: Callable[[], None], keep: Callable[[Import], None]) -> Import:
+        with transaction.atomic():
+            keep(done := _undo(import_id, user, most_records))
+        return done
+
+    counts = Import.objects.filter(pk=import_id).values_list("report__records", flat=True).first()
+    return store_whole(Work(run), large=sum((counts or {}).values()) > MOST_RECORDS_IN_PLACE)
+
+
+def _undo(import_id: UUID, user: User | None, most_records: int | None) -> Import:
     done = Import.objects.select_for_update().filter(pk=import_id).first()
     if done is None:
         raise Refused(f"There is no import {import_id}.")
@@ -36,8 +50,8 @@ def undo_import(
     written = Version.objects.filter(season__in=done.seasons.all(), batch=done.id)
     if most_records is not None and written.count() > most_records:
         raise Refused(
-            f"Undoing over {most_records:,} records would hold up the crews' saves. "
-            f"Run “upriver import undo {done.id}” on the server at a quiet time."
+            f"Undoing over {most_records:,} records takes too long for a page. "
+            f"Run “upriver import undo {done.id}” on the server."
         )
     actor = Actor(Source.IMPORT, user, device=done.file_names)
     reverted, left = undo_series(batch=done.id, user=user), []

@@ -11,6 +11,7 @@ from django.utils import timezone
 from fieldforms.errors import Refused
 from fieldforms.models import Season, Station
 from fieldforms.models.stations import Stage
+from fieldforms.services import giving_way  # noqa: F401  (every writer says when it is kept waiting)
 from fieldforms.services.inserting import update_row
 from fieldforms.services.loaders import lock_and_refresh
 from fieldforms.signals import season_changed

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db import OperationalError, connection
 
 from config import celery_app
-from config.celery import FAST_QUEUE, SLOW_QUEUE
+from fieldforms.queues import FAST_QUEUE, FILES_QUEUE, SLOW_QUEUE
 from tests.support.installation import Installation, Stack, wait_for
 
 STACK = Stack.from_environment()
@@ -30,7 +30,7 @@ def shared_server(django_db_setup):
     inherited = ("CELERY_BROKER_URL", "UPRIVER_BROKER_PREFIX", "UPRIVER_SECRET_KEY")
     environment |= {name: os.environ[name] for name in inherited if name in os.environ}
     with celery_app.connection_for_write() as broker:
-        for queue in (FAST_QUEUE, SLOW_QUEUE):
+        for queue in (FAST_QUEUE, FILES_QUEUE, SLOW_QUEUE):
             broker.default_channel.queue_purge(queue)
     installation = Installation(settings.UPRIVER_HOME, environment)
     with pytest.MonkeyPatch.context() as patch:

@@ -22,6 +22,7 @@ from fieldforms.access import Access
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season
+from fieldforms.queues import FILES_QUEUE
 
 logger = logging.getLogger(__name__)
 
@@ -91,7 +92,7 @@ def _from_worker(order: Order) -> File:
     overdue = job.filter(content=None, requested_at__lt=now - ASK_AGAIN_AFTER)
     if new or overdue.update(requested_at=now):
         try:
-            prepare.apply_async((key,), queue="slow")
+            prepare.apply_async((key,), queue=FILES_QUEUE)
         except Exception as error:
             logger.warning("The broker is unreachable (%s); the export must wait.", error)
     deadline = time.monotonic() + WAIT_SECONDS

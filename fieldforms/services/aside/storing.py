@@ -1,0 +1,33 @@
+"""Chooses where a piece of work is done."""
+
+from contextlib import suppress
+
+from django.db import connection
+
+from fieldforms.errors import Refused
+from fieldforms.services.aside import postgres, sqlite
+from fieldforms.services.aside.seasons import Overtaken
+from fieldforms.services.aside.work import T, Work
+from fieldforms.services.giving_way import GaveWay, giving_way
+
+MOST_ATTEMPTS = 4
+
+
+def store_whole(work: Work[T], *, large: bool) -> T:
+    """Small work is done in place, unless it comes to keep a save waiting. The rest, aside."""
+    if connection.in_atomic_block:
+        # The caller's transaction decides what is stored, and when.
+        return work.run(lambda: None, work.before_commit)
+    if not large:
+        with suppress(GaveWay), giving_way() as lookout:
+            return work.run(lookout.check, work.before_commit)
+    database = sqlite if connection.vendor == "sqlite" else postgres
+    with database.one_at_a_time():
+        for _ in range(MOST_ATTEMPTS):
+            with suppress(Overtaken):
+                result: T = database.run(work)
+                return result
+    raise Refused(
+        "Others kept changing the same records or settings while this was being imported, so "
+        "nothing was stored. Try again when they have finished."
+    )

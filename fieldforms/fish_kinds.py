@@ -60,12 +60,12 @@ class TagCode(StoredAsText):
 
     def clean(self, raw: object) -> str:
         code = re.sub(r"[\s/-]", "", str(raw)).upper()
-        if not re.fullmatch(r"[0-9A-Z*!#$]{6,14}", code):
+        if not re.fullmatch(r"[0-9A-Z*!#$]{6,14}|BLANK", code):
             raise ValueError(f"{shown(raw)} is not a tag code such as 04-38-03.")
         return code
 
     def json_schema(self) -> dict[str, Any]:
-        return {"type": "string", "pattern": "^[0-9A-Z]{6,14}$"}
+        return {"type": "string", "pattern": "^([0-9A-Z]{6,14}|BLANK)$"}
 
 
 def serial_key(text: str) -> str:

@@ -146,6 +146,7 @@ class CwtRecovery(Record):
     sampled_sex = _code("Sampled sex")
     sampled_mark = _code("Sampled mark")
     estimated_number = optional("Estimated number", Real(0, 100_000), unit="fish")
+    unresolved_reason = _code("Unresolved reason")
 
 
 def valid_tags(values: Values) -> int:

@@ -41,7 +41,10 @@ class RmisSettings(Group):
         "Sampling agency", Text(10), None, help="Blank for the reporting agency."
     )
     rmis_location: str | None = setting(
-        "Recovery location code", LOCATION, None, help="The station's code in RMIS, spaces and all."
+        "Recovery location code",
+        LOCATION,
+        None,
+        help="The station's code in RMIS, with its spaces or ^.",
     )
     rmis_site_locations: dict[str, str] | None = setting(
         "Location codes by site",
@@ -57,7 +60,10 @@ class RmisSettings(Group):
     )
     rmis_gear: str | None = setting("Gear code", Text(6), None, help="The agency's own.")
     rmis_sample_type: int | None = setting(
-        "Sample type", Whole(1, 9), None, help="ADF&G's 2019 escapement recoveries have 3."
+        "Sample type",
+        Whole(1, 9),
+        None,
+        help="From 1 to 7. ADF&G's escapement recoveries have 3; a stream survey is 4.",
     )
     rmis_detection: str = setting(
         "Tags were detected", Choice({"v": "By eye", "e": "Electronically"}), "v"
@@ -66,6 +72,21 @@ class RmisSettings(Group):
         "Tag type", Whole(0, 99), 12, help="Given to every tag that was read."
     )
     rmis_blank_wire_type: int = setting("Tag type of blank wire", Whole(0, 99), 16)
+    rmis_period_type: int | None = setting(
+        "Period type",
+        Whole(1, 99),
+        None,
+        help="For sample types 1, 2, 4 and 6. 1 is the whole escapement; 7 is weeks from Sunday.",
+    )
+    rmis_period: int | None = setting(
+        "Period", Whole(1, 99), None, help="Only for a period type other than 1 and 7."
+    )
+    rmis_catch_sample_id: str | None = setting(
+        "Catch sample ID", Text(10), None, help="For sample types 1, 2, 4 and 6."
+    )
+    rmis_unresolved_reason: int | None = setting(
+        "Reason code of an unresolved tag", Whole(0, 9), None, help="Downloads have 0, 1, 2 and 4."
+    )
 
     def location_of(self, site: str) -> str | None:
         return (self.rmis_site_locations or {}).get(site.lower(), self.rmis_location)

@@ -28,7 +28,10 @@ class Command(UpriverCommand):
         web.add_argument("--threads", type=int, default=4, metavar="N", help="in each process")
         for name, job in (
             ("fast-worker", "daily estimates; run one or more"),
-            ("slow-worker", "fits and backups, and beside them imports and reports; run one or more"),
+            (
+                "slow-worker",
+                "fits and backups; beside them, imports and reports; run one or more",
+            ),
             ("beat", "the timers; run one"),
         ):
             choices.add_parser(name, help=job).add_argument(

@@ -63,6 +63,8 @@ class Command(UpriverCommand):
         if not path and order.format not in TEXT_FORMATS and not self._takes_bytes():
             raise CommandError(f"This cannot be shown here; give --output FILE.{order.format}.")
         file = orders.released(order, options["release"]) or self._produce(order)
+        for warning in order.export.warnings(order):
+            self.say(warning)
         if path:
             self._save(path / file.name if path.is_dir() else path, file, order)
         else:

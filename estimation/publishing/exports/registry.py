@@ -12,6 +12,7 @@ from functools import cache, cached_property
 from estimation.engine.parts import modules_of
 from estimation.engine.results import Results
 from estimation.engine.tables import Column
+from fieldforms.access import Access
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
 from fieldforms.models import Season
@@ -52,6 +53,8 @@ class Order:
     format: str
     # Only options that the export declares, and none that is blank.
     options: Mapping[str, str] = field(default_factory=dict)
+    # Who asks, for an export that reaches other stations. The command line reaches them all.
+    access: Access | None = None
 
     @property
     def season(self) -> Season:
@@ -106,6 +109,8 @@ class Export:
     # False for a CSV file that a program reads, which must never get a byte-order mark.
     marked: bool = True
     order: int = 50
+    # What the command says before it writes the file.
+    warnings: Callable[[Order], Iterable[str]] = lambda order: ()
 
 
 def when_large(order: Order) -> bool:

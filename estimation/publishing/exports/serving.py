@@ -5,6 +5,7 @@ import datetime
 import logging
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import chain
 
 from celery import shared_task
@@ -46,6 +47,7 @@ def download(
         raise Refused({"release": f"{shown(release)} is not a release's number."})
     seasons = orders.seasons_in(access.station, years) if years.strip() else [access.season]
     order = orders.make_order(export=export, seasons=seasons, kind=kind, options=options)
+    order = replace(order, access=access)
     file = orders.released(order, int(release) if release else None) or _made(order)
     marked = for_excel and file.may_be_marked(order)
     return StreamingHttpResponse(
@@ -72,7 +74,7 @@ def _when_fresh(order: Order) -> Order:
                 dispatch.request_recompute(season.pk)
             time.sleep(0.1)
             seasons = _seasons([season.pk for season in order.seasons])
-            order, asked = Order(order.export, seasons, order.format, order.options), True
+            order, asked = replace(order, seasons=seasons), True
         else:
             return order
 

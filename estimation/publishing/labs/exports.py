@@ -7,8 +7,7 @@ from estimation.engine.results import Results
 from estimation.engine.tables import Row, Table
 from estimation.publishing.exports.registry import Export, Option, Order
 from estimation.publishing.exports.tabular import Source, table_export
-from estimation.publishing.exports.writers import write_csv
-from estimation.publishing.labs import lists, rmis
+from estimation.publishing.labs import lists, rmis, rmis_format, submission
 from estimation.publishing.reports.exports import DOCUMENT_FORMATS, written
 from estimation.web.documents.blocks import Document
 from fieldforms.errors import Refused
@@ -18,7 +17,12 @@ from fieldforms.models.asl import Fish
 from fieldforms.models.cwt import CwtHead
 
 PENDING = Option("pending", "yes for only those that the lab has not reported on")
+VERSION = Option("format_version", "of an RMIS file: 5.0, the default, or 4.1")
 NAMED_PROBLEMS = 10
+ONE_STATION = (
+    f"{submission.REPLACES} This file holds one station's heads, so sent alone it would remove the "
+    "other stations' records. rmis-submission holds them all."
+)
 
 
 def _lab_list(
@@ -59,18 +63,31 @@ def _has_heads(results: Results) -> bool:
     return CwtHead.counting(season).exists() or Fish.counting(season).exclude(cinch=None).exists()
 
 
+def _version(order: Order) -> str:
+    return rmis_format.clean_version(order.options.get(VERSION.name, rmis_format.CURRENT))
+
+
 def _recoveries(order: Order) -> Iterable[bytes]:
-    season, heads = order.season, lists.heads(order.season)
-    rows, problems = rmis.recoveries(season, heads, season.station.now().date())
+    season, version = order.season, _version(order)
+    today = season.station.now().date()
+    return _rmis_file(*rmis.recoveries(season, lists.heads(season), today, version), version)
+
+
+def _submission(order: Order) -> Iterable[bytes]:
+    found = submission.gather(order.season, order.access, version := _version(order))
+    if not (found.rows or found.problems):
+        raise Refused(f"{found.agency} has no recoveries of {order.season.year} here.")
+    return _rmis_file(found.rows, found.problems, version)
+
+
+def _rmis_file(rows: list[Row], problems: list[rmis.Problem], version: str) -> Iterable[bytes]:
     if problems:
-        more = len(problems) - NAMED_PROBLEMS
-        lines = [
-            "The RMIS file lacks required fields. Export → Heads and scales links to each.",
-            *map(str, problems[:NAMED_PROBLEMS]),
-            *[f"And {more:,} more."] * (more > 0),
-        ]
+        lines = ["The file would break RMIS's rules. Export → Heads and scales links to each."]
+        lines += map(str, problems[:NAMED_PROBLEMS])
+        if len(problems) > NAMED_PROBLEMS:
+            lines.append(f"And {len(problems) - NAMED_PROBLEMS:,} more.")
         raise Refused("\n".join(lines))
-    return write_csv(rmis.RECOVERIES, rows)
+    return [rmis_format.write(rows, version)]
 
 
 EXPORTS = [
@@ -97,5 +114,21 @@ EXPORTS = [
         page="labs",
         marked=False,
         order=40,
+        options=(VERSION,),
+        warnings=lambda order: [ONE_STATION],
+    ),
+    Export(
+        "rmis-submission",
+        "RMIS submission",
+        "The agency's whole run year, from every station that reports under its name.",
+        _submission,
+        ("csv",),
+        options=(VERSION,),
+        analyses=(),
+        applies=_has_heads,
+        page="labs",
+        marked=False,
+        order=41,
+        warnings=lambda order: submission.warnings(submission.reach(order.season, order.access)),
     ),
 ]

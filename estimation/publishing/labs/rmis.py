@@ -1,12 +1,24 @@
-"""Recoveries of coded wire tags in the Pacific Salmon Commission's exchange format, 4.1."""
+"""A season's heads as recoveries for the coastwide tag database (RMIS)."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from estimation.engine.tables import Column, Row, Table
+from estimation.publishing.labs import rmis_format
 from estimation.publishing.labs.lists import Head
+from estimation.publishing.labs.rmis_format import (
+    BLANK_CODE,
+    BLANK_WIRE,
+    CURRENT,
+    FIELDS,
+    LENGTH_FIELDS,
+    TAG_READ,
+    UNRESOLVED,
+)
+from estimation.publishing.labs.rmis_format import LONGEST_ID as LONGEST_ID
 from fieldforms.access import season_url
 from fieldforms.fish_kinds import RMIS_LENGTH_TYPES, RMIS_SPECIES, serial_key
 from fieldforms.models import Season
@@ -14,40 +26,30 @@ from fieldforms.models.cwt import CwtHead, CwtRecovery
 from fieldforms.protocol.rmis import RmisSettings
 from fieldforms.species import species_name
 
-FIELDS = """record_code format_version submission_date reporting_agency sampling_agency recovery_id
-species run_year recovery_date recovery_date_type period_type period fishery gear
-adclip_selective_fishery estimation_level recovery_location_code sampling_site recorded_mark sex
-weight weight_code weight_type length length_code length_type detection_method tag_status tag_code
-tag_type sequential_number sequential_column_number sequential_row_number catch_sample_id
-sample_type sampled_maturity sampled_run sampled_length_range sampled_sex sampled_mark
-estimated_number"""
 RECOVERIES = Table(
     "rmis-recoveries",
     "RMIS recoveries",
-    "A row per head, in the coastwide exchange format 4.1, once every required field is known.",
+    "A row per head of this station alone. Sent by itself, it removes the agency's other "
+    "recoveries of the run year from RMIS.",
     tuple(
         Column(name, "text", name, "As the exchange format defines it.") for name in FIELDS.split()
     ),
 )
-TAG_READ, BLANK_WIRE = "1", "9"
-LONGEST_ID = 10
-FROM_THE_HEAD = {
-    "recovery_id",
-    "species",
-    "recovery_date",
-    "sex",
-    "tag_status",
-    "tag_code",
-    "length",
-    "length_code",
-    "length_type",
-}
-# The required fields that a setting supplies.
+FROM_THE_HEAD = {"recovery_id", "species", "recovery_date", "tag_status", "tag_code"}
+# The fields that a setting supplies.
 FROM_SETTINGS = {
     "reporting_agency": "rmis_reporting_agency",
+    "sampling_agency": "rmis_sampling_agency",
     "sample_type": "rmis_sample_type",
     "recovery_location_code": "rmis_location",
+    "gear": "rmis_gear",
+    "period_type": "rmis_period_type",
+    "period": "rmis_period",
+    "catch_sample_id": "rmis_catch_sample_id",
+    "unresolved_reason": "rmis_unresolved_reason",
+    "tag_type": "rmis_blank_wire_type",
 }
+WHOLE_ESCAPEMENT, WEEKS_FROM_SUNDAY = 1, 7
 
 
 @dataclass(frozen=True)
@@ -63,30 +65,44 @@ class Problem:
 
 
 def recoveries(
-    season: Season, heads: list[Head], today: datetime.date
+    season: Season, heads: list[Head], today: datetime.date, version: str = CURRENT
 ) -> tuple[list[Row], list[Problem]]:
     """The file's rows, and what must be mended before they may be sent."""
     settings, rows, problems = RmisSettings.of(season), [], []
     imported = {
-        (serial_key(each["recovery_id"]), each["recovery_date"], each["species"]): each
+        identity(each["recovery_id"], each["recovery_date"], each["species"]): each
         for each in CwtRecovery.counting(season).order_by("entry_order").values()
     }
+    unset: dict[tuple[str, str], list[str]] = defaultdict(list)
     for head in heads:
-        name = f"Head {head.row['cinch']}"
-        if head.record is None:
+        name, record = f"Head {head.row['cinch']}", head.record
+        if record is None:
             url = season_url("record-new", season, route=CwtHead.form.route)
             cause = "A fish has this cinch number, but no CWT head does. Add the head."
             problems.append(Problem(name, "tag_status", cause, url))
             continue
-        row = _row(season, settings, head, head.record, today)
-        # The date and species tell it from another river's recovery with the same number.
-        known = imported.get(
-            (serial_key(head.record.cinch), row["recovery_date"], head.record.species)
-        )
-        rows.append(row | _kept(known, row) if known else row)
-        url = season_url("record", season, route=CwtHead.form.route, id=head.record.pk)
-        problems += [Problem(name, *fault, url) for fault in _faults(head, rows[-1]).items()]
-    return rows, [*_unset(season, rows), *problems]
+        row = _row(season, settings, head, record, today)
+        known = imported.get(identity(record.cinch, row["recovery_date"], record.species), {})
+        kept = _kept(known, row) if known else {}
+        row |= kept
+        if str(row["sample_type"]) == rmis_format.SAMPLE_WITHOUT_ESTIMATE:
+            row.setdefault("estimated_number", 0)
+        rows.append(row := rmis_format.in_version(row, version))
+        for field, cause in (rmis_format.faults(row) | _faults(head, row)).items():
+            if kept.get(field) is not None:
+                url = season_url("record", season, route=CwtRecovery.form.route, id=known["id"])
+                problems.append(Problem(name, field, cause, url))
+            elif field in FROM_SETTINGS:
+                unset[field, cause].append(record.cinch)
+            else:
+                url = season_url("record", season, route=CwtHead.form.route, id=record.pk)
+                problems.append(Problem(name, field, cause, url))
+    return rows, [*(_unset(season, *fault, each) for fault, each in unset.items()), *problems]
+
+
+def identity(number: str, date: str, species: str) -> tuple[str, str, str]:
+    """The date and species tell a recovery from another river's with the same number."""
+    return serial_key(number), date, species
 
 
 def _row(
@@ -96,7 +112,6 @@ def _row(
     unclipped = head.fish is not None and head.fish.adipose_clip is False
     row: Row = {
         "record_code": "R",
-        "format_version": "4.1",
         "submission_date": f"{today:%Y%m%d}",
         "reporting_agency": settings.rmis_reporting_agency,
         "sampling_agency": settings.rmis_sampling_agency or settings.rmis_reporting_agency,
@@ -105,6 +120,9 @@ def _row(
         "run_year": season.year,
         "recovery_date": f"{record.date:%Y%m%d}",
         "recovery_date_type": "R",
+        "period_type": settings.rmis_period_type,
+        "period": _period(settings, record.date),
+        "catch_sample_id": settings.rmis_catch_sample_id,
         "fishery": settings.rmis_fishery,
         "gear": settings.rmis_gear,
         "adclip_selective_fishery": "N",
@@ -121,28 +139,42 @@ def _row(
     if record.tag_status == TAG_READ:
         row |= {"tag_code": record.tag_code, "tag_type": settings.rmis_tag_type}
     elif record.tag_status == BLANK_WIRE:
-        row |= {"tag_code": record.tag_code, "tag_type": settings.rmis_blank_wire_type}
+        row["tag_code"] = record.tag_code or BLANK_CODE
+        row["tag_type"] = settings.rmis_blank_wire_type
+    elif record.tag_status == UNRESOLVED:
+        row |= {"tag_code": record.tag_code, "unresolved_reason": settings.rmis_unresolved_reason}
     return row
+
+
+def _period(settings: RmisSettings, day: datetime.date) -> int | None:
+    if settings.rmis_period_type == WEEKS_FROM_SUNDAY:
+        # The week that holds 1 January is the first.
+        new_year = day.replace(month=1, day=1)
+        return ((day - new_year).days + new_year.isoweekday() % 7) // 7 + 1
+    if settings.rmis_period_type == WHOLE_ESCAPEMENT:
+        return 1
+    return settings.rmis_period if settings.rmis_period_type else None
 
 
 def _kept(known: Mapping[str, Any], row: Row) -> Row:
     """The codes of a recovery imported from RMIS, which know better than the season's settings."""
-    tagged = "tag_type" in row and known["tag_status"] == row["tag_status"]
-    return {
-        name: known[name]
-        for name in RECOVERIES.names
-        if known.get(name) is not None
-        and name not in FROM_THE_HEAD
-        and (tagged or name != "tag_type")
-    }
+    names = {*RECOVERIES.names, "unresolved_reason"} - FROM_THE_HEAD
+    if row["sex"]:
+        names.remove("sex")
+    if "length" in row and (row["length"], str(row["length_code"])) != (
+        known["length"],
+        known["length_code"],
+    ):
+        names -= set(LENGTH_FIELDS)
+    if known["tag_status"] != row["tag_status"]:
+        names -= {"tag_type", "unresolved_reason"}
+    return {name: known[name] for name in names if known.get(name) is not None}
 
 
 def _faults(head: Head, row: Row) -> dict[str, str]:
     faults = {}
     if head.repeated:
         faults["recovery_id"] = "Another head has this cinch number. Correct or void one of them."
-    elif len(row["recovery_id"]) > LONGEST_ID or not row["recovery_id"].isascii():
-        faults["recovery_id"] = f"The cinch number must be at most {LONGEST_ID} plain characters."
     if row["species"] is None:
         faults["species"] = f"The format has no code for {species_name(head.row['species'])}."
     elif head.fish and head.fish.species != head.row["species"]:
@@ -151,17 +183,14 @@ def _faults(head: Head, row: Row) -> dict[str, str]:
         faults["tag_status"] = (
             "It has no lab status. Enter the lab's result, or “Head not processed”."
         )
-    elif "tag_code" in row and not row["tag_code"]:
-        faults["tag_code"] = "A tag that was read, or blank wire, needs its tag code."
     return faults
 
 
-def _unset(season: Season, rows: list[Row]) -> list[Problem]:
-    labels, problems = {each.name: each.label for each in RmisSettings.settings()}, []
-    for field, setting in FROM_SETTINGS.items():
-        if lacking := [row["recovery_id"] for row in rows if not row[field]]:
-            others = f" and {len(lacking) - 1:,} more" * (len(lacking) > 1)
-            cause = f"Set “{labels[setting]}” ({setting}) in the season's settings."
-            url = f"{season_url('settings', season)}#id_{setting}"
-            problems.append(Problem(f"Head {lacking[0]}{others}", field, cause, url))
-    return problems
+def _unset(season: Season, field: str, cause: str, cinches: list[str]) -> Problem:
+    setting = FROM_SETTINGS[field]
+    label = next(each.label for each in RmisSettings.settings() if each.name == setting)
+    heads = f"Head {cinches[0]}"
+    if len(cinches) > 1:
+        heads += f" and {len(cinches) - 1:,} more"
+    cause = f"{cause} Set “{label}” ({setting}) in the season's settings."
+    return Problem(heads, field, cause, f"{season_url('settings', season)}#id_{setting}")

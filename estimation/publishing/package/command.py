@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from estimation.publishing.package import uploads  # noqa: F401  (a worker must know its task)
 from fieldforms.errors import Refused
 from fieldforms.management.other_imports import OtherImport
 

@@ -1,17 +1,19 @@
 """Importing a finished dataset. It needs no season, so that an empty Upriver can take one."""
 
+from uuid import UUID
+
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path
 
-from estimation.publishing.package.reading import Package
-from estimation.publishing.package.restoring import Restored, restore
+from estimation.publishing.package.uploads import queue_upload, remind
 from fieldforms.access import Access, season_page, season_url, signed_in_user
-from fieldforms.importers.files import MEGABYTE, MOST_BYTES, Upload, check_size
+from fieldforms.importers.files import MEGABYTE, MOST_BYTES, check_size
+from fieldforms.models.packages import PackageUpload
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need, Role
 from fieldforms.views.submission import bind, submitted
@@ -38,19 +40,31 @@ def import_package(request: HttpRequest, code: str = "") -> HttpResponse:
     user = signed_in_user(request)
     if not (user.is_superuser or user.memberships.filter(role=Role.BIOLOGIST).exists()):
         raise PermissionDenied("Only a biologist or an administrator can do this.")
-    done: list[Restored] = []
+    queued: list[PackageUpload] = []
 
     def act(file: "UploadedFile[bytes]", code: str) -> None:
         name = file.name or "The file"
         check_size(name, file.size or 0)
-        done.append(restore(package=Package(Upload(name, file.read())), code=code, user=user))
+        queued.append(queue_upload(user=user, name=name, content=file.read(), code=code))
 
     form = bind(request, PackageForm, initial={"code": code})
     if submitted(form, act):
-        messages.success(request, " ".join(["Imported.", *done[0].notes]))
-        return redirect(season_url("dashboard", done[0].season))
+        return redirect("package-upload", upload_id=queued[0].id)
     context = {"form": form, "frame": "season.html" if code else "base.html"}
     return render(request, "estimation/publishing/package/import.html", context)
+
+
+def follow_upload(request: HttpRequest, upload_id: UUID) -> HttpResponse:
+    own = PackageUpload.objects.filter(user=signed_in_user(request)).defer("content")
+    upload = get_object_or_404(own, pk=upload_id)
+    if upload.season:
+        messages.success(request, f"Imported. {upload.outcome}")
+        return redirect(season_url("dashboard", upload.season))
+    response = render(request, "estimation/publishing/package/upload.html", {"upload": upload})
+    if not upload.outcome:
+        remind(upload)
+        response["Refresh"] = "2"
+    return response
 
 
 @season_page(Need.MANAGE)
@@ -58,6 +72,9 @@ def import_here(request: HttpRequest, access: Access) -> HttpResponse:
     return import_package(request, access.station.code)
 
 
-urlpatterns = [path("setup/package/", import_package, name="package-import")]
+urlpatterns = [
+    path("setup/package/", import_package, name="package-import"),
+    path("setup/package/<uuid:upload_id>/", follow_upload, name="package-upload"),
+]
 season_urls = [path("package-import/", import_here, name="package-import-here")]
 add_tab(Tab(Section.IMPORT, "Finished dataset", "package-import-here", Need.MANAGE, order=90))

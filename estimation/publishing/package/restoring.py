@@ -6,7 +6,7 @@ versions and their authors. The record tables must then agree with what was rebu
 
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -34,6 +34,8 @@ from fieldforms.models.stations import Stage
 from fieldforms.protocol.groups import all_groups, all_settings
 from fieldforms.roles import Role
 from fieldforms.services import stations
+from fieldforms.services.aside.storing import store_whole
+from fieldforms.services.aside.work import Work
 from fieldforms.services.changes import Actor, Entry
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, mark_changed
@@ -63,9 +65,26 @@ def _reading(package: Package, place: str) -> Iterator[None]:
 
 
 def restore(
-    *, package: Package, code: str | None = None, user: User | None = None, dry_run: bool = False
+    *,
+    package: Package,
+    code: str | None = None,
+    user: User | None = None,
+    dry_run: bool = False,
+    before_commit: Callable[[Restored], None] = lambda done: None,
 ) -> Restored:
     """Into a season with no records. `code` names the station, in place of the package's code."""
+
+    def run(_: Callable[[], None], keep: Callable[[Restored], None]) -> Restored:
+        done = _restore(package, code, user, dry_run)
+        if not dry_run:
+            keep(done)
+        return done
+
+    work = Work(transaction.atomic(run), before_commit, restores_history=True)
+    return store_whole(work, large=True)
+
+
+def _restore(package: Package, code: str | None, user: User | None, dry_run: bool) -> Restored:
     about = package.about
     with transaction.atomic():
         with _reading(package, "datapackage.json"):

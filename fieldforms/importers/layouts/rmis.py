@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -57,8 +58,21 @@ RELEASES = Shape(
 RECOVERY = CwtRecovery.form.fields
 MARKS = ("recorded_mark", "sampled_mark")
 READ_APART = {"species", "recovery_date", *MARKS}
+NAMES_IN_5_0 = {"estimated_number": ("number_cwt_estimated",)}
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+ID_AS_DATE = re.compile(rf"{_MONTH}-\d+|\d+-{_MONTH}(-\d+)?|\d+/\d+/\d+", re.IGNORECASE)
+DAMAGED_IDS = (
+    "Recovery IDs that a spreadsheet has turned into dates. They match no head and cannot be sent "
+    "back to RMIS: if you need them, import a download that no spreadsheet has saved"
+)
 RECOVERIES = Shape(
-    [Column("run_year"), *(Column(name, required=f.required) for name, f in RECOVERY.items())],
+    [
+        Column("run_year"),
+        *(
+            Column(name, NAMES_IN_5_0.get(name, ()), required=field.required)
+            for name, field in RECOVERY.items()
+        ),
+    ],
     harmless=MEANINGS.keys() - {"species"},
     species_of=_species_code,
 )
@@ -86,11 +100,16 @@ def _day(row: Row, column: str) -> datetime.date | None:
 def _is_at(row: Row, kind: str, places: list[str]) -> bool:
     """Whether the row's location has one of these words in its name, or starts its code."""
     name = river_key(row.text(f"{kind}_location_name") or "")
-    location = (row.text(f"{kind}_location_code") or "").lower()
+    location = _spaced(row.text(f"{kind}_location_code") or "")
     return any(
-        f" {river_key(place)} " in f" {name} " or location.startswith(place.lower())
+        f" {river_key(place)} " in f" {name} " or location.startswith(_spaced(place))
         for place in places
     )
+
+
+def _spaced(location: str) -> str:
+    """Version 5.0 has ^ where 4.1 had a space."""
+    return location.lower().replace("^", " ")
 
 
 def _clipped(row: Row, groups: tuple[str, ...]) -> int | None:
@@ -148,6 +167,7 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
     cells.in_millimetres("length")
     heads: dict[Season, dict[str, list[Entry]]] = {}
     plain = [name for name in table.columns if name in RECOVERY.keys() - READ_APART]
+    ids = Counter(map(_written_id, table.rows))
 
     def propose(row: Row) -> list[Proposal]:
         years.add(year := row.required("run_year", YEAR))
@@ -166,6 +186,14 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
         values["reporting_agency"] = values["reporting_agency"].upper()
         if values["tag_status"] == "1" and not values.get("tag_code"):
             raise row.bad("A tag that was read (status 1) needs its code.", "tag_code")
+        if ID_AS_DATE.fullmatch(values["recovery_id"]):
+            # Several IDs may have become one date, and each is still a recovery.
+            if ids[_written_id(row)] > 1:
+                parts = (values["recovery_id"], written, values.get("tag_code"))
+                values["recovery_id"] = " ".join(filter(None, parts))
+            item = f"{row.place('recovery_id')}: kept as {shown(values['recovery_id'])}"
+            job.report.note(DAMAGED_IDS, item, WARNING)
+            return [Proposal(season, CwtRecovery.form, values, [row])]
         if season not in heads:
             heads[season] = by_serial(CwtHead.form, season, "cinch")
         head = _head(job, row, season, values, day, heads[season])
@@ -173,9 +201,17 @@ def read_recoveries(job: Job) -> Iterator[Proposal]:
 
     for proposals in job.each(table, propose):
         yield from proposals
+    places = job.options["location"]
+    if places and not any(_is_at(row, "recovery", places) for row in table.rows):
+        item = f"No recovery's location name or code matches {', '.join(map(shown, places))}."
+        job.report.note("No recovery became a head here", item, WARNING)
     if years and not job.seasons:
         listed = ", ".join(map(str, sorted(years)))
         raise Refused(f"{table.name} has no recoveries of {named}. Its run years are {listed}.")
+
+
+def _written_id(row: Row) -> tuple[str | None, ...]:
+    return tuple(map(row.text, ("reporting_agency", "run_year", "recovery_id")))
 
 
 def _head(

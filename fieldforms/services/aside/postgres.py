@@ -61,8 +61,7 @@ def _copy_seasons() -> None:
         (sequence,) = cursor.fetchone()
         cursor.execute(f"CREATE TEMPORARY TABLE {SEASONS} AS SELECT * FROM {SEASONS}")
         cursor.execute(
-            f"ALTER TABLE pg_temp.{SEASONS} ADD PRIMARY KEY (id), "
-            "ALTER id SET DEFAULT nextval(%s)",
+            f"ALTER TABLE pg_temp.{SEASONS} ADD PRIMARY KEY (id), ALTER id SET DEFAULT nextval(%s)",
             [sequence],
         )
 

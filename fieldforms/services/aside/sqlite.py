@@ -154,7 +154,9 @@ class _Table:
         real, copy, was = f'main."{self.name}"', f'aside."{self.name}"', f'aside."was_{self.name}"'
         columns, key = self._columns(), self.model._meta.pk.column
         rewritten = f'{real} WHERE "{key}" IN (SELECT "{key}" FROM {was})'
-        if _execute(f"SELECT {columns} FROM {was} EXCEPT SELECT {columns} FROM {rewritten} LIMIT 1"):
+        if _execute(
+            f"SELECT {columns} FROM {was} EXCEPT SELECT {columns} FROM {rewritten} LIMIT 1"
+        ):
             raise Overtaken
         _execute(f"DELETE FROM {rewritten}")
         _execute(

@@ -36,7 +36,7 @@ export function parse(field, typed) {
   }
   if (field.kind === "tag_code") {
     const code = text.replace(/[\s/-]/g, "").toUpperCase();
-    if (!/^[0-9A-Z*!#$]{6,14}$/.test(code))
+    if (!/^([0-9A-Z*!#$]{6,14}|BLANK)$/.test(code))
       throw new RangeError(`“${text}” is not a tag code such as 04-38-03.`);
     return code;
   }

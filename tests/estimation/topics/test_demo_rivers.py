@@ -24,7 +24,7 @@ def test_the_rivers_without_a_tower_have_estimates_and_something_to_review(db, m
     assert net.flags.exists()
     where = ("--station", set_net.STATION, "--year", str(net.year))
     call_command("export", "rmis-recoveries", *where, stdout=(rmis := io.StringIO()))
-    assert rmis.getvalue().count("\nR,4.1,") == len(recomputing.load(net.pk).rows(HEADS))
+    assert rmis.getvalue().count('\n"R","5.0",') == len(recomputing.load(net.pk).rows(HEADS))
     runs = recomputing.load(surveyed.pk).headlines()
     assert runs["chinook"].lower < surveys.RUNS[-1] < runs["chinook"].upper
     assert runs["coho"].minimum

@@ -51,7 +51,10 @@ class Tablet:
 
     def save(self, form="fish", record_id=None, base_version=0, **values):
         operation = {"form": form, "values": values, "base_version": base_version}
-        operation |= {"operation_id": str(uuid.uuid4()), "record_id": str(record_id or uuid.uuid4())}
+        operation |= {
+            "operation_id": str(uuid.uuid4()),
+            "record_id": str(record_id or uuid.uuid4()),
+        }
         body = {"operations": [operation]}
         (answer,) = requests.post(self.url, json=body, headers=self.headers).json()["results"]
         assert answer["status"] == "applied", answer

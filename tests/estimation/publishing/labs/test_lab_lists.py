@@ -26,7 +26,7 @@ def head(enter):
 
 
 def test_recoveries_have_the_fields_of_a_real_rmis_file(configure, head, export, shared_data):
-    with next((shared_data / "cwt").glob("recoveries_*.csv")).open() as file:
+    with (shared_data / "cwt" / "recoveries_5.0_2025.csv").open() as file:
         real = next(
             row for row in csv.DictReader(file) if row["tag_type"] == "12" and row["length"]
         )
@@ -44,6 +44,7 @@ def test_recoveries_have_the_fields_of_a_real_rmis_file(configure, head, export,
     assert list(row) == list(real)[:-2]
     assert (row["run_year"], row["recovery_date"]) == ("2025", "20250803")
     ours = {n for n in row if row[n]} - {"submission_date", "run_year", "recovery_date"}
+    real["format_version"] += ".0"  # The download has been through R.
     assert len(ours) >= 20
     assert {name: row[name] for name in ours} == {name: real[name] for name in ours}
 
@@ -57,8 +58,8 @@ def test_a_head_takes_what_it_lacks_from_its_fish(station, configure, enter, hea
     head("72", tag_status="1", tag_code="04-38-03", length=700, length_type="poh")
     first, second = table(export("rmis-recoveries", "csv"))
     names = ("sex", "length", "length_code", "recorded_mark", "tag_code", "recovery_location_code")
-    assert [first[n] for n in names] == ["F", "810", "1", "0009", "", "1F1NE101  9"]
-    assert [second[n] for n in names] == ["", "", "", "5009", "043803", "1F1NE101 75"]
+    assert [first[n] for n in names] == ["F", "810", "1", "0009", "", "1F1NE101^^9"]
+    assert [second[n] for n in names] == ["", "", "", "5009", "043803", "1F1NE101^75"]
 
 
 def test_each_missing_field_names_its_head_and_links_to_it(client, biologist, enter, head, export):
@@ -143,7 +144,7 @@ def test_the_rmis_download_starts_with_its_first_field(client, biologist, config
     client.force_login(biologist)
     link = "/stations/alder/2025/exports/rmis-recoveries.csv"
     assert link in client.get(LABS).text
-    assert client.get(link).getvalue().startswith(b"record_code,")
+    assert client.get(link).getvalue().startswith(b'"record_code",')
 
 
 def test_a_head_that_was_not_processed_still_awaits_the_lab():

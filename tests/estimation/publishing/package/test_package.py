@@ -18,9 +18,12 @@ from estimation.engine.registry import result_tables
 from estimation.management.commands import demo
 from estimation.models import Fit, FitRun
 from estimation.publishing.package import context
+from estimation.publishing.package.uploads import import_upload
 from estimation.topics.surveys import demo as surveys
+from fieldforms.access import season_url
 from fieldforms.importers import files
 from fieldforms.models import Season, Station, Version
+from fieldforms.models.packages import PackageUpload
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.services import stations
 from fieldforms.services.past_series import Key, store_series
@@ -118,8 +121,13 @@ def test_a_released_mark_recapture_season_comes_back_from_the_page(
         content = export("package", tmp_path / "fish.zip").read_bytes()
     client.force_login(administrator)
     reply = client.post("/setup/package/", {"file": SimpleUploadedFile("fish.zip", content)})
+    assert "Importing a finished dataset" in client.get(reply.url).text
+    assert not Season.objects.exists()
+    for _ in range(2):
+        import_upload(str(PackageUpload.objects.get().id))
     season = Season.objects.get()
-    assert (reply.status_code, season.last_release, season.is_open) == (302, 1, True)
+    assert client.get(reply.url).url == season_url("dashboard", season)
+    assert (season.last_release, season.is_open) == (1, True)
     assert season.last_entry_at == Version.objects.last().at
     assert before["mark-recapture"]
     assert tables(season) == before
@@ -192,7 +200,9 @@ def test_an_altered_package_is_refused_and_nothing_is_stored(tower_package, monk
 def test_only_the_stations_biologist_imports_into_it(tower_package, client, outsider):
     client.force_login(outsider)
     with tower_package[0].open("rb") as file:
-        assert "not a biologist at a station" in client.post("/setup/package/", {"file": file}).text
+        reply = client.post("/setup/package/", {"file": file})
+    import_upload(str(PackageUpload.objects.get().id))
+    assert "not a biologist at a station" in client.get(reply.url).text
     assert not Version.objects.exists()
 
 

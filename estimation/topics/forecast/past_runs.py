@@ -15,7 +15,8 @@ from estimation.methods.forecast.teaching import past_from, sound_runs
 from estimation.methods.run_timing.runs import date_of
 from estimation.methods.scoring import score
 from estimation.topics.history.past_runs import PastRun
-from estimation.topics.history.runs import marked_years, runs_before
+from estimation.topics.history.runs import runs_before
+from estimation.topics.history.summaries import KeptMarks
 from fieldforms.models.past_series import SeriesKind
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.past_series import standing
@@ -73,11 +74,15 @@ def compute(context: Context) -> Output:
     if not context.others and not standing(SeriesKind.DAILY, [season.station.code]):
         return Output()
     listed = SeasonSettings.of(season).species
-    daily = {year: each["daily"] for year, each in context.others.items() if "daily" in each}
+    marks = {
+        year: kept["kept_marks"].read(KeptMarks).species
+        for year, kept in sorted(context.others.items())
+        if "kept_marks" in kept
+    }
     for species, runs in runs_before(season.station, season.year).items():
         if species in listed:
             pairs = [[year, list(run.items())] for year, run in runs.items()]
-            marked = tuple(marked_years(daily, species))
+            marked = tuple(year for year in marks if species in marks[year])
             details[species], record = _study(json.dumps(pairs), marked, season.year)
             rows += [row | {"species": species} for row in record]
     return Output({FORECAST_BACKTEST.name: rows}, as_details(details))
@@ -101,7 +106,7 @@ ANALYSIS = Analysis(
     compute,
     (FORECAST_BACKTEST,),
     inputs=("history",),
-    across=("kept_days", "daily"),
+    across=("kept_days", "kept_marks"),
     earlier_only=True,
     order=70,
     version=3,

@@ -2,4 +2,6 @@
 
 from estimation.engine.parts import Parts
 
-PARTS = Parts(analyses=("kept_days", "kept_lengths"), pages=("pages",), demo=("demo",))
+PARTS = Parts(
+    analyses=("kept_days", "kept_marks", "kept_lengths"), pages=("pages",), demo=("demo",)
+)

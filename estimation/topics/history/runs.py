@@ -1,16 +1,13 @@
 """A season's observed runs and those before it, as the run-timing model and forecast take them."""
 
 import datetime
-from collections.abc import Mapping
 from dataclasses import replace
 
 from estimation.engine.registry import Output
 from estimation.methods.run_timing.forms import FORMS, Form
 from estimation.methods.run_timing.runs import Run, day_number, runs_of
-from estimation.methods.trust.judgement import Trust
 from estimation.topics.history import past
 from estimation.topics.history.summaries import KeptDays
-from estimation.topics.passage.tables import PASSAGE
 from fieldforms.models import Season, Station
 from fieldforms.protocol.run_timing import OFF, RunTimingSettings
 
@@ -37,17 +34,6 @@ def runs_before(station: Station, year: int) -> dict[str, dict[int, dict[int, fl
                 if method != past.INTERPOLATED
             )
     return {species: runs_of(found) for species, found in days.items()}
-
-
-def marked_years(daily: Mapping[int, Output], species: str) -> list[int]:
-    """From each season's daily analysis: the years whose total is a minimum or unreliable."""
-    return [
-        year
-        for year, output in sorted(daily.items())
-        for total in output.rows(PASSAGE, species=species)
-        if total["estimate"] is not None
-        and (total["minimum"] or total["trust"] == Trust.UNRELIABLE)
-    ]
 
 
 def own_run(kept_days: Output, species: str, year: int) -> Run:

@@ -1,6 +1,7 @@
 """What a season keeps for the station's later years. Each is by species."""
 
 import datetime
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -14,3 +15,8 @@ KeptDays = dict[str, dict[datetime.date, KeptDay | None]]
 KeptCounts = dict[str, dict[datetime.date, int]]
 # By sex.
 KeptLengths = dict[str, dict[str, list[int]]]
+
+
+@dataclass
+class KeptMarks:
+    species: list[str] = field(default_factory=list)

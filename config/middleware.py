@@ -19,6 +19,11 @@ POLICY = (
 MOST_BODY_BYTES = MOST_BYTES + 64 * 1024
 
 
+def most_body_bytes(content_type: str | None) -> int:
+    has_files = content_type == "multipart/form-data"
+    return MOST_BODY_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
 def _refusal(request: HttpRequest, status: int, title: str, cause: str) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": cause}, status=status)
@@ -30,8 +35,7 @@ def limit_uploads(get_response: Handler) -> Handler:
     """Refuse by the stated length, unread. After a 413 the server closes the connection."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        has_files = request.content_type == "multipart/form-data"
-        most = MOST_BODY_BYTES if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        most = most_body_bytes(request.content_type)
         length = request.headers.get("Content-Length", "")
         if not length.isdecimal() or float(length) <= most:
             return get_response(request)

@@ -17,6 +17,7 @@ from config.backup.archive import Backup, Table
 from config.backup.schema import Model, Schema, fields_of
 from config.backup.writing import backup_folder, dated_name, save_backup
 from config.database import migration_lock
+from config.migration_lock import LOCK
 from fieldforms.errors import Refused
 
 Say = Callable[[str], None]
@@ -24,9 +25,14 @@ Say = Callable[[str], None]
 IN_USE = "The database is in use. Stop Upriver and its workers, then restore. Nothing was changed."
 # The connections of processes that have just been stopped take a moment to go.
 LEAVING_SECONDS = 1
-OTHER_CONNECTIONS = """
+# The holder of the migration lock is the restore itself.
+OTHER_CONNECTIONS = f"""
     SELECT 1 FROM pg_stat_activity WHERE datname = current_database()
     AND pid <> pg_backend_pid() AND backend_type = 'client backend'
+    AND pid NOT IN (
+        SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND granted
+        AND (classid::bigint << 32 | objid::bigint) = {LOCK}
+    )
 """
 
 

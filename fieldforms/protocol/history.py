@@ -15,5 +15,6 @@ class HistorySettings(Group):
         "River in the length samples",
         Text(),
         None,
-        help="As imported length files name it. Blank for the station's code or name.",
+        help="As imported length files name it. Blank for the station's code or name. "
+        "Another river's lengths can be chosen only by a biologist who already has them.",
     )

@@ -32,10 +32,10 @@ def river_key(name: str) -> str:
 def rivers_of(season: Season) -> list[str]:
     """The rivers whose length samples the season takes for its own, in order of preference."""
     named = HistorySettings.of(season).length_river
-    return [river_key(named)] if named else _own_rivers(season.station)
+    return [river_key(named)] if named else own_rivers(season.station)
 
 
-def _own_rivers(station: Station) -> list[str]:
+def own_rivers(station: Station) -> list[str]:
     return list(dict.fromkeys(map(river_key, (station.code, station.name))))
 
 
@@ -104,7 +104,7 @@ def _authorise(kind: SeriesKind, places: set[str], user: User | None) -> None:
         return
     theirs = Station.objects.filter(memberships__user=user, memberships__role=Role.BIOLOGIST)
     for station in Station.objects.exclude(pk__in=theirs):
-        names = _own_rivers(station) if kind == SeriesKind.LENGTHS else [station.code]
+        names = own_rivers(station) if kind == SeriesKind.LENGTHS else [station.code]
         if reached := places.intersection(names):
             raise Refused(
                 f"This would change the history of {min(reached).title()}, "

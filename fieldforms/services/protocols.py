@@ -13,6 +13,7 @@ from fieldforms.models import ProtocolChange, Season
 from fieldforms.protocol.groups import all_groups, all_settings, effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Actor
+from fieldforms.services.length_sharing import check_length_river
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, publish, require_open
 
@@ -33,6 +34,8 @@ def change_protocol(
         require_open(season)
         if partner := changed.get("partner_station"):
             check_partner(season=season, actor=actor, code=partner)
+        if river := changed.get("length_river"):
+            check_length_river(season=season, actor=actor, name=river)
         protocol = season.protocol | changed
         _check_whole(protocol, season.year)
         season.protocol = protocol

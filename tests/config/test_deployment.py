@@ -7,6 +7,7 @@ import pytest
 import requests
 
 from tests.support import faults
+from tests.support.chunks import check_chunked_bodies
 from tests.support.deployment import PARTS, SERVICES, deployment
 from tests.support.installation import ROOT, Installation
 from tests.support.private_servers import postgres_programs
@@ -40,7 +41,9 @@ def test_no_secret_has_a_default_and_the_example_names_each_required_variable():
                 assert re.fullmatch(r"\$\{\w+:\?[^}]+\}", value), name
     required = set(re.findall(r"\$\{(\w+):\?", (ROOT / "docker-compose.yml").read_text()))
     example = (ROOT / "deploy" / "env.example").read_text()
-    assert dict(re.findall(r"^(\w+)=(.*)", example, re.MULTILINE)) == dict.fromkeys(required, "")
+    # Compose would expand a $ in a secret that is not between single quotes.
+    blanks = {name: "''" if re.search("PASSWORD|CODE", name) else "" for name in required}
+    assert dict(re.findall(r"^(\w+)=(.*)", example, re.MULTILINE)) == blanks
 
 
 def test_a_short_setup_code_is_refused_at_the_start(tmp_path):
@@ -69,3 +72,7 @@ def test_entries_and_estimates_outlast_the_killing_of_redis_and_postgres(deploye
     tablets.audit()
     assert tablets.health()["status"] == "ok"
     assert all(part.running for part in deployed.parts.values())
+
+
+def test_gunicorn_reads_a_chunked_body_within_the_limit(deployed):
+    check_chunked_bodies(deployed.port)

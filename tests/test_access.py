@@ -16,7 +16,7 @@ METHODS = ("get", *UNSAFE)
 # Opening a route to the world is a decision: it must be named here. None holds a station's data,
 # but for the two that a biologist may switch on; tests/estimation/views/test_public.py has those.
 OPEN_ROUTES = re.compile(
-    r"(health|login|logout|welcome|tablet|api/v1/enrol)/|public/<slug:code>/(counts\.json)?$"
+    r"(health|help|login|logout|welcome|tablet|api/v1/enrol)/|public/<slug:code>/(counts\.json)?$"
     r"|password/(forgotten/$|choose/<str:key>/)|mail/(confirm|stop)/<str:key>/"
 )
 # An administrator sets up any station, but reads none.

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import psycopg
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.color import no_style
@@ -110,7 +109,7 @@ def _load(backup: Backup, schema: Schema, say: Say) -> None:
             say(f"Loading {table.rows:,} rows of {table.model}...")
         try:
             _load_table(backup, table, schema.models[table.model])
-        except (DatabaseError, psycopg.Error) as error:
+        except (DatabaseError, connection.Database.Error) as error:
             raise Refused(f"Nothing was changed: cannot store {table.model}: {error}") from None
     try:
         connection.check_constraints()

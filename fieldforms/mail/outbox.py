@@ -16,11 +16,10 @@ from fieldforms.errors import Refused
 from fieldforms.mail import sending
 from fieldforms.mail.kinds import Kind
 from fieldforms.models.mail import Letter, Mailbox
+from fieldforms.queues import FILES_QUEUE
 
 logger = logging.getLogger(__name__)
 
-# Not the fast queue, where an estimate would wait for a mail server.
-QUEUE = "slow"
 KEPT_FOR = datetime.timedelta(days=30)
 MOST_ASKED_IN_AN_HOUR = 3
 
@@ -70,7 +69,8 @@ def send_mail() -> None:
 
 def wake_sender() -> None:
     try:
-        send_mail.apply_async(queue=QUEUE)
+        # On the fast queue an estimate would wait for SMTP, and on the slow one mail for a fit.
+        send_mail.apply_async(queue=FILES_QUEUE)
     except Exception as error:
         logger.warning("The broker is unreachable (%s); the mail will be sent later.", error)
 

@@ -136,6 +136,10 @@ def _database() -> dict[str, Any]:
         }
         # Only the statements of fieldforms.services.prepared are ever prepared.
         database["OPTIONS"] = patience | {"prepare_threshold": 3} | database.get("OPTIONS", {})
+        # Both belong to one connection, and a pooler may give each transaction another.
+        if os.environ.get("UPRIVER_POOLER") == "1":
+            database["OPTIONS"]["prepare_threshold"] = None
+            database["DISABLE_SERVER_SIDE_CURSORS"] = True
     return {**database, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 
 

@@ -33,6 +33,8 @@ _NO_TAG = {"0", "n", "no", "none", "notag", "nt", "untagged", "unmarked", "false
 _UNREAD_TAG = {"", "y", "yes", "true", "unread", "unreadable", "unknown", "unk"}
 # One point is left alone: `12.000` is as likely to be 12.
 GROUPED = re.compile(r"[1-9]\d{0,2}(([, ]\d{3})+|(\.\d{3}){2,})")
+# The batch mark of a fish that is only known to be marked.
+MARKED = "marked"
 LOST_TAG = {"lost", "taglost", "losttag", "tagloss", "tl", "shed", "missing"}
 
 

@@ -1,11 +1,12 @@
 """The columns of a table with a row for each fish."""
 
+import re
 from dataclasses import replace
 
 from fieldforms.importers import fish_ages
 from fieldforms.importers.fish_lengths import LENGTHS
 from fieldforms.importers.shapes import Column, Shape
-from fieldforms.importers.vocabulary import phrases
+from fieldforms.importers.vocabulary import phrases, read_species, species_named
 from fieldforms.models.asl import Fish
 
 FIELDS = {name: field for name, field in Fish.form.fields.items() if name != "undated"}
@@ -46,6 +47,7 @@ _OTHERS = {
     "age fresh": "age fw, fw age, freshwater age, fresh water age, age freshwater",
     "age salt": "age sw, sw age, saltwater age, salt water age, ocean age, marine age, age ocean",
     "secondary mark": "secondary marks, second mark",
+    "marked": "mark, marked fish",
     "recaptured tag": (
         "recap tag, recap tag no, recap tag number, recapture tag, recapture tag no,"
         "recapture tag number, recovered tag, recovery tag, existing tag"
@@ -54,6 +56,13 @@ _OTHERS = {
     "frequency": "freq, count, number of fish, no of fish, n fish, fish count, quantity, qty",
     "year": "sample year",
 }
+
+
+def species_of_fish(text: str) -> str:
+    """A `Coho jack` is a coho, whose length or age tells the rest."""
+    return species_named(re.sub(r"(?i)\bjacks?\b", "", text)) or read_species(text)
+
+
 SHAPE = Shape(
     [
         *(
@@ -63,6 +72,7 @@ SHAPE = Shape(
         *(Column(name, phrases(also), required=False) for name, also in _OTHERS.items()),
     ],
     harmless=("time", "count type"),
+    species_of=species_of_fish,
 )
 # What is learnt from a fish in the hand.
 MEASURES = ("sex", "length", "age", "age_years", "age salt", "tag", "recaptured tag", "card")

@@ -17,15 +17,16 @@ from fieldforms.importers.cells import Cells
 from fieldforms.importers.files import Upload
 from fieldforms.importers.fish_ages import Ages
 from fieldforms.importers.fish_cells import in_cell
-from fieldforms.importers.fish_columns import FIELDS
+from fieldforms.importers.fish_columns import FIELDS, MEASURES, species_of_fish
 from fieldforms.importers.fish_lengths import LENGTHS, length_scale, scale_of, whole_length
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Proposal
+from fieldforms.importers.non_data import NO_FISH
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.same_fish import Caught, propose_fish
 from fieldforms.importers.season_years import SeasonYears
 from fieldforms.importers.table import BadRow, FileTable, Row, heading_key
-from fieldforms.importers.vocabulary import column_key, read_species
+from fieldforms.importers.vocabulary import column_key
 from fieldforms.kinds import Clock, Real, Whole, shown
 from fieldforms.models import SiteKind
 from fieldforms.models.asl import SAMPLING_SITE, SECONDARY_MARKS
@@ -53,11 +54,12 @@ class FishReader:
         self.scale = 1 if "length unit" in table.columns else length_scale(table, "length")
         self.recapture_means_marked = self._recapture_means_marked()
         self._has_positions = bool(table.columns.keys() & set(POSITION_FIELDS))
+        self._measures = [name for name in MEASURES if name in table.columns]
         self._ages = cache(Ages(table))
         # A column's cells repeat, and each spelling is read once.
         self._words: dict[str, Callable[[str], Any]] = {
             name: cache(partial(cells.plain, name, FIELDS[name].kind)) for name in self.plain
-        } | {"species": read_species}
+        } | {"species": cache(species_of_fish)}
 
     def _leave_unread(self) -> None:
         """Columns that turn out to be of no use, so that they are listed."""
@@ -65,6 +67,10 @@ class FishReader:
         if ("age fresh" in columns) != ("age salt" in columns):
             columns.pop("age fresh", None)
             columns.pop("age salt", None)
+        # Beside tags, or away from a recovery, `Marked` may mean a hatchery's clip.
+        has_others = columns.keys() & {"tag", "recaptured tag", "recapture", "secondary mark"}
+        if "marked" in columns and (has_others or not any(map(self._is_recovery, self.table.rows))):
+            del columns["marked"]
         counts = [row.text("frequency") or "" for row in self.table.rows[:200]]
         steps = sum(spellings.is_numbering(pair) for pair in pairwise(counts))
         if self._heading("frequency") == "count" and len(counts) > 2 and 2 * steps > len(counts):
@@ -94,6 +100,9 @@ class FishReader:
             raise Refused(f"{table.name} has neither dates nor years. Name its season with --year.")
 
     def fish(self, row: Row) -> tuple[int, Row, Values] | None:
+        if self._is_no_fish(row):
+            self.job.report.skip(row, "says that there was no fish")
+            return None
         year, date = self._when(row)
         if self.year not in (None, year) and self.job.options.get("other_years") != "import":
             self.other_years.add(year)
@@ -112,6 +121,11 @@ class FishReader:
         if self._has_positions:
             values |= self._position(row)
         return year, row, {name: value for name, value in values.items() if value is not None}
+
+    def _is_no_fish(self, row: Row) -> bool:
+        if any(map(row.text, self._measures)):
+            return False
+        return (row.text("species") or "").lower() == "none" or any(map(NO_FISH.match, row.cells))
 
     def _when(self, row: Row) -> tuple[int, str | None]:
         if row.text("date"):
@@ -218,6 +232,8 @@ class FishReader:
         if is_marked and values.pop("recapture") and not values.get("tag"):
             lost = values.get("tag_present") is False
             values["secondary mark" if lost else "tag_present"] = True
+        if values["event"] == "recovery" and in_cell(row, "marked", cells.yes_no):
+            values.setdefault("batch_mark", cells.MARKED)
         if "tag" not in values and not any(values.get(mark) for mark in SECONDARY_MARKS):
             words = (heading_key(row.text(column) or "") for column in ("tag", "recaptured tag"))
             if not cells.LOST_TAG.isdisjoint(words):

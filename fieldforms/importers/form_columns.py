@@ -29,7 +29,7 @@ _ALSO = {
     "catch": ("caught", "count", "number caught"),
     "mouth": ("mouth count",),
     "tidal": ("tidal count", "intertidal"),
-    "small": ("jacks", "jack"),
+    "small": ("jacks", "jack", "live jacks"),
     "minutes_watched": ("minutes", "minutes counted", "count minutes"),
 }
 # The word that tells each count, in a heading such as `Coho live`.

@@ -8,7 +8,7 @@ from typing import Any
 from fieldforms.definitions import Form
 from fieldforms.errors import Refused
 from fieldforms.importers import spellings
-from fieldforms.importers.fish_cells import in_cell
+from fieldforms.importers.fish_cells import code, in_cell
 from fieldforms.importers.form_columns import (
     Flat,
     column_for,
@@ -21,14 +21,16 @@ from fieldforms.importers.form_columns import (
 from fieldforms.importers.shapes import Column, Shape
 from fieldforms.importers.table import FileTable, Row
 from fieldforms.importers.unread import unread_columns
-from fieldforms.importers.vocabulary import DOWN, SYNONYMS, UP, meaning_of, read_species
+from fieldforms.importers.vocabulary import DOWN, SYNONYMS, UP, column_key, meaning_of, read_species
 from fieldforms.kinds import BySpecies, shown
 from fieldforms.models import Station
 from fieldforms.protocol.season import SeasonSettings
+from fieldforms.services.past_series import river_key
 from fieldforms.species import CATALOGUE
 
 # A table of these forms says nothing without a count.
 COUNTING_FORMS = ("tower_count", "sonar_count", "weir_count", "survey", "boat_section", "net_set")
+_STREAM_HEADINGS = ("stream", "streamname", "creek", "river", "rivername", "tributary")
 _NAME_SPECIES = "If all its rows are of one species, name it with --species NAME."
 
 
@@ -135,3 +137,21 @@ class FormShape:
                     f"add --column {quote(f'{example}={heading}')}. If it has no counts, say so "
                     f"with --ignore {quote(heading)}."
                 )
+
+
+def name_reaches(table: FileTable, station: Station) -> None:
+    """Reach 1 of Mill Creek is the site `Mill Creek 1`, since other streams have a reach 1 too."""
+    reach = table.position("site")
+    headings = enumerate(map(column_key, table.headings))
+    streams = [at for at, key in headings if key in _STREAM_HEADINGS and at not in table.ignored]
+    if reach is None or not streams or reach in streams:
+        return
+    if column_key(table.headings[reach]) not in ("reach", "section"):
+        return
+    known = {name.lower() for site in station.sites.all() for name in (site.code, site.name)}
+    names = {row.text(streams[0]) or "" for row in table.rows}
+    for row in table.rows:
+        stream, own = row.text(streams[0]), row.text(reach)
+        is_plain = len(names) == 1 and (own or "").lower() in known
+        if stream and not is_plain and river_key(stream) != river_key(station.name):
+            row.cells[reach] = f"{stream} {code(own or '')}".strip()

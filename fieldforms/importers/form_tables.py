@@ -13,7 +13,7 @@ from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR, serial_key
 from fieldforms.importers.cells import Cells, is_unedited
 from fieldforms.importers.form_columns import flat_fields
-from fieldforms.importers.form_shapes import FormShape
+from fieldforms.importers.form_shapes import FormShape, name_reaches
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Proposal
 from fieldforms.importers.report import WARNING
@@ -71,6 +71,8 @@ class FormTable:
             self.job.note_unread(table, [*BOOKKEEPING, *derived])
         else:
             self.columns.require_counts(table, self.flat)
+            if self.form.name == "survey":
+                name_reaches(table, self.job.station())
         self.years = SeasonYears(self.job, table, "season")
         self.stations = {(row.text("station") or "").lower() for row in table.rows} - {""}
         station = self.job.station()

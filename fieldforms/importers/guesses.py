@@ -49,9 +49,12 @@ def guess_columns(
     """Repeated headings are found by position, and are left out."""
     keys = list(map(column_key, headings))
     found = {at: column for column in corrected.columns for at in column.find(keys)}
-    species = corrected.column("species")
-    if table and species and "species" in table.columns:
-        found[table.columns["species"]] = species
+    for own_column in corrected.columns:
+        # Some are found by their values.
+        place = table.columns.get(own_column.name) if table else None
+        if place is not None and place < len(headings) and not own_column.repeats:
+            found = {other: each for other, each in found.items() if each is not own_column}
+            found[place] = own_column
     listed: list[Heading] = []
     also_read = []
     for at, text in enumerate(headings[:MOST_HEADINGS]):

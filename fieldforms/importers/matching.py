@@ -15,6 +15,7 @@ from fieldforms.errors import Refused
 from fieldforms.importers.layout import Proposal
 from fieldforms.importers.report import WARNING, Fate, Report
 from fieldforms.importers.table import BadRow, FileTable
+from fieldforms.kinds import shown
 from fieldforms.models import Season, Source, State, Version
 from fieldforms.services.changes import VOIDED, Change, Entry
 from fieldforms.services.cleaning import Cleaner
@@ -138,7 +139,10 @@ class Matcher:
     def _repeat(self, proposal: Proposal, whole: Values, first: Proposal, said: Values) -> None:
         if whole != said:
             name = describe(self.form, whole)
-            raise Refused(f"{name} is also in {first.rows[0].place()}, with other values.")
+            cause = f"{name} is also in {first.rows[0].place()}, with other values."
+            if heading := proposal.rows[0].differs_from(first.rows[0]):
+                cause += f" They also differ under {shown(heading)}, which is not read."
+            raise Refused(cause)
         try:
             proposal.rows[0].check_repeats(first.rows[0], describe(self.form, whole))
         except BadRow as problem:

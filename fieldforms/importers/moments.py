@@ -4,11 +4,16 @@ import re
 
 from fieldforms.importers import spellings
 from fieldforms.importers.table import FileTable, Row
-from fieldforms.importers.vocabulary import DAY_OF_YEAR, MEANINGS, column_key
+from fieldforms.importers.vocabulary import DAY_OF_YEAR, MEANINGS, column_key, phrases, words_in
 
 _DAY_OF_YEAR = frozenset(map(column_key, DAY_OF_YEAR))
 _ORDER = re.compile(r"\b(?:(mm?[-/.]dd?)|dd?[-/.]mm?)\b", re.IGNORECASE)
 _ROWS_SAMPLED = 500
+# These dates are of the record, and not of the fish.
+_OFFICE = phrases(
+    "entry, entered, edit, edited, modified, updated, created, export, download, read, aged,"
+    "received, checked, qc, upload, uploaded, submission"
+)
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(z|utc|[+-]00:?00)$", re.IGNORECASE)
 
 
@@ -24,6 +29,22 @@ def settle_years(table: FileTable) -> None:
         }:
             for row in table.rows:
                 row.cells[at] = row.cells[at][:4] if row.cells[at] in spans else row.cells[at]
+
+
+def find_date(table: FileTable) -> None:
+    """The one column of dates under a heading such as `Tagging date`, if there is none better."""
+
+    def has_dates(at: int) -> bool:
+        written = [text for row in table.rows[:_ROWS_SAMPLED] if (text := row.cells[at])]
+        return 2 * sum(map(spellings.is_date, written)) > len(written)
+
+    at = table.position("date")
+    if at is None or (column_key(table.headings[at]) == "day" and not has_dates(at)):
+        free = (index for index in range(table.width) if index not in table.columns.values())
+        words = {index: set(words_in(table.headings[index])) for index in free}
+        dated = [i for i, own in words.items() if own & {"date", "dt"} and own.isdisjoint(_OFFICE)]
+        if len(dated) == 1 and has_dates(dated[0]):
+            table.columns["date"] = dated[0]
 
 
 def settle_dates(table: FileTable) -> None:

@@ -17,6 +17,9 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _MARKED_NOTE = re.compile(r"[*†‡]+\s*\w.* |#+ +[a-z].* |(notes?|source|nb)\s*:", re.IGNORECASE)
+NO_FISH = re.compile(
+    r"no (fish|catch|samples?|carcasses)\b|nothing caught|none caught", re.IGNORECASE
+)
 _PROSE = re.compile(r"[^\W\d]{2}.* .*[^\W\d]{2}.* .*[^\W\d]")
 _UNITS = {"%", "mm", "cm", "in", "ft", "kg", "°c", "fish", "tags", "min", "minutes"}
 # What a formula gives for an empty row.
@@ -43,7 +46,9 @@ def why_not_data(cells: list[str], headings: list[str]) -> str | None:
         return "Empty rows"
     if _TOTALS.fullmatch(first):
         return "Totals"
-    if _MARKED_NOTE.match(first) and not any(cell[:1].isdigit() for cell in cells):
+    if (_MARKED_NOTE.match(first) or NO_FISH.match(first)) and not any(
+        cell[:1].isdigit() for cell in cells
+    ):
         return FOOTNOTES
     return "Titles and headings" if cells == headings else None
 

@@ -72,8 +72,8 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
     grid = join_headings(grid)
     start = shape.heading_row(grid)
     if start is None:
-        # The species may yet be found by its values.
-        start = shape.excusing(["species"]).heading_row(grid)
+        # These may yet be found by their values.
+        start = shape.excusing(["species", "date"]).heading_row(grid)
     if start is None:
         raise _no_headings(name, grid, shape)
     headings = tidy(grid[start])
@@ -113,6 +113,11 @@ def grid_table(name: str, grid: Grid, shape: Shape, hints: Hints, separator: str
 def _complete(table: FileTable, shape: Shape) -> None:
     """Make the columns that the file has in other forms."""
     moments.settle_years(table)
+    if any(
+        column.name == "date" and not column.chosen and column.only != ()
+        for column in shape.columns
+    ):
+        moments.find_date(table)
     moments.settle_dates(table)
     for column in shape.absent(table):
         if column.name == "species" and column.only != ():

@@ -17,6 +17,7 @@ TIMES = ("time", "hour")
 # A form's head, such as `Date: … Species: …`, lies this near to the real headings.
 MOST_TITLE_ROWS = 10
 ALIKE = 0.8
+ALIKE_A_SYNONYM = 0.88
 # `Tag colour` is about the tag, and is not the tag.
 _ABOUT = ("colour", "color", "type", "status", "location", "comment", "comments", "source")
 _WEAK = frozenset(map(column_key, WEAK))
@@ -164,8 +165,8 @@ def likely_column(heading: str, columns: Iterable[Column]) -> str | None:
     key, words = column_key(heading), set(words_in(heading))
     for column in columns:
         if column.offered and column.only != () and len(key) > 2:
-            names = [column_key(column.name), *column.keys]
-            is_close = get_close_matches(key, names, 1, ALIKE)
+            is_close = get_close_matches(key, [column_key(column.name)], 1, ALIKE)
+            is_close = is_close or get_close_matches(key, list(column.keys), 1, ALIKE_A_SYNONYM)
             if is_close or (set(words_in(column.name)) <= words and words.isdisjoint(_ABOUT)):
                 return column.name
     return None

@@ -51,9 +51,13 @@ SYNONYMS = {
     "count": _COUNT,
     "daily": _COUNT,
     "direction": phrases("dir, direction of travel, travel direction, fish direction, up/down"),
-    "live": phrases("live count, alive, live fish, number live, no live, total live, live total"),
+    "live": phrases(
+        "live count, live adults, adults live, alive,"
+        "live fish, number live, no live, total live, live total"
+    ),
     "dead": phrases(
-        "dead count, carcasses, carcass count, dead fish, number dead, no dead, total dead,"
+        "dead count, dead adults, carcasses,"
+        "carcass count, dead fish, number dead, no dead, total dead,"
         "dead total"
     ),
     "clarity": phrases("water clarity, clarity code, clarity rating"),
@@ -151,6 +155,7 @@ _INITIALS = {
     }.items()
     for initials in phrases(listed)
 }
+_UNIDENTIFIED = phrases("unknown, unk, unid, unidentified, ?")
 _DOUBTFUL = {"ch": "Chinook or chum", "cs": "Chinook, coho or chum", "ss": "sockeye or coho"}
 _BESIDE_A_NAME = frozenset(
     phrases("salmon, oncorhynchus, o, run, early, late, spring, summer, fall, winter, adult")
@@ -185,11 +190,16 @@ def read_species(text: str) -> str:
         return code
     if known := species_named(text) or _INITIALS.get(plain):
         return known
-    if plain in _DOUBTFUL:
+    if len(named := {species_named(part) for part in re.split(r"[(/]", text)}) == 1 and all(named):
+        return str(named.pop())
+    if plain in _UNIDENTIFIED:
+        return "other"
+    if plain in _DOUBTFUL or plain.isdigit():
         raise ValueError(
-            f"{shown(text)} could be {_DOUBTFUL[plain]}. Take these rows by themselves, with "
+            f"{shown(text)} could be {_DOUBTFUL.get(plain, 'any species')}. "
+            "Take these rows by themselves, with "
             f"--where species={text}, and name them with --species."
         )
     if close := get_close_matches(code, CATALOGUE, 1, 0.85):
         raise ValueError(f"{shown(text)} is not a species. Is it {close[0]}, misspelt?")
-    return Species().clean(plain)
+    return Species().clean(plain.replace("/", " "))

@@ -11,7 +11,7 @@ from shlex import quote
 
 from fieldforms.definitions import Field, Values
 from fieldforms.errors import Refused
-from fieldforms.importers.fish_cells import code, in_cell
+from fieldforms.importers.fish_cells import MARKED, code, in_cell
 from fieldforms.importers.fish_columns import SHAPE as FISH
 from fieldforms.importers.fish_lengths import UnitUnknown, length_scale
 from fieldforms.importers.fish_rows import MOST_FISH, FishReader, proposals
@@ -27,15 +27,19 @@ from fieldforms.importers.unread import unread_columns
 from fieldforms.importers.vocabulary import phrases
 from fieldforms.kinds import Text, Whole, shown
 
-# The batch mark of an experiment with no strata.
-MARKED = "marked"
 # A negative frequency is of fish that were not released after their last capture.
 FREQUENCY = Whole(-MOST_FISH, MOST_FISH)
 COUNT = Whole(0, MOST_FISH)
 _ATTRIBUTES = ("species", "year", "sex", "length", "length_type", "length unit", "age", "age_years")
 HISTORIES = Shape(
     [
-        Column("history", phrases("cap hist, capture history, encounter history, ch, capthist")),
+        Column(
+            "history",
+            phrases("cap hist, capture history, encounter history, ch, capthist"),
+            required=False,
+        ),
+        Column("first event", phrases("event 1, occasion 1, t1, sample 1"), required=False),
+        Column("second event", phrases("event 2, occasion 2, t2, sample 2"), required=False),
         Column(
             "frequency", phrases("freq, count, n, number, number of fish, fish"), required=False
         ),
@@ -73,9 +77,27 @@ def captures_of(shared: Values, marked: str | None, examined: str | None) -> lis
     ]
 
 
+def _find_histories(table: FileTable) -> bool:
+    """They are in one column, or in a column of 0 and 1 for each event."""
+    events = ("first event", "second event")
+    has_more = any(table.has(f"{word} 3") for word in ("event", "occasion", "t", "sample"))
+    if "history" not in table.columns and table.columns.keys() >= set(events) and not has_more:
+
+        def history(row: Row) -> str:
+            return "".join(code(row.text(event) or "0") for event in events)
+
+        table.add_column("history", "history", history, beside=table.columns[events[0]])
+    return "history" in table.columns
+
+
 def read_histories(job: Job) -> Iterator[Proposal]:
     upload = job.files["file"][0]
     table = job.table(upload, HISTORIES)
+    if not _find_histories(table):
+        raise Refused(
+            f"{table.name} has no column headed “history”. Its headings are: "
+            f"{table.heading_list()}. Name one with --column history=HEADING."
+        )
     try:
         length_scale(table, "length")
     except UnitUnknown as doubt:
@@ -123,7 +145,7 @@ def _ask_for_frequencies(table: FileTable) -> None:
 
 def fit_histories(sample: Sample) -> Fit | None:
     table = sample.table(HISTORIES)
-    if table is None:
+    if table is None or not _find_histories(table):
         return None
     written = [code(text) for row in table.rows if (text := row.text("history"))]
     # `CH` may also head a count of Chinook.

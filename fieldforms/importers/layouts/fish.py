@@ -46,10 +46,17 @@ def _read_table(job: Job, upload: Upload, table: FileTable) -> Iterator[Proposal
         item = "The fish are taken as samples only. For a mark-recapture study, give --event."
         job.report.note("No event was named", item, WARNING)
 
+    measures = [name for name in MEASURES if name in table.columns]
+    is_told_species = table.source(table.columns["species"]) is None
+
     def fish(row: Row) -> list[tuple[int, Row, Values]]:
         if (found := reader.fish(row)) is None:
             return []
         if "frequency" not in table.columns:
+            if is_told_species and measures and not any(map(row.text, measures)):
+                job.report.note(
+                    "Rows with nothing measured, each taken as a fish", row.place(), WARNING
+                )
             return [found]
         year, _, values = found
         count = row.required("frequency", FREQUENCY)

@@ -65,3 +65,13 @@ def test_a_summary_that_cannot_be_right_is_refused(upriver, text, cause):
     with pytest.raises(CommandError, match=cause):
         upriver(f"{IMPORT} --skip-bad-rows" if "Stratum" in text else IMPORT, text)
     assert not Fish.objects.exists()
+
+
+def test_histories_in_a_column_for_each_event(upriver):
+    upriver(IMPORT, "Event 1,Event 2,Freq\n1,0,5\n1,1,2\n0,1,3\n")
+    recovered = Fish.objects.filter(event="recovery")
+    assert (Fish.objects.count(), recovered.count(), recovered.filter(batch_mark=None).count()) == (
+        12,
+        5,
+        3,
+    )

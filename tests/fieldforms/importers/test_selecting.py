@@ -155,3 +155,24 @@ def test_what_a_season_would_not_use_is_said_with_a_mend_that_works(upriver):
 def test_an_import_that_takes_no_row_fails_and_says_why(upriver):
     with pytest.raises(CommandError, match=r"No row of table.csv holds anything.*no count"):
         upriver("import past-years --create", "year,species,escapement\n2019,coho,NA\n")
+
+
+def test_reaches_of_two_streams_are_four_sites(upriver):
+    rows = (f"10/14/24,{stream},{reach},coho,3\n" for stream in ("Mill", "Bear") for reach in "12")
+    upriver("import auto --create", "Date,Stream,Reach,Species,Live Adults\n" + "".join(rows))
+    sites = Survey.objects.filter(live=3).values_list("site__name", flat=True)
+    assert sorted(sites) == ["Bear 1", "Bear 2", "Mill 1", "Mill 2"]
+
+
+def test_species_as_people_write_them_and_days_with_no_fish(upriver):
+    names = ["Coho jack", "Chinook (King)", "O. keta", "RBT", "Unknown"]
+    text = "Day,Tagging Dt,Spp,FL\n" + "".join(f"1,7/14/24,{name},400\n" for name in names)
+    upriver("import auto --create", text + "2,7/15/24,none,\nNo fish today,,,\n3,7/17/24,CO,\n")
+    species = [code for (code,) in fish("species")]
+    assert species == ["coho", "chinook", "chum", "rainbow_trout", "other", "coho"]
+
+
+def test_marked_at_a_recovery_with_no_tags_is_a_batch_mark(upriver):
+    text = "Date,Marked,Length\n8/14/24,Y,700\n8/15/24,N,710\n"
+    upriver("import auto --create --species chinook --event recovery", text)
+    assert fish("batch_mark") == [("marked",), (None,)]

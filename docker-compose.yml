@@ -22,6 +22,8 @@ x-upriver: &upriver
     UPRIVER_HOSTS: ${UPRIVER_DOMAIN:?Set UPRIVER_DOMAIN in .env},127.0.0.1
     UPRIVER_SETUP_CODE: ${UPRIVER_SETUP_CODE:?Set UPRIVER_SETUP_CODE in .env}
     UPRIVER_DAILY_BACKUPS: ${UPRIVER_DAILY_BACKUPS:-7}
+    EMAIL_URL: ${EMAIL_URL:-}
+    EMAIL_FROM: ${EMAIL_FROM:-}
   volumes:
     - home:/var/lib/upriver
   depends_on:
@@ -118,6 +120,12 @@ services:
     healthcheck:
       <<: *timing
       test: [CMD, nc, -z, 127.0.0.1, "443"]
+
+networks:
+  default:
+    # Without it Docker relays IPv6 clients, who then all have the gateway's address, and one
+    # stranger's wrong guesses shut them all out.
+    enable_ipv6: ${UPRIVER_IPV6:-true}
 
 volumes:
   database:

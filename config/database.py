@@ -13,11 +13,11 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 from filelock import FileLock
 
-POSTGRES_MIGRATION_LOCK = int.from_bytes(b"upriver")
+from config.migration_lock import postgres_migration_lock
 
 
 def ensure_migrated() -> None:
-    """Apply any migrations that are due. Costs two queries when there are none."""
+    """Apply any migrations that are due. It costs little when there are none."""
     with migration_lock():
         applied = set(MigrationRecorder(connection).applied_migrations())
         if _shipped_migrations() <= applied:
@@ -47,9 +47,5 @@ def migration_lock() -> Iterator[None]:
         with FileLock(Path(settings.UPRIVER_HOME) / "migrate.lock"):
             yield
         return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [POSTGRES_MIGRATION_LOCK])
-        try:
-            yield
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [POSTGRES_MIGRATION_LOCK])
+    with postgres_migration_lock():
+        yield

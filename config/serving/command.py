@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import os
 import signal
 import socket
 import sys
@@ -25,6 +26,8 @@ def main(arguments: list[str]) -> None:
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)
     port = _claim_port(network.listen_address(lan=options.lan), options.port)
+    # For the links in mail, where UPRIVER_URL is not set.
+    os.environ["UPRIVER_SERVED_PORT"] = str(port)
     if options.demo:
         switch_to_demo_home()
     try:

@@ -37,6 +37,7 @@ from fieldforms.services import stations
 from fieldforms.services.aside.storing import store_whole
 from fieldforms.services.aside.work import Work
 from fieldforms.services.changes import Actor, Entry
+from fieldforms.services.length_sharing import would_expose
 from fieldforms.services.partners import check_partner
 from fieldforms.services.revisions import locked, mark_changed
 from fieldforms.services.sonar_banks import excuse_later_banks
@@ -186,6 +187,10 @@ def _settings(package: Package, season: Season, user: User | None) -> Iterator[s
         except Refused:
             del protocol["partner_station"]
             yield f"You are not a biologist of the partner station {shown(partner)}: it was unset."
+    river = protocol.get("length_river")
+    if user and river and would_expose(station=season.station, user=user, name=river):
+        del protocol["length_river"]
+        yield f"The lengths of {shown(river)} here are not yours to use: that river was unset."
     for group in all_groups():
         if causes := group.read(protocol).contradictions():
             raise Refused(causes)

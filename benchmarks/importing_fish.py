@@ -1,4 +1,4 @@
-"""How long 50,000 fish take to import, and ten times as many, and how long a save waits meanwhile."""
+"""How long 50,000 fish and ten times as many take to import, and a save waits meanwhile."""
 
 import argparse
 import datetime

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 from uuid import UUID
 
 from django.utils import timezone
@@ -15,6 +15,7 @@ from fieldforms.services.changes import Entry, Touch
 from fieldforms.services.entries import read_entries, season_records
 from fieldforms.services.loaders import standing_flags
 
+T = TypeVar("T")
 logger = logging.getLogger(__name__)
 # Past this many, reading all of a season's flags is cheaper than listing the scopes.
 MOST_SCOPES_TO_LIST = 500
@@ -98,6 +99,14 @@ def record_rule(
 def shared_reads() -> dict[str, Any]:
     """Where a rule leaves what it has read, for the other rules that check the same write."""
     return _shared_reads.get({})
+
+
+def read_once(read: Callable[[Season], T], season: Season) -> T:
+    """What `read` says of the season, asked once for all the records of a write."""
+    reads, name = shared_reads(), f"{read.__module__}.{read.__qualname__}"
+    if name not in reads:
+        reads[name] = read(season)
+    return cast(T, reads[name])
 
 
 def run_checks(season: Season, touches: Sequence[Touch]) -> None:

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from fieldforms.checks.engine import Finding, about, record_rule
+from fieldforms.checks.engine import Finding, about, read_once, record_rule
 from fieldforms.definitions import Values
 from fieldforms.likely_lengths import LIKELY_LENGTHS, RELATIVE_LENGTH
 from fieldforms.models import Season
@@ -10,14 +10,18 @@ from fieldforms.services.changes import Entry
 from fieldforms.species import species_name
 
 
+def _settings(season: Season) -> tuple[str, int]:
+    return SamplingSettings.of(season).length_type, CheckSettings.of(season).length_margin
+
+
 def _likely_range(fish: Values, season: Season) -> tuple[int, int]:
     likely = LIKELY_LENGTHS[fish["species"]]
     ocean_age = int(fish["age"][-1]) if fish["age"] else -1
     low, high = likely.by_ocean_age.get(ocean_age, likely.any_age)
     if fish["sex"] == "female" and likely.shortest_female < high:
         low = max(low, likely.shortest_female)
-    scale = RELATIVE_LENGTH[fish["length_type"] or SamplingSettings.of(season).length_type]
-    margin = CheckSettings.of(season).length_margin
+    usual_type, margin = read_once(_settings, season)
+    scale = RELATIVE_LENGTH[fish["length_type"] or usual_type]
     return max(0, round(low * scale) - margin), round(high * scale) + margin
 
 

@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -19,7 +20,7 @@ from fieldforms.importers.guesses import Guess
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import Layout, Proposal
 from fieldforms.importers.mappings import remember
-from fieldforms.importers.matching import Matcher, reject
+from fieldforms.importers.matching import Matcher, Step, reject
 from fieldforms.importers.options import clean_options
 from fieldforms.importers.report import WARNING
 from fieldforms.importers.table import BadRow
@@ -37,6 +38,8 @@ Progress = Callable[[int, int], None]
 Files = Mapping[str, Sequence[Upload]]
 # Some thousands of records. More are imported aside from the start.
 MOST_BYTES_IN_PLACE = 200_000
+# Each is in memory several times over while it is written and checked.
+RECORDS_AT_A_TIME = 10_000
 
 
 class Hold(ExitStack):
@@ -164,19 +167,23 @@ def _write(
         with locked(season):
             for form, proposals in grouped[season].items():
                 matcher = Matcher(season, form, report, job.restatements.get(form, layout.restate))
-                steps = list(matcher.steps(proposals, lambda: advance(0)))
-                changes = (step.change for step in steps)
-                outcomes = apply_changes(
-                    season=season, actor=job.actor, changes=changes, progress=advance
-                )
-                for step, outcome in zip(steps, outcomes, strict=True):
-                    if outcome.status == Status.INVALID:
-                        reject(report, step.proposal, outcome.errors.items())
-                    else:
-                        report.records[step.fate] += 1
-                        report.settle(step.proposal.rows, step.fate)
-                done += len(proposals)
+                steps, written = matcher.steps(proposals, lambda: advance(0)), done
+                while some := list(islice(steps, RECORDS_AT_A_TIME)):
+                    _apply(job, season, some, advance)
+                    done += len(some)
+                done = written + len(proposals)
     raised = Flag.objects.filter(season__in=list(grouped), pk__gt=last_flag, cleared_at=None)
     for date, message in raised.values_list("date", "message"):
         report.flags += 1
         report.note("Flagged for review", f"{date}: {message}" if date else message, WARNING)
+
+
+def _apply(job: Job, season: Season, steps: list[Step], advance: Callable[[int], None]) -> None:
+    changes = (step.change for step in steps)
+    outcomes = apply_changes(season=season, actor=job.actor, changes=changes, progress=advance)
+    for step, outcome in zip(steps, outcomes, strict=True):
+        if outcome.status == Status.INVALID:
+            reject(job.report, step.proposal, outcome.errors.items())
+        else:
+            job.report.records[step.fate] += 1
+            job.report.settle(step.proposal.rows, step.fate)

@@ -16,6 +16,7 @@ from fieldforms.services.loaders import sites_of
 from fieldforms.species import CATALOGUE
 
 _VOIDED_FIELD = Field(VOIDED, "Voided", YesNo(), default=False)
+MOST_TEXTS_KNOWN = 10_000
 
 
 class Cleaner:
@@ -23,6 +24,7 @@ class Cleaner:
 
     def __init__(self, season: Season) -> None:
         self.season = season
+        self._known: dict[tuple[str, str, str], Any] = {}
 
     @cached_property
     def sites(self) -> dict[str, Site]:
@@ -41,7 +43,10 @@ class Cleaner:
                 causes[shown(name).strip("“”")] = f"A {form.label.lower()} has no such field."
                 continue
             try:
-                values[name] = self._clean_value(field, value)
+                if isinstance(value, str) and not isinstance(field.kind, BySpecies):
+                    values[name] = self._clean_text(form, field, value)
+                else:
+                    values[name] = self._clean_value(field, value)
             except ValueError as error:
                 causes[name] = str(error)
         if causes:
@@ -65,6 +70,15 @@ class Cleaner:
         }
         if causes := causes or form.model.contradictions(values, self.season):
             raise Refused(causes)
+
+    def _clean_text(self, form: Form, field: Field, text: str) -> Any:
+        """A file says the same few dates, species and sexes over and over."""
+        key = form.name, field.name, text
+        if key not in self._known:
+            if len(self._known) > MOST_TEXTS_KNOWN:
+                self._known.clear()
+            self._known[key] = self._clean_value(field, text)
+        return self._known[key]
 
     def _clean_value(self, field: Field, raw: object) -> Any:
         kind = field.kind

@@ -1,13 +1,14 @@
 """The write service's statements. With `bulk_create`, a large import would be much slower."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from django.db import connection, models
 
 from fieldforms.services.prepared import preparing_cursor
 
+MOST_STATEMENTS = 500
 # Database drivers take these as they are.
 _PLAIN = (
     models.IntegerField,
@@ -26,13 +27,20 @@ def insert_rows(
     if not rows:
         return
     names = tuple(rows[0])
+    if len(rows) > 1 and not update:
+        # Most of a fish's columns are empty in every row, and a null is slow to bind.
+        names = tuple(name for name in names if any(row[name] is not None for row in rows))
     statement, adapters = _statement(model, names, tuple(update)), _adapters(model, names)
     with preparing_cursor() as cursor:
         values = [[row[name] for name in names] for row in rows]
         for position, adapt in adapters.items():
+            given = adapted = None
             for row in values:
-                if row[position] is not None:
-                    row[position] = adapt(row[position], cursor.db)
+                # The time and the batch are the same in every row.
+                if row[position] is not given:
+                    given = row[position]
+                    adapted = None if given is None else adapt(given, cursor.db)
+                row[position] = adapted
         if len(values) == 1:
             cursor.execute(statement, values[0])
         else:
@@ -50,7 +58,7 @@ def update_row(instance: models.Model, names: Sequence[str]) -> None:
         cursor.execute(statement, [*values, instance.pk])
 
 
-@cache
+@lru_cache(MOST_STATEMENTS)
 def _statement(model: type[models.Model], names: tuple[str, ...], update: tuple[str, ...]) -> str:
     quote, meta = connection.ops.quote_name, model._meta
     columns, places = ", ".join(map(quote, names)), ", ".join("%s" for _ in names)
@@ -61,7 +69,7 @@ def _statement(model: type[models.Model], names: tuple[str, ...], update: tuple[
     return statement
 
 
-@cache
+@lru_cache(MOST_STATEMENTS)
 def _adapters(model: type[models.Model], names: tuple[str, ...]) -> dict[int, Callable[..., Any]]:
     fields = {field.attname: field for field in model._meta.concrete_fields}
     return {

@@ -19,7 +19,7 @@ from fieldforms.services.aside.work import T, Work, attempt, using
 from fieldforms.services.giving_way import GaveWay, giving_way
 
 # Room for the indexes of several hundred thousand records, which are written in no order.
-CACHE_KILOBYTES = 100_000
+CACHE_KILOBYTES = 50_000
 MOST_SECONDS_FOR_A_PAUSE = 900
 LONGEST_SLEEP_SECONDS = 20
 

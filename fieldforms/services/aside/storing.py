@@ -1,6 +1,8 @@
 """Chooses where a piece of work is done."""
 
-from contextlib import suppress
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from django.db import connection
 
@@ -11,6 +13,7 @@ from fieldforms.services.aside.work import T, Work
 from fieldforms.services.giving_way import GaveWay, giving_way
 
 MOST_ATTEMPTS = 4
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def store_whole(work: Work[T], *, large: bool) -> T:
@@ -22,7 +25,7 @@ def store_whole(work: Work[T], *, large: bool) -> T:
         with suppress(GaveWay), giving_way() as lookout:
             return work.run(lookout.check, work.before_commit)
     database = sqlite if connection.vendor == "sqlite" else postgres
-    with database.one_at_a_time():
+    with database.one_at_a_time(), _collecting_seldom():
         for _ in range(MOST_ATTEMPTS):
             with suppress(Overtaken):
                 result: T = database.run(work)
@@ -31,3 +34,15 @@ def store_whole(work: Work[T], *, large: bool) -> T:
         "Others kept changing the same records or settings while this was being imported, so "
         "nothing was stored. Try again when they have finished."
     )
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The garbage collector would spend a sixth of the time walking rows that are all in use."""
+    usual = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+        gc.collect()

@@ -8,6 +8,7 @@ from django.core.management.base import CommandError, CommandParser
 from estimation.engine import recomputing
 from estimation.engine.results import Results
 from estimation.engine.tables import Row
+from estimation.installed import why_no_fits
 from estimation.methods.forecast.backtest import replay, usual_days
 from estimation.methods.forecast.past import complete
 from estimation.methods.forecast.teaching import sound_runs
@@ -51,7 +52,9 @@ class Command(UpriverCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        season = _season(options)
+        season, missing = _season(options), why_no_fits()
+        if missing and (options["only"] == "gaps" or options["gap_model"]):
+            raise Refused(missing)
         dates = [_date(text) for text in options["date"] or ()]
         results = recomputing.recompute(season.pk, retry_failures=True)
         history = runs_before(season.station, season.year)
@@ -62,7 +65,9 @@ class Command(UpriverCommand):
                 f"A backtest needs the daily counts of {LEAST_PAST_YEARS + 1} years before "
                 f"{season.year}. Import them with `upriver import history`."
             )
-        if options["only"] != "forecast":
+        if options["only"] != "forecast" and missing:
+            self.say(f"The gap models are not tested. {missing}")
+        elif options["only"] != "forecast":
             self._gaps(results, list(runs), options["gap_model"] or [])
         if options["only"] == "gaps":
             return

@@ -10,6 +10,7 @@ from kombu.exceptions import OperationalError
 
 from estimation.engine import tasks
 from estimation.engine.results import Results
+from estimation.installed import why_no_fits
 from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS
 from estimation.topics.forecast.pages import is_counted
@@ -97,6 +98,8 @@ def start(request: HttpRequest, access: Access) -> HttpResponse:
     species = chosen_species(request, access.season)
     if request.method == "POST" and access.season.results_frozen:
         messages.error(request, "This season's results are frozen. Run it in an open season.")
+    elif request.method == "POST" and (missing := why_no_fits()):
+        messages.error(request, missing)
     elif request.method == "POST":
         try:
             tasks.send_slow(access.season.pk, backtest.NAME, force=True)

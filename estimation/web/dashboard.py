@@ -10,20 +10,25 @@ from estimation.web.pages import chosen_species, panels_for, render_live, specie
 from estimation.web.standing import standings
 from fieldforms.access import Access, season_page
 from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.next_steps import next_steps
 from fieldforms.roles import Need
 
 
 @season_page(Need.READ)
 def dashboard(request: HttpRequest, access: Access) -> HttpResponse:
     results, species = Results(access.season), chosen_species(request, access.season)
+    starting = access.can_manage and access.season.is_open and not results.headlines()
+    steps = next_steps(access.season) if starting else []
 
     def context() -> dict[str, Any]:
         return species_context(results, species) | {
             "standing": standings(results).get(species),
             "panels": panels_for(results, species),
+            "steps": steps,
         }
 
-    return render_live(request, "estimation/dashboard.html", [results], context)
+    shown = [[step.done, step.detail, len(step.links)] for step in steps]
+    return render_live(request, "estimation/dashboard.html", [results], context, also=shown)
 
 
 season_urls = [path("", dashboard, name="dashboard")]

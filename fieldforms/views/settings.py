@@ -12,13 +12,15 @@ from django.urls import path
 from fieldforms.access import Access, season_page
 from fieldforms.models import ProtocolChange, Season
 from fieldforms.navigation import Section, Tab, add_tab
-from fieldforms.protocol.groups import all_groups, all_settings, effective_protocol
+from fieldforms.protocol.abundance import AbundanceSettings
+from fieldforms.protocol.groups import Group, all_groups, all_settings, effective_protocol
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
+from fieldforms.services.projects import project_of
 from fieldforms.services.protocols import change_protocol
 from fieldforms.species import species_name
 from fieldforms.views.submission import bind, submitted
-from fieldforms.views.widgets import input_for
+from fieldforms.views.widgets import setting_input
 
 GOAL_ENDS = ("lower", "upper")
 
@@ -31,17 +33,12 @@ class SettingsForm(forms.Form):
     def __init__(self, *, season: Season, **options: Any) -> None:
         super().__init__(**options)
         self.current = SeasonSettings.of(season)
+        self.project = project_of(season.station)
         values = effective_protocol(season)
         self.own = {name for name, each in all_settings().items() if values[name] != each.default}
         for name, setting in all_settings().items():
             if name != "goals":
-                self.fields[name] = input_for(
-                    setting.kind,
-                    label=setting.label,
-                    unit=setting.unit,
-                    help_text=setting.help,
-                    allow_blank=setting.default is None,
-                )
+                self.fields[name] = setting_input(setting)
                 self.initial[name] = setting.text_of(values[name])
         for species in self.current.species:
             goal = self.current.goals.get(species, (None, None))
@@ -65,7 +62,22 @@ class SettingsForm(forms.Form):
                 "goals": goals,
                 "own": len(self.own.intersection(names)),
                 "refused": any(field.errors for field in fields + goals),
+                "leads": self._leads(group) or bool(self.own.intersection(names)),
             }
+
+    def _leads(self, group: type[Group]) -> bool:
+        if group is SeasonSettings or not self.project:
+            return True
+        # Only a project of several kinds has estimates to choose from.
+        several = len(self.project.kinds) > 1
+        return self.project.uses(group) or (group is AbundanceSettings and several)
+
+    def clean_species(self) -> str:
+        """A blank would bring back another river's species."""
+        species: str = self.cleaned_data["species"]
+        if not species and "species" in self.changed_data:
+            raise forms.ValidationError("Pick at least one species.")
+        return species
 
     def changed_settings(self) -> dict[str, Any]:
         changed = {n: self.cleaned_data[n] for n in self.changed_data if n in all_settings()}
@@ -118,7 +130,16 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
 
     if submitted(form, save):
         return redirect(access.url("settings"))
-    return render(request, "setup/settings.html", {"form": form, "history": _history(season)})
+    groups = list(form.groups())
+    others = [group for group in groups if not group["leads"]]
+    context = {
+        "form": form,
+        "leading": [group for group in groups if group["leads"]],
+        "others": others,
+        "others_refused": any(group["refused"] for group in others),
+        "history": _history(season),
+    }
+    return render(request, "setup/settings.html", context)
 
 
 season_urls = [path("settings/", settings, name="settings")]

@@ -1,10 +1,49 @@
 """HTML inputs for kinds of value. They pass text on; the services do the checking."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.template.loader import render_to_string
+from django.utils.datastructures import MultiValueDict
+from django.utils.safestring import SafeString
 
+from fieldforms.borrowed import owner_of
 from fieldforms.kinds import Choice, Clock, Day, Kind, Note, Rating, Real, Whole, YesNo
+from fieldforms.protocol.groups import Setting
+from fieldforms.protocol.season import SpeciesList
+from fieldforms.protocol.surveys import SpeciesOrNone
+from fieldforms.species import CATALOGUE, species_code, species_name
+
+
+class SpeciesPicker(forms.Widget):
+    """A menu for each species, in order, and a box for one that no menu lists."""
+
+    def __init__(self, *, first_label: str = "Main species", no_species: str = "") -> None:
+        super().__init__()
+        self.first_label, self.no_species = first_label, no_species
+
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> str | None:
+        if name not in data:
+            return None
+        picked = data.getlist(name) if isinstance(data, MultiValueDict) else [data[name]]
+        return ", ".join(filter(None, map(str.strip, picked))) or self.no_species
+
+    def render(
+        self, name: str, value: Any, attrs: dict[str, Any] | None = None, renderer: Any = None
+    ) -> SafeString:
+        names = [] if value in (None, self.no_species) else value.split(",")
+        picked = list(dict.fromkeys(species_code(each) for each in names if each.strip()))
+        context = {
+            "name": name,
+            "id": (attrs or {}).get("id", ""),
+            "first_label": self.first_label,
+            "slots": [*picked, ""],
+            "choices": [
+                (code, species_name(code)) for code in dict.fromkeys([*CATALOGUE, *picked])
+            ],
+        }
+        return render_to_string("setup/species_picker.html", context)
 
 
 def _options(kind: Kind[Any]) -> list[tuple[str, str]] | None:
@@ -35,3 +74,22 @@ def input_for(
         required=False,
         widget=widget_for(kind, allow_blank=allow_blank),
     )
+
+
+def setting_input(setting: Setting) -> forms.CharField:
+    """Its hint says whose the default is, if it belongs to one river."""
+    help_text = setting.help
+    if owner := owner_of(setting.name):
+        help_text += f" The default, {setting.text_of(setting.default)}, is from {owner}."
+    field = input_for(
+        setting.kind,
+        label=setting.label,
+        unit=setting.unit,
+        help_text=help_text.strip(),
+        allow_blank=setting.default is None,
+    )
+    if isinstance(setting.kind, SpeciesOrNone):
+        field.widget = SpeciesPicker(first_label=setting.label, no_species="none")
+    elif isinstance(setting.kind, SpeciesList):
+        field.widget = SpeciesPicker()
+    return field

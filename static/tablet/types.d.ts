@@ -51,6 +51,8 @@ interface Setup {
   /** From `fieldforms/checks/limits.py`. */
   limits: Values;
   forms: Record<string, Form>;
+  /** Forms that only other kinds of project use. */
+  other_forms?: string[];
 }
 
 interface Operation {

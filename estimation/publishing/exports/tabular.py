@@ -16,6 +16,7 @@ from estimation.publishing.exports.registry import (
     when_large,
 )
 from estimation.publishing.exports.writers import WRITERS
+from fieldforms.borrowed import borrowed_by
 from fieldforms.errors import Refused
 from fieldforms.kinds import Day, Kind, Real, YesNo, shown
 from fieldforms.protocol.season import SeasonSettings
@@ -26,6 +27,12 @@ ORIGIN = (
     Column("station", "text", "Station", "The station's code."),
     Column("season", "integer", "Season", "The season's year."),
     Column("data_status", "text", "Status", "“preliminary”, or the release, such as “release 2”."),
+)
+DEFAULTS = Column(
+    "borrowed_defaults",
+    "text",
+    "Borrowed defaults",
+    "Whose defaults the table rests on. Empty if the season has set its own.",
 )
 _READERS: dict[str, Kind[Any]] = {
     "date": Day(),
@@ -61,6 +68,8 @@ class Source:
             chosen_species(order)
         tests = [_test(table, *pair) for pair in order.options.items() if pair[0] not in own]
         added = tuple(column for column in ORIGIN if column.name not in table.names)
+        if borrowed_by(table.name):
+            added += (DEFAULTS,)
         return replace(table, columns=table.columns + added), self._rows(order, tests)
 
     def _rows(self, order: Order, tests: Sequence[Callable[[Row], bool]]) -> Iterator[Row]:
@@ -71,6 +80,8 @@ class Source:
                 "season": season.year,
                 "data_status": season.data_status,
             }
+            if borrowed := borrowed_by(self.table.name):
+                origin[DEFAULTS.name] = borrowed.note(season) or None
             for row in self.rows(results, order):
                 if all(test(row) for test in tests):
                     yield origin | row

@@ -10,6 +10,7 @@ from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import number, with_se
+from fieldforms.borrowed import BORROWED
 from fieldforms.fish_kinds import LENGTH_TYPE
 from fieldforms.models import Season
 from fieldforms.protocol.composition import CompositionSettings, FecunditySettings
@@ -44,7 +45,8 @@ def methods(season: Season) -> str:
         "season's escapement. The variance of each product is "
         "Goodman's (1960)."
     )
-    return f"{text} The share of females was corrected for sampling bias." if corrected else text
+    correction = "The share of females was corrected for sampling bias." if corrected else ""
+    return sentences([text, correction, BORROWED["sizes"].note(season)])
 
 
 def summary(subject: Subject) -> str:
@@ -168,10 +170,12 @@ def egg_methods(season: Season) -> str:
 
 def egg_summary(subject: Subject) -> str:
     total = subject.rows(tables.EGGS)[-1]
+    whose = BORROWED["fecundity"].note(subject.season)
     if total["eggs"] is None:
-        return f"Females carried an estimated {number(total['fecundity'])} eggs each."
+        text = f"Females carried an estimated {number(total['fecundity'])} eggs each."
+        return sentences([text, whose])
     text = f"Potential egg production was {with_se(total['eggs'], total['eggs_se'])} eggs."
-    return sentences([text, scaled_caution(total)])
+    return sentences([text, scaled_caution(total), whose])
 
 
 def write_eggs(document: Document, subject: Subject) -> None:

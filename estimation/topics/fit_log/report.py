@@ -8,6 +8,7 @@ from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import long_date, plural
+from fieldforms.borrowed import BORROWED
 from fieldforms.models import Season
 from fieldforms.protocol.fitting import FitSettings
 
@@ -23,11 +24,13 @@ def _own(subject: Subject) -> list[Status]:
 
 def methods(season: Season) -> str:
     fitted = dict.fromkeys(each.job.model for each in _attempted(season))
+    used = {name for model in fitted for name in model.settings}
     return sentences(
         [
             "Models were fitted by Markov chain Monte Carlo, with the No-U-Turn sampler. A fit was "
             "used only if it converged, or if a biologist accepted it and gave a reason.",
             *(f"{model.title}: {model.about}" for model in fitted),
+            *(each.note(season) for each in BORROWED.values() if used & each.settings.keys()),
         ]
     )
 

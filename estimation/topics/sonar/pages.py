@@ -11,9 +11,11 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from estimation.engine.results import Results
+from estimation.topics.passage.tables import DAILY
 from estimation.topics.sonar.findings import summarise
-from estimation.web.pages import has_records, render_live
+from estimation.web.pages import Panel, add_panel, has_records, render_live
 from fieldforms.access import Access, season_page
+from fieldforms.borrowed import BORROWED
 from fieldforms.models.sonar import SonarExclusion
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.roles import Need
@@ -58,9 +60,18 @@ def withdraw(request: HttpRequest, access: Access, record_id: UUID) -> HttpRespo
     return redirect(access.url("sonar"))
 
 
+def _in_total(results: Results, species: str) -> dict[str, Any] | None:
+    """The dashboard says whose lengths sorted the targets, if its total holds any."""
+    if not BORROWED["sonar_lengths"].in_use(results.season):
+        return None
+    used = any(row["method"].startswith("sonar") for row in results.rows(DAILY, species=species))
+    return {} if used else None
+
+
 has_sonar = has_records("sonar_recording", "sonar_count")
 season_urls = [
     path("sonar/", sonar, name="sonar"),
     path("sonar/exclusions/<uuid:record_id>/withdraw/", withdraw, name="sonar-withdraw"),
 ]
 add_tab(Tab(Section.ESTIMATES, "Sonar", "sonar", order=20, shown=has_sonar))
+add_panel(Panel("estimation/topics/sonar/panel.html", _in_total, order=1))

@@ -8,6 +8,7 @@ from estimation.web.documents.blocks import Document, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import plural
+from fieldforms.borrowed import BORROWED
 from fieldforms.models import Season
 from fieldforms.protocol.sonar import SonarSettings
 
@@ -19,9 +20,16 @@ def sonar_methods(season: Season) -> str:
             "Sonar targets were expanded to the day in the same way as tower counts. Without a "
             f"fitted mixture model, targets of {sonar.sonar_threshold} mm or more were taken to be "
             "the larger species.",
+            BORROWED["sonar_lengths"].note(season),
             "" if sonar.use_sonar else "The season was set not to use sonar in its total.",
         ]
     )
+
+
+def sonar_summary(subject: Subject) -> str:
+    whose = BORROWED["sonar_lengths"].note(subject.season)
+    used = any(row["method"].startswith("sonar") for row in subject.rows(DAILY))
+    return f"The total uses sonar. {whose}" if used and whose else ""
 
 
 def write_sonar(document: Document, subject: Subject) -> None:
@@ -66,5 +74,7 @@ SECTIONS = [
         write_sonar,
         sonar_methods,
         (SonarSettings,),
+        sonar_summary,
+        in_update=True,
     )
 ]

@@ -8,6 +8,7 @@ from estimation.web.documents.blocks import Document, Field, Grid, sentences
 from estimation.web.documents.sections import Section
 from estimation.web.documents.subject import Subject
 from estimation.web.wording import YEAR_SOURCES, number, with_se
+from fieldforms.borrowed import BORROWED
 from fieldforms.protocol.surveys import SurveySettings
 
 SURVEY_METHODS = (
@@ -61,6 +62,7 @@ def survey_summary(subject: Subject) -> str:
             parts.append(f"It is a minimum. {year['index_reason']}")
     if boat:
         parts.append(f"The boat survey counted {number(boat['minimum'])} fish, a minimum.")
+        parts.append(BORROWED["boat_survey"].note(subject.season))
     return sentences(parts)
 
 

@@ -7,6 +7,7 @@ from estimation.engine.tables import Column, Row, Table
 from estimation.publishing.exports.registry import Export, Order, Shelf
 from estimation.publishing.exports.tabular import Source, table_export
 from estimation.publishing.package import logs
+from fieldforms.borrowed import owner_of
 from fieldforms.protocol.groups import all_groups, effective_protocol
 
 SETTINGS = Table(
@@ -21,6 +22,9 @@ SETTINGS = Table(
         Column("unit", "text", "Unit", "The value's unit."),
         Column("chosen", "boolean", "Chosen", "Whether it was set, and is not just the default."),
         Column("help", "text", "Help", "What it does."),
+        Column(
+            "default_from", "text", "Default from", "The river whose default is in use, if any."
+        ),
     ),
 )
 
@@ -37,6 +41,7 @@ def _settings(results: Results, order: Order) -> Iterator[Row]:
                 "unit": each.unit,
                 "chosen": each.name in results.season.protocol,
                 "help": each.help,
+                "default_from": owner_of(each.name) if values[each.name] == each.default else "",
             }
 
 

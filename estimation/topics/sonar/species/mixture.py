@@ -186,6 +186,9 @@ def summary(output: Mapping[str, Any]) -> list[tuple[str, str]]:
         )
         for species in output["species"]
     ]
+    if output.get("calibration") == vars(TETHERED_FISH):
+        whose = "Burwen and Fleischman's 17 tethered fish, as used on the Chena; not this sonar's"
+        lines.append(("Sonar length against true length", whose))
     first = output["species"][0]
     if lower := rows.get(("count_timing_lower", first)):
         fewer, more = lower["mean"], rows["count_timing_higher", first]["mean"]

@@ -1,0 +1,130 @@
+"""A new station, started from its kind of project; and changing that kind later."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+
+from fieldforms.access import administrator_page, season_url, signed_in_user, station_setup_page
+from fieldforms.models import Station
+from fieldforms.projects import KINDS, SONAR, Project
+from fieldforms.protocol.groups import all_settings
+from fieldforms.protocol.season import SpeciesList
+from fieldforms.services.projects import choose_kinds, project_of, start_project
+from fieldforms.tablet_setup import SETUP_EXTRAS
+from fieldforms.views import stations
+from fieldforms.views.submission import bind, submitted
+from fieldforms.views.widgets import SpeciesPicker, setting_input
+
+
+class KindsForm(forms.Form):
+    kinds = forms.MultipleChoiceField(
+        choices=[(kind.name, kind.label) for kind in KINDS.values()],
+        error_messages={"required": "Tick at least one."},
+    )
+    sonar_banks = forms.TypedChoiceField(
+        label="Sonar is run from",
+        choices=[(2, "Both banks"), (1, "One bank")],
+        coerce=int,
+        empty_value=2,
+        required=False,
+    )
+
+    def cards(self) -> list[dict[str, Any]]:
+        ticked = self["kinds"].value() or ()
+        return [{"kind": kind, "ticked": kind.name in ticked} for kind in KINDS.values()]
+
+    def questions(self) -> list[tuple[forms.BoundField, list[str]]]:
+        """The fields that only some kinds are asked, each with those kinds."""
+        return [(self["sonar_banks"], [SONAR.name])] if "sonar_banks" in self.fields else []
+
+
+class NewProjectForm(stations.NewStationForm, KindsForm):
+    has_tower = None  # type: ignore[assignment]
+    species = forms.CharField(
+        widget=SpeciesPicker,
+        help_text="The main species is the one that the project is run for.",
+        error_messages={"required": "Pick at least one species."},
+    )
+    goal_lower = forms.IntegerField(label="At least (fish)", min_value=0, required=False)
+    goal_upper = forms.IntegerField(label="At most (fish)", min_value=0, required=False)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.asked = Project(tuple(KINDS.values())).asks
+        for name in self.asked:
+            setting = all_settings()[name]
+            self.fields[name] = setting_input(setting)
+            self.initial[name] = setting.text_of(setting.default)
+
+    def questions(self) -> list[tuple[forms.BoundField, list[str]]]:
+        return super().questions() + [
+            (self[name], [kind.name for kind in KINDS.values() if name in kind.asks])
+            for name in self.asked
+        ]
+
+    def clean_species(self) -> list[str]:
+        try:
+            return SpeciesList().clean(self.cleaned_data["species"])
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def clean_goal_upper(self) -> int | None:
+        lower = self.cleaned_data.get("goal_lower")
+        upper: int | None = self.cleaned_data["goal_upper"]
+        if upper is not None and lower is None:
+            raise forms.ValidationError("Give the goal's lower end too.")
+        if upper is not None and lower is not None and upper < lower:
+            raise forms.ValidationError("The upper end is below the lower.")
+        return upper
+
+    def settings(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        project = Project(tuple(KINDS[name] for name in given["kinds"]))
+        settings = {name: given[name] for name in ("species", *project.asks)}
+        if given["goal_lower"] is not None:
+            settings["goals"] = {given["species"][0]: [given["goal_lower"], given["goal_upper"]]}
+        return settings
+
+
+@administrator_page
+def new_project(request: HttpRequest) -> HttpResponse:
+    # A script may post a station with no kind and no species.
+    if request.method == "POST" and request.POST.keys().isdisjoint(("kinds", "species")):
+        return stations.new_station(request)
+    form = bind(request, NewProjectForm, initial={"year": Station().now().year})
+    started = []
+
+    def start(**given: Any) -> None:
+        names = ("name", "code", "time_zone", "year", "kinds", "sonar_banks")
+        details = {name: given[name] for name in names}
+        by = signed_in_user(request)
+        started.append(start_project(by=by, settings=form.settings(), **details))
+
+    if submitted(form, start):
+        messages.success(request, f"{started[0].station} is set up.")
+        return redirect(season_url("dashboard", started[0]))
+    return render(request, "setup/new_station.html", {"form": form})
+
+
+@station_setup_page
+def change_kinds(request: HttpRequest, station: Station) -> HttpResponse:
+    kinds = [kind.name for kind in project_of(station).kinds]
+    form = bind(request, KindsForm, initial={"kinds": kinds})
+    if station.sites.filter(kind=SONAR.sites[0][1]).exists():
+        del form.fields["sonar_banks"]
+    if submitted(form, partial(choose_kinds, station=station)):
+        messages.success(request, "Saved. Tablets follow when they next sync.")
+        return redirect("station-setup", station.code)
+    return render(request, "setup/kinds.html", {"form": form, "station": station})
+
+
+urlpatterns = [
+    path("setup/new-station/", new_project, name="station-new"),
+    path("stations/<slug:station>/setup/kinds/", change_kinds, name="station-kinds"),
+]
+SETUP_EXTRAS["other_forms"] = lambda season: project_of(season.station).other_forms

@@ -108,8 +108,10 @@ def _load(backup: Backup, schema: Schema, say: Say) -> None:
         if table.rows >= 10_000:
             say(f"Loading {table.rows:,} rows of {table.model}...")
         try:
-            _load_table(backup, table, schema.models[table.model])
-        except (DatabaseError, connection.Database.Error) as error:
+            # COPY goes round Django's cursor, so its errors are the driver's own.
+            with connection.wrap_database_errors:
+                _load_table(backup, table, schema.models[table.model])
+        except DatabaseError as error:
             raise Refused(f"Nothing was changed: cannot store {table.model}: {error}") from None
     try:
         connection.check_constraints()

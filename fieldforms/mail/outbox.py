@@ -52,7 +52,7 @@ def post_on_request(kind: Kind, mailbox: Mailbox, *, wake: bool = True) -> None:
     user = User.objects.select_for_update().get(pk=mailbox.user_id)
     hour_ago = timezone.now() - datetime.timedelta(hours=1)
     if (
-        user.letters.filter(kind=kind.name, created_at__gt=hour_ago).count()
+        Letter.objects.filter(user=user, kind=kind.name, created_at__gt=hour_ago).count()
         >= MOST_ASKED_IN_AN_HOUR
     ):
         raise Refused("That mail has been asked for too often. Try again in an hour.")

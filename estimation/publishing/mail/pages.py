@@ -111,7 +111,7 @@ def choices(request: HttpRequest) -> HttpResponse:
     if outbox.is_on() and submitted(form, partial(_choose, subscription)):
         messages.success(request, "Your choices are saved.")
         return redirect("mail")
-    letters = user.letters.exclude(state=Letter.State.DROPPED)[:LETTERS_SHOWN]
+    letters = Letter.objects.filter(user=user).exclude(state=Letter.State.DROPPED)[:LETTERS_SHOWN]
     context = {
         "form": form,
         "mail_is_on": outbox.is_on(),

@@ -32,6 +32,8 @@ COMMON = frozenset(
         "estimate, file"
     )
 )
+# A file that has no more of a form than these is not of that form.
+PLACE = frozenset(phrases("date, time, hour, site, species, season, year, crew, comment, station"))
 # A template that was filled in has this many of its form's fields under their own names.
 TEMPLATE_SHARE = 0.9
 
@@ -79,7 +81,7 @@ def _strength(
     form: Form, sample: Sample, table: FileTable, found: set[str], has_counts: bool
 ) -> Strength | None:
     titles = words_in(" ".join([sample.upload.name, *map(" ".join, table.above)]))
-    if form.name in COUNTING_FORMS and not has_counts:
+    if (form.name in COUNTING_FORMS and not has_counts) or not (found - PLACE):
         return None
     if form.name == "tower_count":
         if "clarity" in found or "tower" in titles:

@@ -114,3 +114,7 @@ def test_a_given_date_is_not_carried_to_the_next_file(upriver):
     upriver("import auto --create --species coho --value date=2024-07-14", "sex,length\nM,600\n")
     with pytest.raises(CommandError, match="neither dates nor years"):
         upriver("import auto", "sex,length\nF,610\n")
+
+
+def test_dates_alone_fit_no_layout(db):
+    assert best_fits(Upload("t.csv", b"date,air pressure\n2024-07-14,1012\n")) == []

@@ -34,6 +34,8 @@ COMMON = frozenset(
 )
 # A file that has no more of a form than these is not of that form.
 PLACE = frozenset(phrases("date, time, hour, site, species, season, year, crew, comment, station"))
+# Other projects' weir counts have a layout of their own, and they have no relayed totals.
+OWN_TABLES_ONLY = ("weir_count", "fish_tally", "voice_total")
 # A template that was filled in has this many of its form's fields under their own names.
 TEMPLATE_SHARE = 0.9
 
@@ -63,8 +65,7 @@ def fit(form: Form, sample: Sample) -> Fit | None:
     table = sample.table(columns.shape)
     if table is None:
         return None
-    # Other projects' weir counts have a layout of their own, which reads more shapes.
-    if (own := fit_export(form, sample)) or form.name == "weir_count":
+    if (own := fit_export(form, sample)) or form.name in OWN_TABLES_ONLY:
         return own
     counts = set(count_fields(form))
     by_heading = any(map(columns.shape.also_reads, table.headings))

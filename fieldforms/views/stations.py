@@ -21,6 +21,7 @@ from fieldforms.roles import Role
 from fieldforms.services import stations
 from fieldforms.services.accounts import revoke_token
 from fieldforms.services.enrolment import may_revoke, tablets_of
+from fieldforms.services.length_sharing import check_station_name
 from fieldforms.views.submission import bind, submitted
 
 
@@ -149,7 +150,12 @@ def station_setup(request: HttpRequest, station: Station) -> HttpResponse:
 @station_setup_page
 def edit_station(request: HttpRequest, station: Station) -> HttpResponse:
     form = bind(request, StationDetailsForm, initial=vars(station))
-    if submitted(form, partial(stations.update_station, station=station)):
+
+    def update(name: str, **details: str) -> None:
+        check_station_name(station=station, user=signed_in_user(request), name=name)
+        stations.update_station(station=station, name=name, **details)
+
+    if submitted(form, update):
         return _back(request, station, "Station saved.")
     return _form_page(request, "Name and time zone", form, station=station)
 

@@ -83,13 +83,15 @@ def test_fish_after_midnight_go_to_the_new_day_and_a_hole_is_recorded(tablet):
     assert days == [(14, 3, 4), (15, 1, None)]
 
 
-def test_a_video_reviewer_works_by_keyboard_alone(tablet):
+def test_a_video_reviewer_works_by_keyboard_alone(browsers, station, season, crew):
+    create_site(station=station, code="camera", kind=SiteKind.WEIR)
+    tablet = Tablet.enrolled(browsers, crew, device="desktop")
     page = tablet.page
     tablet.open("weir?date=2025-07-12&method=video")
-    for keys, until in (("1112qaz1", "12:00"), ("22", "")):
+    for keys, until in (("1112qaz1", "1200P"), ("22", "")):
         page.keyboard.type(f"{keys}x")
         page.get_by_label("To", exact=True).focus()
-        page.keyboard.type(until, delay=150)
+        page.keyboard.type(until, delay=80)
         for _ in ("To", "Hours lost", "Done"):
             page.keyboard.press("Enter", delay=150)
         expect(tablet.button("Save: no fish")).to_be_visible()

@@ -9,10 +9,11 @@ from estimation.methods.daily import Method
 from estimation.topics.passage.offers import Adjustment, DayOffer, DayOffers
 from estimation.topics.passage.sources import FEEDS
 from estimation.topics.weir.days import CountedDay, Lapse, counted_days
+from fieldforms.models import Season
 from fieldforms.models.weir import OTHER, WeirCount
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.protocol.weir import WeirSettings
-from fieldforms.stretches import by_day, read_stretches
+from fieldforms.stretches import Stretch, by_day, read_stretches
 
 WEIR_DAYS = Table(
     "weir_days",
@@ -36,8 +37,10 @@ WEIR_DAYS = Table(
 
 
 def compute(context: Context) -> Output:
-    season = context.season
-    stretches = read_stretches(WeirCount.counting(season))
+    return add_up(read_stretches(WeirCount.counting(context.season)), context.season)
+
+
+def add_up(stretches: Sequence[Stretch], season: Season) -> Output:
     with_jacks = WeirSettings.of(season).jacks_in_escapement
     # Totals from elsewhere are of the same fish as the weir's, so they are never added to them.
     own = by_day(each for each in stretches if each.method != OTHER)

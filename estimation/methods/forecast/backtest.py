@@ -1,7 +1,10 @@
 """Replays the forecast in each past year, from earlier years and that year's days so far."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,22 +37,47 @@ def replay(runs: Runs, on: Sequence[int]) -> list[Replay]:
     A forecast is made on each day in `on` by which counting had begun.
     """
     judged, replays = complete(runs), []
+    written = {
+        year: json.dumps([(int(day), float(n)) for day, n in run.items()])
+        for year, run in runs.items()
+    }
     for year, fish in zip(judged.years, judged.fish, strict=True):
-        past, run = complete({y: run for y, run in runs.items() if y < year}), runs[year]
-        days = [day for day in on if day >= min(run)]
-        if len(past.years) < LEAST_PAST_YEARS or not days:
-            continue
-        # Like a season's total, it runs from the first count, here to the usual end.
-        season = range(min(run), past.days.stop)
-        whole = dict(zip(judged.days, fish.tolist(), strict=True)) | dict(run)
+        earlier = tuple((other, text) for other, text in written.items() if other < year)
+        days = tuple(day for day in on if day >= min(runs[year]))
+        season, forecasts = _forecasts(earlier, written[year], days)
+        whole = dict(zip(judged.days, fish.tolist(), strict=True)) | dict(runs[year])
         truth = sum(max(whole.get(day, 0.0), 0) for day in season)
-        so_far = np.array(
-            [sum(max(n, 0) for d, n in run.items() if d <= day and d in season) for day in days]
-        )
-        to_come = still_to_come(past, run, days, season=season)
-        for day, found in zip(days, project(so_far, 0 * so_far, to_come), strict=True):
-            simple = by_mean_proportion(past, run, day, season)
+        for day, (estimate, lower, upper), simple in forecasts:
             if simple is not None and truth > 0:
-                trial = Trial(truth, found.estimate, found.lower, found.upper, truth)
-                replays.append(Replay(year, day, trial, simple))
+                replays.append(
+                    Replay(year, day, Trial(truth, estimate, lower, upper, truth), simple)
+                )
     return replays
+
+
+class _Forecast(NamedTuple):
+    day: int
+    estimate_and_ends: tuple[float, float, float]
+    simple: float | None
+
+
+# Every later season of a station replays this year again, from the same earlier ones.
+@lru_cache(maxsize=512)
+def _forecasts(
+    earlier: tuple[tuple[int, str], ...], own: str, days: tuple[int, ...]
+) -> tuple[range, tuple[_Forecast, ...]]:
+    """The days of one year's season, and its forecasts. Runs come as JSON, which can be a key."""
+    past = complete({year: dict(json.loads(text)) for year, text in earlier})
+    if len(past.years) < LEAST_PAST_YEARS or not days:
+        return range(0), ()
+    run = dict(json.loads(own))
+    # Like a season's total, it runs from the first count, here to the usual end.
+    season = range(min(run), past.days.stop)
+    so_far = np.array(
+        [sum(max(n, 0) for d, n in run.items() if d <= day and d in season) for day in days]
+    )
+    projections = project(so_far, 0 * so_far, still_to_come(past, run, days, season=season))
+    return season, tuple(
+        _Forecast(day, (p.estimate, p.lower, p.upper), by_mean_proportion(past, run, day, season))
+        for day, p in zip(days, projections, strict=True)
+    )

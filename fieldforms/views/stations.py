@@ -22,6 +22,7 @@ from fieldforms.services import stations
 from fieldforms.services.accounts import revoke_token
 from fieldforms.services.enrolment import may_revoke, tablets_of
 from fieldforms.services.length_sharing import check_station_name
+from fieldforms.services.projects import project_of
 from fieldforms.views.submission import bind, submitted
 
 
@@ -52,9 +53,13 @@ class NewStationForm(StationForm):
         required=False,
         help_text="A short name for links and scripts. Blank makes one from the name.",
     )
-    year = forms.IntegerField(label="First season", min_value=1900, max_value=2200)
+    year = forms.IntegerField(
+        label="First season",
+        min_value=1900,
+        max_value=2200,
+        help_text="The year of the first data that you will enter or import.",
+    )
     has_tower = forms.BooleanField(label="It has a counting tower", required=False, initial=True)
-    has_weir = forms.BooleanField(label="It has a weir or a video counter", required=False)
 
 
 class SiteForm(forms.Form):
@@ -115,16 +120,15 @@ def station_list(request: HttpRequest) -> HttpResponse:
 
 @administrator_page
 def new_station(request: HttpRequest) -> HttpResponse:
+    """For a post that names no kind of project. The page itself is `projects.new_project`."""
     form = bind(request, NewStationForm, initial={"year": Station().now().year})
     created = []
 
     @transaction.atomic
-    def create(year: int, has_tower: bool, has_weir: bool, **details: Any) -> None:
+    def create(year: int, has_tower: bool, **details: Any) -> None:
         station = stations.create_station(by=signed_in_user(request), **details)
         if has_tower:
             stations.create_site(station=station, kind=SiteKind.TOWER, code="tower")
-        if has_weir:
-            stations.create_site(station=station, kind=SiteKind.WEIR, code="weir")
         created.append(stations.create_season(station=station, year=year).station)
 
     if submitted(form, create):
@@ -140,7 +144,10 @@ def station_setup(request: HttpRequest, station: Station) -> HttpResponse:
     members = station.memberships.select_related("user").order_by("user__username")
     context = {
         "station": station,
+        "project": project_of(station),
         "members": members,
+        "latest": station.seasons.first(),
+        "is_member": members.filter(user=user).exists(),
         "is_biologist": members.filter(user=user, role=Role.BIOLOGIST).exists(),
         "tablets": [(tablet, may_revoke(user, tablet)) for tablet in tablets_of(station)],
     }
@@ -215,7 +222,6 @@ def revoke_tablet(request: HttpRequest, station: Station, id: int) -> HttpRespon
 
 urlpatterns = [
     path("setup/", station_list, name="stations"),
-    path("setup/new-station/", new_station, name="station-new"),
     path("stations/<slug:station>/setup/", station_setup, name="station-setup"),
     path("stations/<slug:station>/setup/edit/", edit_station, name="station-edit"),
     path("stations/<slug:station>/setup/new-site/", new_site, name="site-new"),

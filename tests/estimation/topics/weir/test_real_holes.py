@@ -29,7 +29,7 @@ def runs_in(path):
 
 
 def total_of(season, run):
-    beside = dict.fromkeys(BESIDE_PASSAGE, {})
+    beside = {name: {} for name in BESIDE_PASSAGE}
     stretches = [
         Stretch(uuid4(), 1, date, "weir", None, None, {"sockeye": fish}, {}, True, {}, beside)
         for date, fish in run.items()

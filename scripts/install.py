@@ -13,6 +13,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The pinned versions may have no wheels for a Python that is newer than this.
+NEWEST_PINNED = (3, 15)
 # By extra: the module that it brings, and what Upriver cannot do without it.
 EXTRAS = {
     "models": ("numpyro", "fit the Bayesian models, which need JAX"),
@@ -54,7 +56,9 @@ def _has(module: str) -> bool:
 def _pip_install(target: str, *, optional: bool = False) -> bool:
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     # A laptop seldom has a compiler.
-    command += ["--constraint", "constraints.txt", "--prefer-binary"]
+    command.append("--prefer-binary")
+    if sys.version_info[:2] <= NEWEST_PINNED:
+        command += ["--constraint", "constraints.txt"]
     if optional:
         command += ["--only-binary", ":all:"]
     if not sys.dont_write_bytecode:

@@ -9,7 +9,6 @@ from django.core.management import CommandError, call_command
 from estimation.engine.bayesian import tasks as fitting
 from estimation.engine.results import Results
 from estimation.models import FitRun
-from estimation.topics.passage.tables import DAILY
 from tests.support.runs import simulated_runs, store_history
 
 pytestmark = pytest.mark.one_stack
@@ -73,7 +72,7 @@ def test_without_vl_convert_pages_and_reports_keep_their_numbers(
     monkeypatch, count_day, computed, client, biologist
 ):
     count_day("2025-07-01", [1] * 24)
-    computed(DAILY)
+    computed("daily")
     monkeypatch.setitem(sys.modules, "vl_convert", None)
     client.force_login(biologist)
     page = client.get(HOME).text

@@ -1,6 +1,7 @@
 from uuid import uuid4
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from fieldforms.errors import Refused
@@ -49,3 +50,10 @@ def test_a_stored_choice_keeps_working_and_serves_the_stations_other_years(seaso
     assert name_river(season, None, "birch") == ["birch"]
     earlier = create_season(station=season.station, year=2020)
     assert name_river(earlier, biologist, "Birch River") == ["birch"]
+
+
+def test_a_station_cannot_be_renamed_into_anothers_lengths(client, station, biologist):
+    client.force_login(biologist)
+    page, zone = reverse("station-edit", args=["alder"]), {"time_zone": station.time_zone}
+    assert "not yours" in client.post(page, zone | {"name": "Birch River"}).text
+    assert client.post(page, zone | {"name": "Upper Birch"}).status_code == 302

@@ -18,6 +18,7 @@ from fieldforms.display import Display
 from fieldforms.kinds import AtSite, StoredAsText
 from fieldforms.models import Season, State
 from fieldforms.navigation import Section, Tab, add_tab
+from fieldforms.relay.standing import relayed_ids
 from fieldforms.roles import Need
 from fieldforms.services import photos
 from fieldforms.services.changes import Entry
@@ -51,7 +52,7 @@ def record_table(season: Season, form: Form, entries: Sequence[Entry]) -> dict[s
     table["rows"] = [
         (entry, cells, flags[entry.id], pictures[entry.id]) for entry, cells in table["rows"]
     ]
-    return table
+    return table | {"relayed": relayed_ids(season, [entry.id for entry in entries])}
 
 
 class ListFilter(forms.Form):

@@ -20,6 +20,7 @@ from fieldforms.errors import Refused
 from fieldforms.kinds import Species
 from fieldforms.models import Season, State, Version
 from fieldforms.protocol.season import SeasonSettings
+from fieldforms.relay.standing import relayed_ids
 from fieldforms.roles import Need
 from fieldforms.services import photos
 from fieldforms.services.changes import VOIDED, Change, Entry, Outcome, Status
@@ -136,6 +137,7 @@ def record(request: HttpRequest, access: Access, route: str, id: UUID) -> HttpRe
         "title": display.title(entry.form, entry.values),
         "may_write": access.can(entry.form.need) and not moved,
         "moved": moved,
+        "relayed": relayed_ids(season, [id]),
         "photos": photos.listed(season).filter(record_id=id),
         "photo_limits": LIMITS,
         "derived": [

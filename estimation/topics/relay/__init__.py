@@ -2,4 +2,4 @@
 
 from estimation.engine.parts import Parts
 
-PARTS = Parts()
+PARTS = Parts(analyses=("voice",), sources=("voice",), pages=("panel",), demo=("demo",))

@@ -153,6 +153,7 @@ function open(app) {
     "nav.more",
     { "aria-label": "This tablet" },
     h("a.button", { href: href("queue") }, icon("send"), "Entries and sync"),
+    h("a.button", { href: href("relay") }, icon("M4 4h16v12H10l-6 5z"), "Text or radio"),
     h("a.button", { href: href("season") }, icon("grid"), "Station and season"),
     h("a.button", { href: href("device") }, icon("tablet"), "This tablet"),
   );

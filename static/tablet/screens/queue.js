@@ -225,7 +225,8 @@ function open(app) {
   const top = h(
     "section.card.stack",
     state,
-    h("div.more", h("button.primary", { onclick: () => app.sync.everything() }, "Sync now")),
+    h("div.more", h("button.primary", { onclick: () => app.sync.everything() }, "Sync now"),
+      app.setup && h("a.button", { href: href("relay") }, "Send by text or radio")),
   );
   return { element: h("div.page.narrow", top, listed, rescueCard(app)), update };
 }

@@ -104,7 +104,7 @@ export function conflictSides(app, { form, kind, offered, record_id, device, aut
       : [valuesText(app, form, disputed), valuesText(app, form, offered)];
   return h(
     "span.sides",
-    h("span", h("b", "Counts for now"), counts),
+    h("span", h("b", "Counts for now"), held ? counts : "An entry that is not on this tablet"),
     h("span", h("b", `Also kept, from ${device || author || "the office"}`), other),
   );
 }

@@ -15,6 +15,7 @@ from fieldforms.services.writing import save_record
 
 pytest_plugins = [
     "tests.support.browser",
+    "tests.support.camp",
     "tests.support.sampler",
     "tests.support.servers",
     "tests.support.skips",

@@ -61,7 +61,8 @@ def read_messages(text: str, station: str, year: int) -> Iterator[Message | Unre
     while at < len(words):
         heading = _heading(words[at : at + 4], year)
         if heading is None:
-            if _starts_groups(words[at : at + 3]):
+            # The first group may have run into the heading.
+            if _starts_groups([words[at][-GROUP_LENGTH:], *words[at + 1 : at + 3]]):
                 yield Unread(
                     " ".join(words[max(0, at - 3) : at + 1]),
                     "The heading is missing or mistyped. It has the station, the date and the "

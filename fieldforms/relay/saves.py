@@ -14,7 +14,9 @@ from fieldforms.relay.cells import cells_of
 from fieldforms.services.changes import VOIDED, Change
 from fieldforms.services.cleaning import Cleaner
 from fieldforms.services.entries import read_entries, season_records
-from fieldforms.services.merging import Cell, as_edit, difference, edited
+from fieldforms.services.merging import as_edit, difference, edited
+
+KEPT = "Keeps the correction of the relayed value"
 
 
 @dataclass(eq=False)
@@ -28,13 +30,14 @@ class Save:
     after: Values
     edit: Values
 
-    def rebase(self, cell: Cell, *, keep_edit: bool) -> None:
-        """As if the crew had seen the stored value in this cell."""
-        stored = as_edit({cell: cells_of(self.stored).get(cell)})
-        wanted = edited(self.seen, self.edit)
-        self.seen = edited(self.seen, stored)
-        self.edit = difference(self.seen, wanted if keep_edit else edited(wanted, stored))
+    def rebase(self, cell: Values) -> None:
+        """As if the crew had seen this value."""
+        self.seen = edited(self.seen, cell)
         self.change = replace(self.change, values=self.edit, base_values=self.seen)
+
+    def keep(self, correction: Values) -> None:
+        self.edit = as_edit(cells_of(self.edit) | cells_of(correction))
+        self.change = replace(self.change, values=self.edit, reason=KEPT)
 
 
 def read_saves(season: Season, changes: Sequence[Change]) -> list[Save]:
@@ -86,17 +89,17 @@ def catch_up(relayed: RelayedEntry, saves: Sequence[Save]) -> bool:
         setting = [save for save in own if cell in cells_of(save.edit)]
         if not setting:
             continue
-        arrivals = [save.at for save in setting if cells_of(save.edit)[cell] == value]
-        # The server holds what the message, or a correction of it, put there.
+        arrivals = [save for save in setting if cells_of(save.edit)[cell] == value]
+        standing = as_edit({cell: stored.get(cell)})
+        # The server holds what the message, or a correction of it, put there. Without an arrival
+        # these are earlier saves, or another tablet's, and the relayed value is still to come.
         is_ahead = cells_of(setting[0].seen).get(cell) != stored.get(cell)
+        if is_ahead and (arrivals or stored.get(cell) == value):
+            for save in own[: own.index(setting[0]) + 1]:
+                save.rebase(standing)
+            if stored.get(cell) != value:
+                arrivals[-1].keep(standing)
         if arrivals:
             del awaited[cell]
-        if is_ahead and arrivals:
-            for save in own:
-                if save.at <= arrivals[-1]:
-                    save.rebase(cell, keep_edit=False)
-        elif is_ahead and stored.get(cell) == value:
-            # An earlier save, or another tablet's. The relayed value is still to come.
-            setting[0].rebase(cell, keep_edit=True)
     relayed.awaited, relayed.synced = as_edit(awaited), not awaited
     return True

@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 from django.db import transaction
 
-from fieldforms.models import Conflict, Season, Token, Version
+from fieldforms.models import Conflict, Season, Source, Token, Version
 from fieldforms.models.counts import TowerCount
 from fieldforms.services.entries import entry_at
+
+SEASON = "/api/v1/stations/alder/seasons/2025/"
 
 
 def play(clients, *arguments):
@@ -27,6 +29,11 @@ def play(clients, *arguments):
                 return asked["outcome"]
             if asked.get("command") == "back up":
                 backup = transaction.savepoint()
+            elif asked.get("command") == "paste":
+                before = Version.objects.count()
+                pasted = clients[0].post(f"{SEASON}messages/", {"text": asked["text"]}).json()
+                assert not pasted["unread"]
+                assert not asked.get("late") or Version.objects.count() == before
             elif asked.get("command") == "restore":
                 transaction.savepoint_rollback(backup)
                 Season.objects.update(epoch=uuid.uuid4())
@@ -39,7 +46,7 @@ def play(clients, *arguments):
     pytest.fail("The devices stopped early.")
 
 
-@pytest.mark.parametrize(("seed", "server"), [(1, "steady"), (2, "steady"), (3, "restore")])
+@pytest.mark.parametrize(("seed", "server"), [(1, "steady"), (2, "steady"), (3, "restore"), (4, "relay"), (5, "relay")])
 def test_three_devices_on_a_bad_network_end_equal_with_nothing_lost(
     season, crew, api, seed, server
 ):
@@ -49,6 +56,9 @@ def test_three_devices_on_a_bad_network_end_equal_with_nothing_lost(
     history = list(Version.objects.filter(form="tower_count").order_by("revision"))
     stored = {str(entry.id): (entry.state, entry.values) for entry in map(entry_at, history)}
     assert len(stored) == TowerCount.objects.count()
+    stand_ins = {str(v.record_id) for v in history if (v.number, v.source) == (1, Source.RELAY)}
+    assert bool(stand_ins) == (server == "relay")
+    assert {stored.pop(each)[0] for each in stand_ins} <= {"voided"}
     for copy in outcome["copies"]:
         assert copy["queue"] == []
         assert {each["id"]: (each["state"], each["values"]) for each in copy["entries"]} == stored

@@ -1,45 +1,19 @@
 // Three devices run the app's own records and sync code over a bad network, with a seed.
 // Requests go out as lines on stdout, and test_three_devices.py answers on stdin.
 
-import { createInterface } from "node:readline";
 import { exchange, Unanswered } from "../../static/tablet/data/exchange.js";
 import { Records } from "../../static/tablet/data/records.js";
+import { daysToRelay } from "../../static/tablet/relay/days.js";
+import { ask, memoryDatabase } from "./harness.js";
 
 const SEASON = "alder/2025";
 const STEPS = 120;
 const restores = process.argv[3] === "restore";
+const relays = process.argv[3] === "relay";
 let state = Number(process.argv[2]) * 7919 + 1;
 const random = () => (state = (state * 48271) % 2147483647) / 2147483647;
+Math.random = random;
 const pick = (items) => items[Math.floor(random() * items.length)];
-
-const replies = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
-async function ask(message) {
-  console.log(JSON.stringify(message));
-  return JSON.parse((await replies.next()).value);
-}
-
-/** The stores of data/database.js, in memory. */
-function memoryDatabase() {
-  const stores = { seasons: new Map(), records: new Map(), queue: new Map(), sent: new Map() };
-  let order = 0;
-  const tx = {
-    get: async (store, key) => structuredClone(stores[store].get(String(key))),
-    all: async (store) =>
-      structuredClone([...stores[store].values()]).sort((a, b) => a.order - b.order),
-    upTo: async (store, last) => (await tx.all(store)).filter((row) => row.order <= last),
-    put(store, given) {
-      const row = structuredClone(
-        store === "queue" ? { order: given.order ?? ++order, ...given } : given,
-      );
-      stores[store].set(
-        String({ seasons: row.season, records: [row.season, row.id] }[store] ?? row.order),
-        row,
-      );
-    },
-    delete: (store, key) => stores[store].delete(String(key)),
-  };
-  return { read: (work) => work(tx), write: async (work) => work(tx) };
-}
 
 const delayed = [];
 const faults = { dropped: 0, unanswered: 0, repeated: 0, reordered: 0 };
@@ -70,7 +44,7 @@ const devices = [0, 1, 2].map((device) => {
     exchange(link, SEASON).catch((error) => {
       if (!(error instanceof Unanswered)) throw error;
     });
-  return { records, sync, opened: null };
+  return { database, records, sync, opened: null };
 });
 
 // Each value is entered once only, so that the history can be searched for it.
@@ -109,13 +83,26 @@ async function work(device) {
   }
 }
 
+// Text messages on their way. One may never arrive, or arrive again, and in any order.
+const inTransit = [];
+async function relay(device) {
+  const days = await daysToRelay(device.database, device.records);
+  inTransit.push(...days.flatMap((day) => day.messages).filter(() => random() < 0.8));
+  for (let left = 2; left && inTransit.length; left--) {
+    const at = random() < 0.6 ? inTransit.length - 1 : Math.floor(random() * inTransit.length);
+    await ask({ command: "paste", text: inTransit[at].text });
+    if (random() < 0.7) inTransit.splice(at, 1);
+  }
+}
+
 for (const device of devices) await device.sync();
 reliable = false;
 for (let step = 0; step < STEPS; step++) {
   if (restores && step === STEPS / 3) await ask({ command: "back up" });
   if (restores && step === (2 * STEPS) / 3) await ask({ command: "restore" });
   const [device, roll] = [pick(devices), random()];
-  if (roll < 0.6) await work(device);
+  if (relays && roll > 0.6 && roll < 0.8) await relay(device);
+  else if (roll < 0.6) await work(device);
   else if (roll < 0.92) await device.sync();
   else if (delayed.length) await ask(delayed.splice(Math.floor(random() * delayed.length), 1)[0]);
 }
@@ -129,5 +116,6 @@ for (let round = 0; round < 4; round++) {
   }
   while (delayed.length) await ask(delayed.pop());
 }
+for (const { text } of inTransit) await ask({ command: "paste", text, late: true });
 const copies = devices.map((device) => ({ queue: device.records.queue, entries: listed(device) }));
 console.log(JSON.stringify({ outcome: { copies, entered, faults } }));

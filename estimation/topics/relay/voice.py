@@ -55,7 +55,7 @@ SOURCE: Source = Source(
     VOICE,
     "Voice report",
     forms=("voice_total",),
-    methods=(DayMethod(VOICE, "Reported by voice", "#8a6d3b", 58, in_history="reported"),),
+    methods=(DayMethod(VOICE, "Reported by voice", "#8a6d3b", 58, in_history="undocumented"),),
     columns=(),
     cells=lambda context, species, days, candidates: ({} for _ in days),
     account=_account,

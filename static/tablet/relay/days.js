@@ -28,7 +28,9 @@ function rowOf({ id, version, state, values }) {
 /** @param {import("../data/records.js").Records} records @returns {Map<string, Record<string, Values[]>>} */
 function rowsByDate(records) {
   const queued = records.queue.filter((each) => each.season === records.season);
-  const operations = queued.map((each) => each.operation);
+  const operations = queued
+    .map((each) => each.operation)
+    .filter(({ form }) => form === "fish" || SECTIONS.some((section) => section.form === form));
   // A date that its entries have left must still be able to say so.
   const dates = operations.flatMap(({ values, base_values }) => [values.date, base_values?.date]);
   const days = new Map(dates.filter(isDate).map((date) => [date, /** @type {Values} */ ({})]));
@@ -40,8 +42,7 @@ function rowsByDate(records) {
   const ids = new Set(operations.map((operation) => operation.record_id));
   const entries = [...ids].flatMap((id) => records.get(id) ?? []).filter(isWaiting);
   for (const entry of entries) {
-    const isCarried = SECTIONS.some(({ form }) => form === entry.form);
-    if (isCarried && (entry.version || entry.state !== "voided")) add(entry.form, rowOf(entry));
+    if (entry.form !== "fish" && (entry.version || entry.state !== "voided")) add(entry.form, rowOf(entry));
   }
   for (const tally of fishTallies(records.list("fish"), entries)) add("fish_tally", tally);
   return days;

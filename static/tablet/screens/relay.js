@@ -65,7 +65,7 @@ function contents(app, { rows }) {
     const form = app.setup.forms[name];
     return form ? counted(entries.length, form.label, form.plural).toLowerCase() : "numbers of fish";
   });
-  return parts.length ? `Holds ${parts.join(", ")}.` : "Says that this day has no entries after all.";
+  return parts.length ? `Holds ${parts.join(", ")}.` : "Takes back this day’s entries that were not synced.";
 }
 
 /** @param {App} app @param {Day} day @param {() => void} changed */

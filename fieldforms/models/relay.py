@@ -10,6 +10,8 @@ from fieldforms.roles import Need
 
 # Among a season's `input_revisions` once a message has been stored in it.
 RELAYED = "relayed"
+# What the history names in place of a tablet.
+DEVICE = "text message"
 FISH = Whole(0, 100_000)
 
 

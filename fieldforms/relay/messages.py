@@ -14,6 +14,7 @@ ALPHABET = "0123456789ACDEFGHJKMNPQRTVWXY"
 LOOK_ALIKES = str.maketrans("OILSBZU", "011582V")
 GROUP_LENGTH, GROUP_BITS = 6, 24
 MOST_GROUPS = 21
+MOST_WORDS = MOST_GROUPS * GROUP_LENGTH
 STATION_LENGTH = 9
 FORMAT, SENDER_BITS, EDITION_BITS = 0, 13, 9
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -57,27 +58,21 @@ def station_word(code: str) -> str:
 def read_messages(text: str, station: str, year: int) -> Iterator[Message | Unread]:
     """Each message in the text, as one for this station's code and this season's year."""
     words = re.findall("[A-Z0-9]+", _plain(text))
-    at = 0
-    while at < len(words):
-        heading = _heading(words[at : at + 4], year)
-        if heading is None:
-            # The first group may have run into the heading.
-            if _starts_groups([words[at][-GROUP_LENGTH:], *words[at + 1 : at + 3]]):
-                yield Unread(
-                    " ".join(words[max(0, at - 3) : at + 1]),
-                    "The heading is missing or mistyped. It has the station, the date and the "
-                    f"number of groups, as in {station_word(station)} 14JUL25 12.",
-                )
-            at += 1
-            continue
-        at += len(heading.words)
-        following = words[at : at + heading.groups * GROUP_LENGTH]
-        try:
-            yield _message(heading, following, station, year)
-        except ValueError as error:
-            yield Unread(" ".join(heading.words), str(error))
-        # Its first group must not be taken for that of a message with no heading.
-        at += _starts_groups(following[:3])
+    covered = 0
+    for at in range(len(words)):
+        if heading := _heading(words[at : at + 4], year):
+            start = at + len(heading.words)
+            covered = start + GROUP_LENGTH
+            try:
+                yield _message(heading, words[start : start + MOST_WORDS], station, year)
+            except ValueError as error:
+                yield Unread(" ".join(heading.words), str(error))
+        elif at >= covered and _follows_first_group(words[at : at + 3]):
+            yield Unread(
+                " ".join(words[max(0, at - 4) : at]),
+                "The heading is missing or mistyped. It has the station, the date and the "
+                f"number of groups, as in {station_word(station)} 14JUL25 12.",
+            )
 
 
 def _plain(text: str) -> str:
@@ -129,8 +124,9 @@ def _sound_numbers(groups: Sequence[str]) -> list[int]:
     return numbers
 
 
-def _starts_groups(words: Sequence[str]) -> bool:
-    return len(_sound_numbers(words)) == 3
+def _follows_first_group(words: Sequence[str]) -> bool:
+    """The first group itself may have run into a damaged heading."""
+    return sum(_number(word, place) is not None for place, word in enumerate(words, 2)) == 3
 
 
 def _message(heading: _Heading, words: Sequence[str], station: str, year: int) -> Message:

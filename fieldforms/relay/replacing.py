@@ -11,10 +11,11 @@ from itertools import pairwise
 from uuid import UUID
 
 from django.db import transaction
+from django.utils import timezone
 
 from fieldforms.definitions import FORMS
 from fieldforms.models import Season, Source, State, Version
-from fieldforms.models.relay import RELAYED, RelayedEntry
+from fieldforms.models.relay import DEVICE, RELAYED, RelayedEntry
 from fieldforms.relay.cells import changed_cells
 from fieldforms.relay.layout import TALLY
 from fieldforms.relay.saves import Save, catch_up, read_saves
@@ -82,10 +83,25 @@ def _apply(
         if relayed.form != TALLY:
             disputes = season.conflicts.filter(record_id=relayed.record_id, settled_at=None)
             disputes.update(record_id=save.change.record_id)
+    _close_disputes(season, actor, edits, outcomes)
     if touched := [*edits, *(relayed for relayed, _ in matches)]:
         RelayedEntry.objects.bulk_update(touched, ["awaited", "synced"])
         mark_changed(season, RELAYED)
     return outcomes
+
+
+def _close_disputes(
+    season: Season, actor: Actor, edits: list[RelayedEntry], outcomes: list[Outcome]
+) -> None:
+    """A relayed edit that clashed with its own tablet's earlier save is right after all."""
+    ids = [relayed.record_id for relayed in edits]
+    entries = [outcome.entry for outcome in outcomes if outcome.entry]
+    disputes = season.conflicts.filter(record_id__in=ids, device=DEVICE, rival_id=None)
+    for dispute in disputes.filter(settled_at=None):
+        states = [entry.editable() for entry in entries if entry.id == dispute.record_id]
+        if any(not changed_cells(state, dispute.offered) for state in states):
+            dispute.settled_at, dispute.settled_by = timezone.now(), actor.author
+            dispute.save()
 
 
 def _matches(stand_ins: list[RelayedEntry], saves: list[Save]) -> Iterator[Match]:

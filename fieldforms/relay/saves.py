@@ -88,6 +88,10 @@ def catch_up(relayed: RelayedEntry, saves: Sequence[Save]) -> bool:
     for cell, value in list(awaited.items()):
         setting = [save for save in own if cell in cells_of(save.edit)]
         if not setting:
+            if cell == (VOIDED, None) and value and stored[cell]:
+                # These saves came before the voiding that overtook them.
+                for save in own:
+                    save.rebase({VOIDED: True})
             continue
         arrivals = [save for save in setting if cells_of(save.edit)[cell] == value]
         standing = as_edit({cell: stored.get(cell)})

@@ -10,8 +10,8 @@ from fieldforms.definitions import FORMS, Form, Values
 from fieldforms.errors import Refused, describe_causes
 from fieldforms.models import Season, Source, Version
 from fieldforms.models.asl import Fish
-from fieldforms.models.relay import RELAYED, RelayedDay, RelayedEntry
-from fieldforms.relay.cells import changed_cells
+from fieldforms.models.relay import DEVICE, RELAYED, RelayedDay, RelayedEntry
+from fieldforms.relay.cells import cells_of, changed_cells
 from fieldforms.relay.layout import TALLY, Section
 from fieldforms.services.changes import VOIDED, Actor, Change, Outcome, Status
 from fieldforms.services.cleaning import Cleaner
@@ -19,8 +19,6 @@ from fieldforms.services.entries import entry_at, season_records
 from fieldforms.services.merging import as_edit, difference, edited
 from fieldforms.services.revisions import mark_changed
 from fieldforms.services.writing import apply_changes
-
-DEVICE = "text message"
 
 
 class Fate(StrEnum):
@@ -51,11 +49,15 @@ def store_day(
         plan.add(section, row)
     plan.withdraw_the_rest()
     actor = replace(actor, source=Source.RELAY, device=DEVICE)
-    # What is withdrawn frees its slot first.
-    writes = sorted(plan.writes, key=lambda write: not write.line.values[VOIDED])
+    # Voidings and then edits free their slots first.
+    writes = sorted(plan.writes, key=lambda w: (not w.line.values[VOIDED], w.line.fate == Fate.NEW))
     outcomes = apply_changes(season=season, actor=actor, changes=[each.change for each in writes])
     for write, outcome in zip(writes, outcomes, strict=True):
-        write.finish(outcome)
+        if outcome.status == Status.INVALID:
+            raise _refusal(write.line.form, outcome.errors)
+        if outcome.status == Status.CONFLICT and not _is_settled(season, actor, write, outcome):
+            write.line.fate = Fate.CONFLICT
+        write.relayed.save()
     if writes:
         mark_changed(season, RELAYED)
     return plan.lines
@@ -67,12 +69,12 @@ class _Write:
     change: Change
     relayed: RelayedEntry
 
-    def finish(self, outcome: Outcome) -> None:
-        if outcome.status == Status.INVALID:
-            raise _refusal(self.line.form, outcome.errors)
-        if outcome.status == Status.CONFLICT:
-            self.line.fate = Fate.CONFLICT
-        self.relayed.save()
+
+def _is_settled(season: Season, actor: Actor, write: _Write, outcome: Outcome) -> bool:
+    """Of two records that swapped hours, the first finds its slot free at a second try."""
+    again = Change(write.line.form, {}, write.change.record_id)
+    apply_changes(season=season, actor=actor, changes=[again])
+    return not season.conflicts.filter(pk=outcome.conflict_id, settled_at=None).exists()
 
 
 def _refusal(form: Form, causes: Mapping[str, str]) -> Refused:
@@ -95,12 +97,9 @@ class _Plan:
         self.lines: list[Line] = []
         self.writes: list[_Write] = []
         self._cleaner = Cleaner(season)
-        self._earlier = list(season.relayed_entries.filter(date=day.date, sender=day.sender))
-        self._stand_ins = {
-            (each.form, each.key): each
-            for each in self._earlier
-            if not each.base_version and not each.synced
-        }
+        unsynced = season.relayed_entries.filter(sender=day.sender, synced=False)
+        stand_ins = unsynced.filter(date=day.date, base_version=0)
+        self._stand_ins = {(each.form, each.key): each for each in stand_ins}
         self._keys: Counter[tuple[str, str]] = Counter()
         self._histories: dict[Form, list[list[Version]]] = {}
 
@@ -152,20 +151,17 @@ class _Plan:
             line.fate = Fate.NO_RECORD
             return
         base = entry_at(versions[0]).editable()
-        same_edit = (found[0], number)
-        earlier = [
-            each for each in self._earlier if (each.record_id, each.base_version) == same_edit
-        ]
-        relayed = (
-            earlier[0] if earlier else self._new(line, record_id=found[0], base_version=number)
-        )
-        awaited = changed_cells(base, line.values)
-        if (relayed.synced or not earlier) and _has_held(versions[1:], line.values, among=base):
+        edits = self.season.relayed_entries.filter(sender=self.day.sender, record_id=found[0])
+        relayed = edits.first() or self._new(line, record_id=found[0], synced=True)
+        if relayed.synced and _has_held(versions[1:], line.values, among=base):
             return
-        before = relayed.values if earlier else {name: base[name] for name in line.values}
-        # A value that the crew has since put back is on its way too.
-        awaited |= changed_cells(before, line.values)
-        relayed.awaited, relayed.synced = as_edit(awaited), False
+        follows_earlier = relayed.base_version == number
+        before = relayed.values if follows_earlier else {name: base[name] for name in line.values}
+        relayed.base_version = number
+        stored = entry_at(versions[-1]).editable()
+        news = changed_cells(before, line.values).items() & changed_cells(stored, line.values).items()
+        relayed.awaited = as_edit(cells_of(relayed.awaited) | dict(news))
+        relayed.date, relayed.synced = self.day.date, not relayed.awaited
         line.fate = Fate.SAME if before == line.values else Fate.CHANGED
         self._write(line, relayed, before)
 

@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 
-from estimation.topics.simulation import Demo
+from estimation.topics.simulation import Demo, river_species
 from estimation.topics.tower.demo import SEASON_DAYS, passage, running_season
 from fieldforms.definitions import Values
 from fieldforms.models import Season, SiteKind, Station
@@ -23,7 +23,7 @@ STATION = "demo-camp"
 # Days into the season when the demo is first built, and when the tablet last synced.
 TODAY, LAST_SYNC = 16, 10
 # Each run's size, and the day of its peak.
-RUNS = {"chinook": (2600, 19), "chum": (3100, 29)}
+RUNS = ((2600, 19), (3100, 29))
 SECTION = {section.form: section for section in SECTIONS}
 
 
@@ -37,11 +37,13 @@ def build(demo: Demo) -> None:
     if not (season and first_day and season.is_open):
         return
     rng = np.random.default_rng(2014)
-    seen = {name: passage(*run, rng).reshape(SEASON_DAYS, 24) for name, run in RUNS.items()}
+    runs = zip(SeasonSettings.of(season).species, RUNS, strict=False)
+    seen = {name: passage(*run, rng).reshape(SEASON_DAYS, 24) for name, run in runs}
     entered = set(TowerCount._default_manager.filter(season=season).values_list("date", flat=True))
     synced: list[Change] = []
     for number in range(min((today - first_day).days, SEASON_DAYS)):
-        date, fish = first_day + datetime.timedelta(number), {n: seen[n][number] for n in RUNS}
+        date = first_day + datetime.timedelta(number)
+        fish = {name: days[number] for name, days in seen.items()}
         if date in entered:
             continue
         if number < LAST_SYNC:
@@ -58,9 +60,11 @@ def build(demo: Demo) -> None:
 def _open_season(demo: Demo, station: Station, today: datetime.date) -> Season:
     if not station.sites.exists():
         create_site(station=station, kind=SiteKind.TOWER, code="tower")
-    season, first_day = create_season(station=station, year=today.year), today - datetime.timedelta(TODAY)
+    season = create_season(station=station, year=today.year)
+    first_day, species = today - datetime.timedelta(TODAY), river_species(today)
     settings = {
-        "goals": {"chinook": [1800, 3600]},
+        "species": species,
+        "goals": {species[0]: [1800, 3600]},
         "first_day": first_day,
         "last_day": first_day + datetime.timedelta(SEASON_DAYS - 1),
     }
@@ -87,9 +91,10 @@ def _row(form: str, values: Values) -> tuple[Section, Values]:
 
 def _relay(demo: Demo, season: Season, date: datetime.date, fish: dict[str, np.ndarray]) -> None:
     """As if the day's message had just been pasted."""
-    scales = 1 + int(fish["chinook"].sum()) // 4
+    species = next(iter(fish))
+    scales = 1 + int(fish[species].sum()) // 4
     rows = [_row("tower_count", hour) for hour in _hours(fish)]
-    rows.append(_row(TALLY, {"species": "chinook", "scales": scales, "last_fish": "000000"}))
+    rows.append(_row(TALLY, {"species": species, "scales": scales, "last_fish": "000000"}))
     actor, at = demo.actor("biologist"), season.station.now()
     with locked(season):
         day = RelayedDay.objects.create(

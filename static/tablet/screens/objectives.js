@@ -1,12 +1,11 @@
 // Progress toward the season's objectives. Samples are counted from this tablet's records, so they
 // need no signal; precision comes from the server, and is kept for when there is none.
 
-import { serialKey } from "../checks/serials.js";
+import { fishTowardObjectives } from "../checks/progress.js";
 import { callApi } from "../data/http.js";
 import { dayName } from "../data/time.js";
 import { fill, h, notice } from "../ui/dom.js";
 
-const MARKS = ["tag", "tag_present", "axillary_clip", "upper_punch", "fin_clip", "batch_mark"];
 // The latest weeks are the ones that a crew can still act on.
 const WEEKS_SHOWN = 4;
 
@@ -14,38 +13,19 @@ const WEEKS_SHOWN = 4;
 /** @param {App} app @returns {Targets | undefined} */
 const targetsOf = (app) => /** @type {Values} */ (app.setup).targets;
 
-/** By the rules of estimation/topics/fish/progress.py. @param {App} app */
+/** @param {App} app */
 function tally(app) {
-  const counts = { scales: 0, marked: 0, examined: 0, experiment: false };
-  /** @type {string[]} */
-  const sampledOn = [];
-  const species = app.setup.protocol.species[0];
-  const every = app.records
-    .list("fish")
-    .filter((entry) => entry.state === "active")
-    .map((entry) => entry.values)
-    .filter((fish) => fish.species === species && !fish.recapture)
-    .sort((a, b) => String(a.date).localeCompare(b.date));
-  const batchMarked = !every.some((fish) => fish.tag && fish.event === "marking");
-  const seen = new Set();
-  for (const fish of every) {
-    const key = fish.tag && `${fish.event} ${serialKey(fish.tag)}`;
-    if (key && seen.has(key)) continue;
-    seen.add(key);
-    const [marking, examined] = [fish.event === "marking", fish.event === "recovery"];
-    counts.experiment ||= marking || examined;
-    const hasMark =
-      MARKS.some((name) => fish[name]) || Boolean(fish.fin_clip ?? fish.fin_clip_type);
-    const aged = fish.age || fish.age_years;
-    const scales = !(examined && hasMark) && (fish.card || aged || fish.age_error);
-    if (scales && fish.date) sampledOn.push(fish.date);
-    if ((fish.length ?? 0) < (targetsOf(app)?.least_length ?? 0)) continue;
-    const alive = (fish.fate ?? "released") === "released" && fish.condition !== "dead";
-    if (marking && alive && (hasMark || batchMarked)) counts.marked++;
-    if (examined) counts.examined++;
-    if (scales) counts.scales++;
-  }
-  return { ...counts, sampledOn };
+  const every = fishTowardObjectives(app.records.list("fish", { species: app.setup.protocol.species[0] }));
+  const least = targetsOf(app)?.least_length ?? 0;
+  const large = every.filter(({ entry }) => (entry.values.length ?? 0) >= least);
+  return {
+    scales: large.filter((fish) => fish.scales).length,
+    marked: large.filter((fish) => fish.tagged).length,
+    examined: large.filter((fish) => fish.examined).length,
+    experiment: every.some(({ entry }) => ["marking", "recovery"].includes(entry.values.event)),
+    /** @type {string[]} */
+    sampledOn: every.flatMap(({ entry, scales }) => (scales && entry.values.date) || []),
+  };
 }
 
 /** @param {string} label @param {number} count @param {number | null} target */

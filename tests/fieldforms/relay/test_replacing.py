@@ -20,6 +20,7 @@ from fieldforms.services.changes import COMMAND_LINE, Actor
 from fieldforms.services.late_entries import apply_held, waiting
 from fieldforms.services.writing import save_record
 from tests.support.camp import DAY, counting
+from tests.support.pages import EFFORT
 
 
 def chinook(season):
@@ -196,7 +197,7 @@ def test_a_final_season_refuses_messages_and_holds_the_sync(season, camp, paste)
     assert not Conflict.objects.exists()
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(1, 1 + 3 * EFFORT))
 def test_whatever_becomes_of_the_messages_the_sync_ends_as_the_crew_counted(season, camp, paste, seed):
     rng, in_transit = random.Random(seed), []
     for _ in range(70):

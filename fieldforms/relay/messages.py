@@ -138,7 +138,7 @@ def _message(heading: _Heading, words: Sequence[str], station: str, year: int) -
     starts = range(0, heading.groups * GROUP_LENGTH, GROUP_LENGTH)
     numbers = _sound_numbers([joined[start : start + GROUP_LENGTH] for start in starts])
     if len(numbers) < heading.groups:
-        raise ValueError(_fault(words, len(numbers), heading.groups))
+        raise ValueError(_fault(words, heading.groups, len(numbers)))
     *checked, check = numbers
     if check != _check(station, year, heading, checked):
         for other in (year - 1, year + 1, heading.date.year):
@@ -160,14 +160,13 @@ def _check(station: str, year: int, heading: _Heading, numbers: Sequence[int]) -
     return int(zlib.crc32(" ".join(map(str, said)).encode()) % 2**GROUP_BITS)
 
 
-def _fault(words: Sequence[str], sound: int, groups: int) -> str:
+def _fault(words: Sequence[str], groups: int, sound_without_spaces: int) -> str:
     """Names the first group that fails, and any later ones where the spaces show them."""
-    rest, length = list(words), 0
-    while length < sound * GROUP_LENGTH:
-        length += len(rest.pop(0))
-    place = sound + 1
-    if length > sound * GROUP_LENGTH:
-        return f"Group {place} is wrong, or group {sound} has a character too many."
+    sound = len(_sound_numbers(words[:groups]))
+    rest, place = words[sound:], sound + 1
+    # A short group can pass by luck with the next one's first character, but two seldom do.
+    if sound_without_spaces > place or (rest and len(rest[0]) >= 2 * GROUP_LENGTH - 1):
+        return f"Group {sound_without_spaces + 1} of {groups} is wrong."
     if not rest:
         return f"It stops after group {sound} of {groups}."
     later = list(enumerate(rest[1 : groups - sound], place + 1))

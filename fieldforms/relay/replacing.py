@@ -21,7 +21,7 @@ from fieldforms.relay.layout import TALLY
 from fieldforms.relay.saves import Save, catch_up, read_saves
 from fieldforms.services.changes import VOIDED, Actor, Change, Entry, Outcome, Status
 from fieldforms.services.entries import entry_at
-from fieldforms.services.merging import as_edit
+from fieldforms.services.merging import as_edit, edited
 from fieldforms.services.revisions import locked, mark_changed
 from fieldforms.services.writing import apply_changes
 
@@ -99,7 +99,7 @@ def _close_disputes(
     disputes = season.conflicts.filter(record_id__in=ids, device=DEVICE, rival_id=None)
     for dispute in disputes.filter(settled_at=None):
         states = [entry.editable() for entry in entries if entry.id == dispute.record_id]
-        if any(not changed_cells(state, dispute.offered) for state in states):
+        if any(edited(state, dispute.offered) == state for state in states):
             dispute.settled_at, dispute.settled_by = timezone.now(), actor.author
             dispute.save()
 

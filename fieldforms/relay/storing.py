@@ -159,7 +159,9 @@ class _Plan:
         before = relayed.values if follows_earlier else {name: base[name] for name in line.values}
         relayed.base_version = number
         stored = entry_at(versions[-1]).editable()
-        news = changed_cells(before, line.values).items() & changed_cells(stored, line.values).items()
+        news = (
+            changed_cells(before, line.values).items() & changed_cells(stored, line.values).items()
+        )
         relayed.awaited = as_edit(cells_of(relayed.awaited) | dict(news))
         relayed.date, relayed.synced = self.day.date, not relayed.awaited
         line.fate = Fate.SAME if before == line.values else Fate.CHANGED

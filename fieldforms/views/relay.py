@@ -73,7 +73,9 @@ def _table(display: Display, lines: list[Line]) -> dict[str, Any]:
     ]
     rows = [
         {
-            "fate": "Voided" if line.fate == Fate.CHANGED and line.values[VOIDED] else FATES[line.fate],
+            "fate": "Voided"
+            if line.fate == Fate.CHANGED and line.values[VOIDED]
+            else FATES[line.fate],
             "is_trouble": line.fate in (Fate.CONFLICT, Fate.NO_RECORD),
             "cells": [(cell, display.text(cell, line.values)) for cell in cells],
         }

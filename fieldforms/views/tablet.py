@@ -5,6 +5,7 @@ Every file's address carries one hash of the whole set, so a page can never load
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
@@ -30,6 +31,8 @@ CONTENT_TYPES = {
     ".svg": "image/svg+xml",
     ".png": "image/png",
 }
+# Indentation, and any comment that has its lines to itself.
+FOR_READERS = re.compile(rb"^[ \t]*(//.*|/\*([^*]|\*(?!/))*\*/$)?", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,13 @@ def _read_release(folder: Path, stamps: tuple[tuple[Path, int], ...]) -> Release
         "styles": [name for name in files if name.endswith(".css")],
     }
     shell = Engine().from_string(files[SHELL].decode()).render(Context(context))
-    return Release(version, files | {SHELL: shell.encode()})
+    code = {name: _bare(files[name]) for name in files if name.endswith((".js", ".css"))}
+    return Release(version, files | code | {SHELL: shell.encode()})
+
+
+def _bare(code: bytes) -> bytes:
+    """A fifth less to send over a camp's link. Lines keep their numbers, for error reports."""
+    return FOR_READERS.sub(lambda found: b"\n" * found[0].count(b"\n"), code)
 
 
 def _base(version: str) -> str:

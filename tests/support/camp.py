@@ -42,6 +42,10 @@ class Camp:
     def text(self):
         return "\n".join(self.messages())
 
+    def tower_days(self, days):
+        """Each day's messages, for tower counts by date."""
+        return [[each["text"] for each in day] for day in self._run("towerDays", days=days)]
+
     def queue(self):
         return self._run("queue")
 

@@ -3,6 +3,8 @@
 import { exchange, Unanswered } from "../../static/tablet/data/exchange.js";
 import { Records } from "../../static/tablet/data/records.js";
 import { daysToRelay } from "../../static/tablet/relay/days.js";
+import { messagesOf } from "../../static/tablet/relay/messages.js";
+import { pack } from "../../static/tablet/relay/packing.js";
 import { ask, memoryDatabase } from "./harness.js";
 
 const [season, sender] = process.argv.slice(2);
@@ -13,6 +15,11 @@ const records = new Records(database, season);
 const COMMANDS = {
   save: ({ form, values, id }) => records.save(form, values, { seen: records.get(id) }),
   days: () => daysToRelay(database, records),
+  // Many days at once, without the time that saving each entry takes.
+  towerDays: ({ days }) =>
+    Object.entries(days).map(([date, rows]) =>
+      messagesOf(pack({ tower_count: rows }), { season, date, sender: 1, edition: 1 }),
+    ),
   queue: () => records.queue,
   list: ({ form }) => records.list(form, {}, { voided: true }),
   async sync({ batch, pushes }) {

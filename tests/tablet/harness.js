@@ -23,7 +23,10 @@ export function memoryDatabase() {
         store === "queue" ? { order: given.order ?? ++order, ...given } : given,
       );
       stores[store].set(
-        String({ settings: row.key, seasons: row.season, records: [row.season, row.id] }[store] ?? row.order),
+        String(
+          { settings: row.key, seasons: row.season, records: [row.season, row.id] }[store] ??
+            row.order,
+        ),
         row,
       );
     },
@@ -31,4 +34,3 @@ export function memoryDatabase() {
   };
   return { read: (work) => work(tx), write: async (work) => work(tx) };
 }
-

@@ -46,7 +46,9 @@ def play(clients, *arguments):
     pytest.fail("The devices stopped early.")
 
 
-@pytest.mark.parametrize(("seed", "server"), [(1, "steady"), (2, "steady"), (3, "restore"), (4, "relay"), (5, "relay")])
+@pytest.mark.parametrize(
+    ("seed", "server"), [(1, "steady"), (2, "steady"), (3, "restore"), (4, "relay"), (5, "relay")]
+)
 def test_three_devices_on_a_bad_network_end_equal_with_nothing_lost(
     season, crew, api, seed, server
 ):

@@ -42,7 +42,8 @@ function rowsByDate(records) {
   const ids = new Set(operations.map((operation) => operation.record_id));
   const entries = [...ids].flatMap((id) => records.get(id) ?? []).filter(isWaiting);
   for (const entry of entries) {
-    if (entry.form !== "fish" && (entry.version || entry.state !== "voided")) add(entry.form, rowOf(entry));
+    if (entry.form !== "fish" && (entry.version || entry.state !== "voided"))
+      add(entry.form, rowOf(entry));
   }
   for (const tally of fishTallies(records.list("fish"), entries)) add("fish_tally", tally);
   return days;

@@ -15,7 +15,9 @@ const targetsOf = (app) => /** @type {Values} */ (app.setup).targets;
 
 /** @param {App} app */
 function tally(app) {
-  const every = fishTowardObjectives(app.records.list("fish", { species: app.setup.protocol.species[0] }));
+  const every = fishTowardObjectives(
+    app.records.list("fish", { species: app.setup.protocol.species[0] }),
+  );
   const least = targetsOf(app)?.least_length ?? 0;
   const large = every.filter(({ entry }) => (entry.values.length ?? 0) >= least);
   return {

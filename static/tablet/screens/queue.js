@@ -225,8 +225,11 @@ function open(app) {
   const top = h(
     "section.card.stack",
     state,
-    h("div.more", h("button.primary", { onclick: () => app.sync.everything() }, "Sync now"),
-      app.setup && h("a.button", { href: href("relay") }, "Send by text or radio")),
+    h(
+      "div.more",
+      h("button.primary", { onclick: () => app.sync.everything() }, "Sync now"),
+      app.setup && h("a.button", { href: href("relay") }, "Send by text or radio"),
+    ),
   );
   return { element: h("div.page.narrow", top, listed, rescueCard(app)), update };
 }

@@ -26,12 +26,19 @@ async function copy(text, shown) {
 
 /** @param {Message} message */
 function readAloud({ heading, groups }) {
-  const spelled = (/** @type {string} */ group) => [...group].map((each) => SPOKEN[each] ?? each).join(" ");
+  const spelled = (/** @type {string} */ group) =>
+    [...group].map((each) => SPOKEN[each] ?? each).join(" ");
   const dialog = sheet(
     "Read aloud",
-    h("p", "Spell the heading, then each group. If the office finds a group wrong, read that one again."),
+    h(
+      "p",
+      "Spell the heading, then each group. If the office finds a group wrong, read that one again.",
+    ),
     h("p.message", heading),
-    h("ol.groups", groups.map((group) => h("li", h("b.message", group), h("span", spelled(group))))),
+    h(
+      "ol.groups",
+      groups.map((group) => h("li", h("b.message", group), h("span", spelled(group)))),
+    ),
     h("div.buttons", h("button.primary", { onclick: () => dialog.close() }, "Done")),
   );
 }
@@ -63,21 +70,30 @@ function messageBlock(message, label) {
 function contents(app, { rows }) {
   const parts = Object.entries(rows).map(([name, entries]) => {
     const form = app.setup.forms[name];
-    return form ? counted(entries.length, form.label, form.plural).toLowerCase() : "numbers of fish";
+    return form
+      ? counted(entries.length, form.label, form.plural).toLowerCase()
+      : "numbers of fish";
   });
-  return parts.length ? `Holds ${parts.join(", ")}.` : "Takes back this day’s entries that were not synced.";
+  return parts.length
+    ? `Holds ${parts.join(", ")}.`
+    : "Takes back this day’s entries that were not synced.";
 }
 
 /** @param {App} app @param {Day} day @param {() => void} changed */
 function dayCard(app, day, changed) {
   const { date, messages, edition, sent, problem } = day;
   const isSent = sent === edition && !problem;
-  const onSent = () => markSent(app.database, app.records.season, day).then(changed, (error) => app.failed(error));
+  const onSent = () =>
+    markSent(app.database, app.records.season, day).then(changed, (error) => app.failed(error));
   const standing = sent ? "Changed: send again" : "To send";
   return h(
     "details.card.relayed",
     { open: !isSent },
-    h("summary", h("b", dayName(date)), isSent ? h("span.badge.good", "Sent") : h("span.badge.warn", standing)),
+    h(
+      "summary",
+      h("b", dayName(date)),
+      isSent ? h("span.badge.good", "Sent") : h("span.badge.warn", standing),
+    ),
     h(
       "div.stack",
       h("p.hint", contents(app, day), date === app.now().date && " The day is not over yet."),

@@ -86,7 +86,9 @@ def test_no_slip_of_one_character_is_read_as_another_day(message):
     assert message.startswith("ALDER 14JUL25 ")
     heading = len(" ".join(message.split()[:3]))
     for at, character in enumerate(message):
-        slips = [message[:at] + other + message[at + 1 :] for other in ALPHABET if other != character]
+        slips = [
+            message[:at] + other + message[at + 1 :] for other in ALPHABET if other != character
+        ]
         slips += [message[:at] + message[at + 1 :], message[:at] + "7" + message[at:]]
         slips.append(message[:at] + message[at : at + 2][::-1] + message[at + 2 :])
         for number, slip in enumerate(slips):
@@ -154,4 +156,8 @@ def test_a_change_of_set_up_changes_no_meaning(season, camps, paste):
     assert "“sheefish” is not one of this season's species" in species.cause
     assert "a site that this station does not have" in site.cause
     (stored,) = counting(TowerCount, season)
-    assert (stored["site"], stored["date"], stored["up"]) == ("tower", DAY, {"chinook": 4, "chum": 1})
+    assert (stored["site"], stored["date"], stored["up"]) == (
+        "tower",
+        DAY,
+        {"chinook": 4, "chum": 1},
+    )

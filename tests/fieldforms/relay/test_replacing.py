@@ -127,7 +127,9 @@ def test_a_message_pasted_after_the_sync_changes_nothing(season, camp, paste):
 
 @pytest.mark.parametrize("batch", [500, 1])
 @pytest.mark.parametrize("synced_before", [False, True])
-def test_a_biologists_corrections_outlive_the_sync(season, camp, paste, correct, batch, synced_before):
+def test_a_biologists_corrections_outlive_the_sync(
+    season, camp, paste, correct, batch, synced_before
+):
     records = [camp.count(hour, 1) for hour in range(4)]
     if synced_before:
         camp.sync()
@@ -198,7 +200,9 @@ def test_a_final_season_refuses_messages_and_holds_the_sync(season, camp, paste)
 
 
 @pytest.mark.parametrize("seed", range(1, 1 + 3 * EFFORT))
-def test_whatever_becomes_of_the_messages_the_sync_ends_as_the_crew_counted(season, camp, paste, seed):
+def test_whatever_becomes_of_the_messages_the_sync_ends_as_the_crew_counted(
+    season, camp, paste, seed
+):
     rng, in_transit = random.Random(seed), []
     for _ in range(70):
         entries, roll = camp.entries(), rng.random()

@@ -67,6 +67,13 @@ const tileLink = ({ name, title, tile }) =>
     h("span", h("b", title), h("span", tile?.hint)),
   );
 
+/** @param {App} app @param {AppScreen} screen */
+function isSeldom(app, { tile }) {
+  const form = tile?.form ?? "";
+  const otherKind = app.setup.other_forms?.includes(form) && !app.records.list(form).length;
+  return otherKind || tile?.usual?.(app) === false;
+}
+
 /** @param {App} app @returns {View} */
 function open(app) {
   const [clock, observer, notices, tiles, footer] = [
@@ -123,7 +130,7 @@ function open(app) {
     const offered = [...app.screens.values()]
       .filter((screen) => app.offers(screen))
       .sort((a, b) => Number(a.tile?.order) - Number(b.tile?.order));
-    const seldom = offered.filter(({ tile }) => tile?.usual?.(app) === false);
+    const seldom = offered.filter((screen) => isSeldom(app, screen));
     fill(
       tiles,
       offered.filter((screen) => !seldom.includes(screen)).map(tileLink),

@@ -1,4 +1,4 @@
-"""The office's end of a camp with no signal: its text messages, and the totals that it phones in."""
+"""The office's end of a camp with no signal: its text messages, and its totals by voice."""
 
 import datetime
 from collections import defaultdict

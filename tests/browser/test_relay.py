@@ -1,6 +1,9 @@
 """From a camp with only a satellite messenger to the dashboard, in Chromium."""
 
+import io
+
 import pytest
+from django.core.management import call_command
 from playwright.sync_api import expect
 
 from estimation.engine.results import Results
@@ -21,6 +24,12 @@ def daily_rows():
         return not results.is_stale(ANALYSIS) and results.rows(DAILY)
 
     return wait_for(current, "the estimates")
+
+
+def digest_figures(user):
+    """The digest's lines that speak of Chinook, which do not change with the age of the data."""
+    call_command("digest", user.username, stdout=(out := io.StringIO()))
+    return [line for line in out.getvalue().splitlines() if "Chinook" in line]
 
 
 def test_a_day_sent_as_a_message_gives_the_numbers_of_its_sync(
@@ -68,7 +77,8 @@ def test_a_day_sent_as_a_message_gives_the_numbers_of_its_sync(
     expect(office.get_by_role("heading", name="Relayed from camp")).to_be_visible()
     day = office.get_by_role("region", name="Daily estimates").get_by_role("row").last
     expect(day).to_contain_text(f"{relayed[0]['se']:.1f}")
-    shown = day.inner_text()
+    shown, mailed = day.inner_text(), digest_figures(biologist)
+    assert any("204" in line for line in mailed)
 
     tablet.page.context.set_offline(False)
     tablet.sync()
@@ -81,4 +91,4 @@ def test_a_day_sent_as_a_message_gives_the_numbers_of_its_sync(
     assert not Conflict.objects.exists()
     office.reload()
     expect(office.get_by_role("heading", name="Relayed from camp")).to_be_hidden()
-    assert day.inner_text() == shown
+    assert (day.inner_text(), digest_figures(biologist)) == (shown, mailed)

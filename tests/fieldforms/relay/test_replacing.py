@@ -71,7 +71,7 @@ def test_a_day_whose_entries_all_moved_is_taken_back(season, camp, paste):
 
 def test_a_heavy_day_waits_for_all_its_messages(season, camp, paste):
     for hour in range(24):
-        camp.count(hour, up={name: 977 * hour % 4001 for name in ("chinook", "chum", "pink")})
+        camp.count(hour, up=dict.fromkeys(("chinook", "chum", "pink"), 977 * hour % 4001))
     *others, last = camp.messages()
     assert paste(last).days[0].missing == list(range(1, len(others) + 1))
     assert chinook(season) == {}

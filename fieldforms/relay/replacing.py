@@ -127,7 +127,8 @@ def _take_places(
     histories: dict[UUID, list[Version]] = defaultdict(list)
     for version in Version.objects.filter(record_id__in=[each.record_id for each, _ in matches]):
         histories[version.record_id].append(version)
-    corrections = defaultdict(list)
+    # By the number of changes that come before them.
+    corrections: dict[int, list[tuple[Actor, Change]]] = defaultdict(list)
     for relayed, save in matches:
         if relayed.form != TALLY:
             corrections[save.at + 1] += _corrections(relayed, histories[relayed.record_id], save)

@@ -32,5 +32,5 @@ def relayed_fish(season: Season, species: str) -> dict[str, int]:
     if FishTally.form.name not in season.input_revisions:
         return {}
     tallies = FishTally.counting(season).filter(species=species)
-    sums = tallies.aggregate(*map(Sum, TALLIED))
+    sums = tallies.aggregate(*(Sum(name) for name in TALLIED))
     return {name: fish for name in TALLIED if (fish := sums[f"{name}__sum"])}

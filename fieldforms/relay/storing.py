@@ -74,7 +74,8 @@ def _is_settled(season: Season, actor: Actor, write: _Write, outcome: Outcome) -
     """Of two records that swapped hours, the first finds its slot free at a second try."""
     again = Change(write.line.form, {}, write.change.record_id)
     apply_changes(season=season, actor=actor, changes=[again])
-    return not season.conflicts.filter(pk=outcome.conflict_id, settled_at=None).exists()
+    assert outcome.conflict_id
+    return season.conflicts.get(pk=outcome.conflict_id).settled_at is not None
 
 
 def _refusal(form: Form, causes: Mapping[str, str]) -> Refused:

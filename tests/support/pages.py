@@ -72,6 +72,8 @@ def typed(field, day=DAY):
             return 700
         if field.required or field.name in ("up", "count", "live", "index_count"):
             return 2020 if kind.low == 1900 else max(kind.low, 1)
+    if isinstance(kind, kinds.Real) and field.required:
+        return max(kind.low, 1)
     if isinstance(kind, kinds.Choice) and field.required:
         return next(code for code in kind.labels if code != "value")
     return None

@@ -52,4 +52,7 @@ def test_the_wheel_serves_the_demo_apart_from_real_data(from_wheel):
         assert {browser.get(from_wheel.url + path, timeout=60).status_code for path in assets} == {
             200
         }
+    manual = requests.get(f"{from_wheel.url}/help/managers/", timeout=60).text
+    picture = re.search(r'src="(/help/[^"]+)"', manual)[1]
+    assert requests.get(from_wheel.url + picture, timeout=60).content.startswith(b"\x89PNG")
     assert "Traceback" not in from_wheel.output

@@ -20,7 +20,9 @@ ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
 # As narrow as the office pages go before they take a phone's layout, so that the text stays legible.
 OFFICE = ViewportSize(width=1000, height=900)
-TABLET = ViewportSize(width=680, height=900)
+TABLET = ViewportSize(width=820, height=1180)
+# A tablet's text is large, and its picture would otherwise fill the reader's screen.
+TABLET_SCALE = 0.65
 PATIENCE_MS = 60_000
 # Grey edges on text look the same on any screen, and make smaller files.
 BROWSER_OPTIONS = ["--disable-gpu", "--disable-lcd-text"]
@@ -53,7 +55,8 @@ def _announced(server: subprocess.Popen[str]) -> tuple[str, str]:
 
 
 def signed_in(browser: Browser, url: str, password: str, size: ViewportSize) -> Page:
-    page = browser.new_page(base_url=url, viewport=size, has_touch=size == TABLET)
+    scale = TABLET_SCALE if size == TABLET else 1
+    page = browser.new_page(base_url=url, viewport=size, device_scale_factor=scale)
     page.set_default_timeout(PATIENCE_MS)
     page.goto("/login/")
     page.get_by_label("Username").fill("admin")
@@ -111,9 +114,7 @@ def tablet_pictures(page: Page) -> None:
     tap("Enrol as")
     page.get_by_role("button", name=re.compile("^Demo River")).first.wait_for()
     open_station("Demo River")
-    # The next hour has no count yet, as when a crew is about to begin.
     page.get_by_role("link", name=re.compile("^Tower count")).click()
-    tap("Hour after")
     tap(r".* Up\b", 6)
     tap("2 Good")
     take(page, "tablet-tower")

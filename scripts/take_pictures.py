@@ -18,7 +18,7 @@ from playwright.sync_api import Browser, Page, ViewportSize, expect, sync_playwr
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
-# As narrow as the office pages go before they take a phone's layout, so that the text stays legible.
+# Narrow, so that the text stays legible in the manual's column.
 OFFICE = ViewportSize(width=1000, height=900)
 TABLET = ViewportSize(width=820, height=1180)
 # A tablet's text is large, and its picture would otherwise fill the reader's screen.

@@ -13,7 +13,10 @@ MOST_WORDS = 12
 MOST_HITS = 30
 EXCERPT_LENGTH = 220
 # People ask in questions, whose small words say nothing of the subject.
-_FILLERS = re.compile(r"a|an|and|are|can|do|does|for|how|i|in|is|it|my|of|on|the|to|what|where|why")
+_FILLERS = re.compile(
+    r"a|an|and|are|can|do|does|for|how|i|in|is|it|my|not|of|on|should|the|to|we|what|when|where"
+    r"|why|will|with"
+)
 _ENDING = re.compile(r"(?<=\w{3})(ies|ing|ed|es|(?<!s)s|e|y)$")
 
 
@@ -25,13 +28,15 @@ class Hit:
 
 
 def search(query: str) -> list[Hit]:
-    """The sections that hold every word, the best first. Ties go by the order of the contents."""
+    """The sections that hold every word, the best first."""
     words = _patterns(query)
     if not words:
         return []
+    pages = _pages_in_order()
+    # The contents put the guides before the reference, and most who search want a guide.
     scored = [
-        (score, page, section)
-        for page in _pages_in_order()
+        (score / (1 + place / len(pages)), page, section)
+        for place, page in enumerate(pages)
         for section in page.sections
         if (score := _score(page, section, words))
     ]

@@ -12,6 +12,7 @@ from estimation.topics.passage.tables import DAILY
 from estimation.web.wording import between, days, number, plural, short_date
 from fieldforms.access import season_url
 from fieldforms.mail.content import Figure, Link
+from fieldforms.relay.standing import relayed_dates
 from fieldforms.species import species_name
 
 TRUST = {
@@ -100,7 +101,10 @@ def _latest_day(run: Run, results: Results) -> str:
         return ""
     row, yesterday = estimated[-1], results.today - datetime.timedelta(days=1)
     se = "" if row["se"] is None else f" (SE {number(row['se'], 1)})"
-    passage = f"{number(row['estimate'])} fish{se}. {method_labels()[row['method']]}."
+    method = method_labels()[row["method"]]
+    if datetime.date.fromisoformat(row["date"]) in relayed_dates(results.season):
+        method += ", relayed by message"
+    passage = f"{number(row['estimate'])} fish{se}. {method}."
     if row["date"] == str(yesterday):
         return f"Yesterday, {short_date(yesterday)}: {passage}"
     lacking = "Yesterday has no estimate. " if run.standing.headline.running else ""

@@ -244,3 +244,17 @@ def test_names_stay_text_and_one_click_stops_the_mail(river, choose, post_office
     assert not Mailbox.objects.get().stopped
     reader.post(stop.removeprefix(SITE), {"List-Unsubscribe": "One-Click"})
     assert Mailbox.objects.get().stopped
+
+
+@pytest.mark.one_stack
+def test_a_relayed_day_is_labelled_until_its_sync_which_changes_no_number(
+    time_passes, manager, camp, paste
+):
+    time_passes(days=4)
+    for hour in range(24):
+        camp.count(hour, hour % 3)
+    paste(camp.text())
+    relayed = printed("manager")
+    assert "Yesterday, Jul 14: 72 fish (SE 12.0). Tower, relayed by message." in relayed
+    camp.sync()
+    assert printed("manager") == relayed.replace(", relayed by message", "")

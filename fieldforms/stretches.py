@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -46,7 +47,8 @@ def _minutes(time: datetime.time | None) -> float | None:
 def read_stretches(records: QuerySet[WeirCount]) -> list[Stretch]:
     """In the order of their dates and times."""
     stretches = []
-    for row in records.values():
+    rows: Iterable[Any] = records.values()
+    for row in rows:
         end = _minutes(row["end_time"])
         stretches.append(
             Stretch(

@@ -114,6 +114,7 @@ def tablet_pictures(page: Page) -> None:
     tap("Enrol as")
     page.get_by_role("button", name=re.compile("^Demo River")).first.wait_for()
     open_station("Demo River")
+    take(page, "tablet-home")
     page.get_by_role("link", name=re.compile("^Tower count")).click()
     tap(r".* Up\b", 6)
     tap("2 Good")

@@ -25,8 +25,9 @@ class ProjectKind:
     about: str
     # What the season's first estimate takes.
     first_estimate: str
-    # The code and kind of each site that it starts with. A station that has a site of the first
-    # one's kind is taken to be this kind of project.
+    # A station that has such a site is taken to be this kind of project.
+    site_kind: SiteKind
+    # The code and kind of each site that it starts with, unless the user names some.
     sites: tuple[tuple[str, SiteKind], ...]
     # The forms that only it uses. Their records, too, mark a station as this kind.
     own_forms: tuple[str, ...]
@@ -37,6 +38,8 @@ class ProjectKind:
     shared_forms: tuple[str, ...] = ()
     # Settings that a new station is asked for, because a wrong default would give a wrong total.
     asks: tuple[str, ...] = ()
+    # The label and hint of a box for its sites' names, where a site too many would spoil a total.
+    site_question: tuple[str, str] | None = None
 
 
 TOWER = ProjectKind(
@@ -44,6 +47,7 @@ TOWER = ProjectKind(
     "Counting tower",
     "Fish are counted for part of every hour.",
     "A tower's estimate starts with its first complete shift.",
+    site_kind=SiteKind.TOWER,
     sites=(("tower", SiteKind.TOWER),),
     own_forms=("tower_count", "tower_shift"),
     shared_forms=("fish",),
@@ -57,11 +61,12 @@ WEIR = ProjectKind(
     "Weir or video",
     "Every fish that passes is counted.",
     "A weir's total starts with its first count.",
+    site_kind=SiteKind.WEIR,
     sites=(("weir", SiteKind.WEIR),),
     own_forms=("weir_count",),
     shared_forms=("fish",),
     settings=(WeirSettings, PassageSettings, SamplingSettings, CompositionSettings),
-    layouts=("weir-counts", "fish-counts", "history", "fish", "ages"),
+    layouts=("counts", "fish-counts", "weir-counts", "fish", "ages"),
     exports=("daily", "weir-counts", "age-sex"),
 )
 SONAR = ProjectKind(
@@ -69,18 +74,25 @@ SONAR = ProjectKind(
     "Sonar",
     "Targets are counted and measured from the banks.",
     "A sonar estimate starts with the first shift that every bank has recorded.",
+    site_kind=SiteKind.SONAR_BANK,
     sites=(("left-bank", SiteKind.SONAR_BANK), ("right-bank", SiteKind.SONAR_BANK)),
     own_forms=("sonar_count", "sonar_recording"),
     settings=(SonarSettings, TowerSettings, PassageSettings, FitSettings),
     layouts=("sonar", "sonar-counts", "lengths", "tethered", "history"),
     exports=("daily", "sonar-days", "sonar-counts", "mixture-days"),
     asks=("period_minutes", "sonar_min_length", "sonar_threshold"),
+    site_question=(
+        "Sonar banks",
+        "One on each line, named as in your files. Blank makes a left and a right bank. "
+        "An estimate waits for every bank.",
+    ),
 )
 MARK_RECAPTURE = ProjectKind(
     "mark_recapture",
     "Mark-recapture",
     "Fish are tagged, and looked for again upstream.",
     "A mark-recapture estimate needs marked fish, and a second sample that holds some of them.",
+    site_kind=SiteKind.NET,
     sites=(("marking-site", SiteKind.NET), ("spawning-grounds", SiteKind.SECTION)),
     own_forms=("net_set",),
     shared_forms=("fish",),
@@ -93,11 +105,17 @@ SURVEYS = ProjectKind(
     "Spawning surveys",
     "Spawners are counted on foot, from a boat or from the air.",
     "A survey estimate needs an expansion factor, calibration years or a stream life.",
-    sites=(("index-stream", SiteKind.TRIBUTARY),),
+    site_kind=SiteKind.TRIBUTARY,
+    # A section leaves the index by itself if the station gains tributaries, as by an import.
+    sites=(("main-stream", SiteKind.SECTION),),
     own_forms=("survey", "boat_section"),
     settings=(SurveySettings, AreaSettings),
     layouts=("surveys", "stream-surveys", "boat-sections", "past-years"),
     exports=("peak-counts", "survey-series", "area-under-curve-totals", "surveys"),
+    site_question=(
+        "Streams surveyed",
+        "One on each line. Leave it blank for a single stream, or if your files name them.",
+    ),
 )
 KINDS = {kind.name: kind for kind in (TOWER, WEIR, SONAR, MARK_RECAPTURE, SURVEYS)}
 
@@ -141,3 +159,6 @@ class Project:
 
     def _all(self, names_of: Callable[[ProjectKind], Iterable[str]]) -> list[str]:
         return list(dict.fromkeys(name for kind in self.kinds for name in names_of(kind)))
+
+
+EVERY_KIND = Project(tuple(KINDS.values()))

@@ -1,14 +1,16 @@
 """Telling and changing what kind of project a station is."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain, count
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils.text import slugify
 
 from fieldforms.errors import Refused
 from fieldforms.kinds import shown
-from fieldforms.models import Season, SiteKind, Source, Station
+from fieldforms.models import Season, Source, Station
 from fieldforms.models.asl import Fish
 from fieldforms.models.projects import ProjectChoice
 from fieldforms.projects import KINDS, MARK_RECAPTURE, Project, ProjectKind
@@ -17,6 +19,9 @@ from fieldforms.services.changes import Actor
 from fieldforms.services.protocols import change_protocol
 from fieldforms.services.revisions import mark_station_changed
 from fieldforms.services.stations import create_season, create_site, create_station
+
+# By kind of project, the sites that the user named for it.
+SiteNames = Mapping[str, Sequence[str]]
 
 
 def project_of(station: Station) -> Project:
@@ -33,7 +38,7 @@ def _evident(station: Station) -> set[str]:
     names = {
         kind.name
         for kind in KINDS.values()
-        if kind.sites[0][1] in sites or forms.intersection(kind.own_forms)
+        if kind.site_kind in sites or forms.intersection(kind.own_forms)
     }
     # Any project may sample fish, so the form alone tells nothing.
     marked = Fish.objects.filter(season__station=station, event="marking")
@@ -43,7 +48,9 @@ def _evident(station: Station) -> set[str]:
 
 
 @transaction.atomic
-def choose_kinds(*, station: Station, kinds: Collection[str], sonar_banks: int = 2) -> None:
+def choose_kinds(
+    *, station: Station, kinds: Collection[str], site_names: SiteNames | None = None
+) -> None:
     """Make the sites that a newly chosen kind lacks. No site or record is ever removed."""
     if not kinds:
         raise Refused({"kinds": "Tick at least one."})
@@ -54,22 +61,26 @@ def choose_kinds(*, station: Station, kinds: Collection[str], sonar_banks: int =
     before = project_of(station).kinds
     for kind in KINDS.values():
         if kind.name in kinds and kind not in before:
-            _make_sites(station, kind, sonar_banks)
+            _make_sites(station, kind, (site_names or {}).get(kind.name, ()))
     choice = {"chosen": sorted(kinds), "declined": sorted(_evident(station) - set(kinds))}
     ProjectChoice.objects.update_or_create(station=station, defaults=choice)
     mark_station_changed(station, "station")
 
 
-def _make_sites(station: Station, kind: ProjectKind, sonar_banks: int) -> None:
+def _make_sites(station: Station, kind: ProjectKind, names: Sequence[str]) -> None:
     had = set(station.sites.values_list("kind", flat=True))
-    taken = set(station.sites.values_list("code", flat=True))
-    sites = [(code, site_kind) for code, site_kind in kind.sites if site_kind not in had]
-    # An estimate waits for every bank, so one too many would mean none at all.
-    if sonar_banks == 1 and sites and sites[0][1] == SiteKind.SONAR_BANK:
-        sites = [("sonar", SiteKind.SONAR_BANK)]
-    for code, site_kind in sites:
-        free = code if code not in taken else f"{code}-{len(taken) + 1}"
-        create_site(station=station, kind=site_kind, code=free)
+    usual = [
+        (code.replace("-", " ").capitalize(), site_kind)
+        for code, site_kind in kind.sites
+        if had.isdisjoint((site_kind, kind.site_kind))
+    ]
+    for name, site_kind in [(name, kind.site_kind) for name in names] or usual:
+        taken = set(station.sites.values_list("code", flat=True))
+        # A name in another script has no letters that a code may hold.
+        stem = slugify(name)[:45] or "site"
+        codes = chain([stem], (f"{stem}-{number}" for number in count(2)))
+        code = next(code for code in codes if code not in taken)
+        create_site(station=station, kind=site_kind, code=code, name=name)
 
 
 @transaction.atomic
@@ -79,12 +90,12 @@ def start_project(
     kinds: Collection[str],
     year: int,
     settings: Mapping[str, Any],
-    sonar_banks: int = 2,
+    site_names: SiteNames | None = None,
     **details: str,
 ) -> Season:
     """A station with its sites and first season. `details` are those of `create_station`."""
     station = create_station(by=by, **details)
-    choose_kinds(station=station, kinds=kinds, sonar_banks=sonar_banks)
+    choose_kinds(station=station, kinds=kinds, site_names=site_names)
     season = create_season(station=station, year=year)
     change_protocol(season=season, actor=Actor(Source.PAGE, by), settings=settings)
     # Stored even if they are the default ones, to show that they were picked.

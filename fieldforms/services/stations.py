@@ -11,7 +11,9 @@ from django.utils.text import slugify
 from fieldforms.errors import WHOLE_RECORD, Refused
 from fieldforms.kinds import Text, shown
 from fieldforms.models import Membership, Season, Site, SiteKind, Station
+from fieldforms.models.projects import ProjectChoice
 from fieldforms.models.stations import DEFAULT_TIME_ZONE
+from fieldforms.projects import EVERY_KIND
 from fieldforms.protocol.groups import all_settings
 from fieldforms.roles import Role
 from fieldforms.services.revisions import mark_station_changed
@@ -92,11 +94,22 @@ def create_season(*, station: Station, year: int) -> Season:
     previous = station.seasons.filter(year__lt=year).order_by("-year").first()
     lasting = {name for name, setting in all_settings().items() if setting.lasting}
     protocol = {k: v for k, v in previous.protocol.items() if k in lasting} if previous else {}
+    if not previous:
+        protocol = _answers_of(station)
     try:
         with transaction.atomic():
             return Season.objects.create(station=station, year=year, protocol=protocol)
     except IntegrityError:
         raise Refused({"year": f"{station} already has a {year} season."}) from None
+
+
+def _answers_of(station: Station) -> dict[str, Any]:
+    """What a station was asked when it was started, for a year before its first."""
+    first = station.seasons.order_by("year").first()
+    if not first or not ProjectChoice.objects.filter(station=station).exists():
+        return {}
+    asked = ("species", *EVERY_KIND.asks)
+    return {name: first.protocol[name] for name in asked if name in first.protocol}
 
 
 def set_role(*, station: Station, user: User, role: str | None) -> None:

@@ -1,6 +1,5 @@
 """A new station, started from its kind of project; and changing that kind later."""
 
-from functools import partial
 from typing import Any
 
 from django import forms
@@ -11,7 +10,7 @@ from django.urls import path
 
 from fieldforms.access import administrator_page, season_url, signed_in_user, station_setup_page
 from fieldforms.models import Station
-from fieldforms.projects import KINDS, SONAR, Project
+from fieldforms.projects import EVERY_KIND, KINDS, Project
 from fieldforms.protocol.groups import all_settings
 from fieldforms.protocol.season import SpeciesList
 from fieldforms.services.projects import choose_kinds, project_of, start_project
@@ -20,19 +19,39 @@ from fieldforms.views import stations
 from fieldforms.views.submission import bind, submitted
 from fieldforms.views.widgets import SpeciesPicker, setting_input
 
+MOST_SITES = 50
+
+
+class SiteNamesField(forms.Field):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, widget=forms.Textarea({"rows": 2}), **options)
+
+    def to_python(self, value: str | None) -> list[str]:
+        lines = filter(None, map(str.strip, (value or "").splitlines()))
+        names = list({name.casefold(): name for name in lines}.values())
+        if len(names) > MOST_SITES or any(len(name) > 100 for name in names):
+            raise forms.ValidationError(f"Give up to {MOST_SITES} names, of 100 letters at most.")
+        return names
+
 
 class KindsForm(forms.Form):
     kinds = forms.MultipleChoiceField(
         choices=[(kind.name, kind.label) for kind in KINDS.values()],
         error_messages={"required": "Tick at least one."},
     )
-    sonar_banks = forms.TypedChoiceField(
-        label="Sonar is run from",
-        choices=[(2, "Both banks"), (1, "One bank")],
-        coerce=int,
-        empty_value=2,
-        required=False,
-    )
+
+    def __init__(self, *, project: Project | None = None, **options: Any) -> None:
+        """`project` is what the station is already. Those kinds have their sites."""
+        super().__init__(**options)
+        self.site_fields = {}
+        for kind in KINDS.values():
+            if kind.site_question and not (project and kind in project.kinds):
+                label, hint = kind.site_question
+                self.site_fields[kind.name] = f"{kind.name}_sites"
+                self.fields[f"{kind.name}_sites"] = SiteNamesField(label=label, help_text=hint)
+
+    def site_names(self) -> dict[str, list[str]]:
+        return {kind: self.cleaned_data[field] for kind, field in self.site_fields.items()}
 
     def cards(self) -> list[dict[str, Any]]:
         ticked = self["kinds"].value() or ()
@@ -40,7 +59,7 @@ class KindsForm(forms.Form):
 
     def questions(self) -> list[tuple[forms.BoundField, list[str]]]:
         """The fields that only some kinds are asked, each with those kinds."""
-        return [(self["sonar_banks"], [SONAR.name])] if "sonar_banks" in self.fields else []
+        return [(self[field], [kind]) for kind, field in self.site_fields.items()]
 
 
 class NewProjectForm(stations.NewStationForm, KindsForm):
@@ -55,8 +74,7 @@ class NewProjectForm(stations.NewStationForm, KindsForm):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.asked = Project(tuple(KINDS.values())).asks
-        for name in self.asked:
+        for name in EVERY_KIND.asks:
             setting = all_settings()[name]
             self.fields[name] = setting_input(setting)
             self.initial[name] = setting.text_of(setting.default)
@@ -64,7 +82,7 @@ class NewProjectForm(stations.NewStationForm, KindsForm):
     def questions(self) -> list[tuple[forms.BoundField, list[str]]]:
         return super().questions() + [
             (self[name], [kind.name for kind in KINDS.values() if name in kind.asks])
-            for name in self.asked
+            for name in EVERY_KIND.asks
         ]
 
     def clean_species(self) -> list[str]:
@@ -100,10 +118,13 @@ def new_project(request: HttpRequest) -> HttpResponse:
     started = []
 
     def start(**given: Any) -> None:
-        names = ("name", "code", "time_zone", "year", "kinds", "sonar_banks")
-        details = {name: given[name] for name in names}
-        by = signed_in_user(request)
-        started.append(start_project(by=by, settings=form.settings(), **details))
+        season = start_project(
+            by=signed_in_user(request),
+            settings=form.settings(),
+            site_names=form.site_names(),
+            **{name: given[name] for name in ("name", "code", "time_zone", "year", "kinds")},
+        )
+        started.append(season)
 
     if submitted(form, start):
         messages.success(request, f"{started[0].station} is set up.")
@@ -113,11 +134,14 @@ def new_project(request: HttpRequest) -> HttpResponse:
 
 @station_setup_page
 def change_kinds(request: HttpRequest, station: Station) -> HttpResponse:
-    kinds = [kind.name for kind in project_of(station).kinds]
-    form = bind(request, KindsForm, initial={"kinds": kinds})
-    if station.sites.filter(kind=SONAR.sites[0][1]).exists():
-        del form.fields["sonar_banks"]
-    if submitted(form, partial(choose_kinds, station=station)):
+    project = project_of(station)
+    initial = {"kinds": [kind.name for kind in project.kinds]}
+    form = bind(request, KindsForm, project=project, initial=initial)
+
+    def save(kinds: list[str], **_: Any) -> None:
+        choose_kinds(station=station, kinds=kinds, site_names=form.site_names())
+
+    if submitted(form, save):
         messages.success(request, "Saved. Tablets follow when they next sync.")
         return redirect("station-setup", station.code)
     return render(request, "setup/kinds.html", {"form": form, "station": station})

@@ -8,7 +8,7 @@ from fieldforms.definitions import FORMS
 from fieldforms.importers.layout import all_layouts
 from fieldforms.models import Season, SiteKind, Station
 from fieldforms.next_steps import next_steps
-from fieldforms.projects import KINDS, Project
+from fieldforms.projects import EVERY_KIND
 from fieldforms.protocol.groups import all_settings
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services import stations
@@ -36,20 +36,23 @@ def start(client, administrator):
 
 
 def test_all_that_a_kind_names_exists():
-    every = Project(tuple(KINDS.values()))
-    assert set(every.forms) <= FORMS.keys()
-    assert set(every.layouts) <= all_layouts().keys()
-    assert set(every.exports) <= exports().keys()
-    assert set(every.asks) <= all_settings().keys()
+    assert set(EVERY_KIND.forms) <= FORMS.keys()
+    assert set(EVERY_KIND.layouts) <= all_layouts().keys()
+    assert set(EVERY_KIND.exports) <= exports().keys()
+    assert set(EVERY_KIND.asks) <= all_settings().keys()
 
 
 @pytest.mark.parametrize(
     ("answers", "sites"),
     [
         ({"kinds": ["tower"]}, ["tower"]),
-        ({"kinds": ["weir", "surveys"]}, ["weir", "index-stream"]),
+        ({"kinds": ["weir", "surveys"]}, ["weir", "main-stream"]),
+        (
+            {"kinds": ["surveys"], "surveys_sites": "Elk Cr.\n\nelk cr.\nElk Cr"},
+            ["elk-cr", "elk-cr-2"],
+        ),
         ({"kinds": ["sonar"]}, ["left-bank", "right-bank"]),
-        ({"kinds": ["sonar"], "sonar_banks": 1}, ["sonar"]),
+        ({"kinds": ["sonar"], "sonar_sites": "North", "surveys_sites": "Elk"}, ["north"]),
         ({"kinds": ["mark_recapture"]}, ["marking-site", "spawning-grounds"]),
     ],
 )
@@ -69,6 +72,18 @@ def test_a_new_station_keeps_its_species_in_order_and_only_what_its_kind_was_ask
     }
 
 
+def test_a_year_before_the_first_keeps_the_answers_but_not_the_goal(start):
+    start(kinds="tower", goal_lower=900, period_minutes=10)
+    earlier = stations.create_season(station=Station.objects.get(), year=2019)
+    assert earlier.protocol == {"species": ["coho"], "period_minutes": 10}
+
+
+def test_tablets_are_told_which_forms_to_fold_away(station, season, api, crew):
+    choose_kinds(station=station, kinds=["weir", "surveys", "mark_recapture", "sonar"])
+    setup = api(crew).get("/api/v1/stations/alder/seasons/2025/sync/").json()["setup"]
+    assert setup["other_forms"] == ["tower_count", "tower_shift"]
+
+
 @pytest.mark.parametrize(
     ("answers", "error"),
     [
@@ -77,6 +92,7 @@ def test_a_new_station_keeps_its_species_in_order_and_only_what_its_kind_was_ask
         ({"species": ["<b>"]}, "is not a species"),
         ({"goal_upper": 5}, "lower end too"),
         ({"goal_lower": 9, "goal_upper": 5}, "below the lower"),
+        ({"sonar_sites": "x" * 101}, "100 letters"),
         ({"period_minutes": 61}, "60"),
     ],
 )

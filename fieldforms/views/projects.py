@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
@@ -110,7 +111,7 @@ class NewProjectForm(stations.NewStationForm, KindsForm):
 
 
 @administrator_page
-def new_project(request: HttpRequest) -> HttpResponse:
+def new_project(request: HttpRequest) -> HttpResponseBase:
     # A script may post a station with no kind and no species.
     if request.method == "POST" and request.POST.keys().isdisjoint(("kinds", "species")):
         return stations.new_station(request)

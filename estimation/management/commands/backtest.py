@@ -16,7 +16,8 @@ from estimation.methods.run_timing.forms import FORMS
 from estimation.methods.run_timing.runs import LEAST_PAST_YEARS, Runs, day_number, usable
 from estimation.topics.forecast.past_runs import record_by_day, record_of
 from estimation.topics.history.past import summaries
-from estimation.topics.history.runs import marked_years, runs_before
+from estimation.topics.history.runs import runs_before
+from estimation.topics.history.summaries import KeptMarks
 from estimation.topics.run_timing import backtest
 from estimation.topics.run_timing.backtest import GAP_BACKTEST, OWN
 from estimation.web.wording import short_date
@@ -71,9 +72,10 @@ class Command(UpriverCommand):
             self._gaps(results, list(runs), options["gap_model"] or [])
         if options["only"] == "gaps":
             return
-        daily = summaries(season.station, "daily", refresh=False)
+        kept = summaries(season.station, "kept_marks", refresh=True)
         for code, found in runs.items():
-            sound = sound_runs(found, marked_years(daily, code))
+            marked = [year for year in kept if code in kept[year].read(KeptMarks).species]
+            sound = sound_runs(found, marked)
             title = f"{species_name(code)}: the forecast, with 80% intervals"
             self._table(title, FORECAST_COLUMNS, _forecast_rows(sound, dates, season.year))
 

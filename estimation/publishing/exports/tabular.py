@@ -69,7 +69,7 @@ class Source:
         tests = [_test(table, *pair) for pair in order.options.items() if pair[0] not in own]
         added = tuple(column for column in ORIGIN if column.name not in table.names)
         if borrowed_by(table.name):
-            added += (DEFAULTS,)
+            added = (DEFAULTS, *added)
         return replace(table, columns=table.columns + added), self._rows(order, tests)
 
     def _rows(self, order: Order, tests: Sequence[Callable[[Row], bool]]) -> Iterator[Row]:

@@ -1,7 +1,7 @@
 import datetime
 from collections.abc import Iterator
 
-from fieldforms.checks.engine import Finding, about, record_rule
+from fieldforms.checks.engine import Finding, about, read_once, record_rule
 from fieldforms.models import Season
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services.changes import Entry
@@ -23,6 +23,6 @@ def outside_season(entry: Entry, season: Season) -> Iterator[Finding]:
     if not entry.form.on_tablet or not entry.values.get("date"):
         return
     day = datetime.date.fromisoformat(entry.values["date"])
-    first, last = season_ends(season)
+    first, last = read_once(season_ends, season)
     if not first <= day <= last:
         yield about(entry, f"{day} is outside the season, {first} to {last}.", field="date")

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -65,7 +66,8 @@ def split(name: str, text: str, separator: str) -> Grid:
 
 
 def tidy(cells: Iterable[str]) -> list[str]:
-    return [cell.strip() if cell.isascii() else _tidy_unicode(cell) for cell in cells]
+    # Interned, because a long file says the same few things over and over.
+    return [sys.intern(cell.strip() if cell.isascii() else _tidy_unicode(cell)) for cell in cells]
 
 
 def _tidy_unicode(cell: str) -> str:

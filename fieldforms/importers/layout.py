@@ -135,6 +135,10 @@ READING_OPTIONS = (
 )
 
 
+# One for all, since a file may hold half a million proposals.
+_SAME_NAMES: Mapping[str, ColumnKey] = {}
+
+
 @dataclass(frozen=True, slots=True)
 class Proposal:
     """One record as the files have it. A value that is None or left out erases nothing."""
@@ -147,7 +151,7 @@ class Proposal:
     # record is known by all its values, and a row that was edited in the file is a new record.
     key: str | None = None
     # The column of the first row that each field came from, where the two names differ.
-    columns: Mapping[str, ColumnKey] = field(default_factory=dict)
+    columns: Mapping[str, ColumnKey] = field(default_factory=lambda: _SAME_NAMES)
     # The stored record that the row speaks of, where the layout has found it.
     record_id: UUID | None = None
     # That record as it was exported. `values` is then the edit made since, and None does erase.

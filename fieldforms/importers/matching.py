@@ -73,26 +73,29 @@ class Matcher:
         self.holders = {entry.slot: entry for entry in self.stored.values() if entry.slot}
         self.histories = self._histories_with_people(season)
         self.seen: Counter[tuple[FileTable, str]] = Counter()
-        self.firsts: dict[str, tuple[Proposal, Values]] = {}
+        self.firsts: dict[str | UUID, Proposal] = {}
 
     def steps(self, proposals: Sequence[Proposal], pulse: Callable[[], None]) -> Iterator[Step]:
         for done, proposal in enumerate(proposals):
             if done % PROPOSALS_BETWEEN_PULSES == 0:
                 pulse()
-            given = {name: value for name, value in proposal.values.items() if value is not None}
             try:
                 if proposal.base:
                     step = self._correct(proposal, proposal.base)
                 elif proposal.record_id:
                     entry = self.stored[proposal.record_id]
-                    step = self._edit(proposal, self.cleaner.clean(self.form, given), entry)
+                    step = self._edit(proposal, self._given(proposal), entry)
                 else:
-                    step = self._step(proposal, self.cleaner.clean(self.form, given))
+                    step = self._step(proposal, self._given(proposal))
             except Refused as refusal:
                 reject(self.report, proposal, refusal.causes.items())
             else:
                 if step:
                     yield step
+
+    def _given(self, proposal: Proposal) -> Values:
+        given = {name: value for name, value in proposal.values.items() if value is not None}
+        return self.cleaner.clean(self.form, given)
 
     def _histories_with_people(self, season: Season) -> dict[UUID, list[Version]]:
         versions = Version.objects.filter(season=season, form=self.form.name)
@@ -105,7 +108,7 @@ class Matcher:
     def _step(self, proposal: Proposal, values: Values) -> Step | None:
         whole = edited(self.blank, values)
         slot = self.form.slot_of(whole)
-        identity = slot or proposal.key or (proposal.own_id and proposal.own_id.hex)
+        identity = slot or proposal.key or proposal.own_id
         if not identity:
             # Two records may be alike in every value, so each repeat in a file is one more.
             content = json.dumps(
@@ -115,10 +118,10 @@ class Matcher:
             self.seen[table, content] += 1
             identity = f"{content}#{self.seen[table, content]}"
         if identity in self.firsts:
-            self._repeat(proposal, whole, *self.firsts[identity])
+            self._repeat(proposal, whole, self.firsts[identity])
             return None
-        self.firsts[identity] = proposal, whole
-        record_id = proposal.own_id or uuid5(self.namespace, identity)
+        self.firsts[identity] = proposal
+        record_id = proposal.own_id or uuid5(self.namespace, str(identity))
         own, holder = self.stored.get(record_id), self.holders.get(slot or "")
         if own and not self._undone(own):
             if own.counts and own.slot == slot:
@@ -136,8 +139,8 @@ class Matcher:
         history = self.histories.get(entry.id)
         return entry.state == State.VOIDED and (not history or history[-1].source == Source.IMPORT)
 
-    def _repeat(self, proposal: Proposal, whole: Values, first: Proposal, said: Values) -> None:
-        if whole != said:
+    def _repeat(self, proposal: Proposal, whole: Values, first: Proposal) -> None:
+        if whole != edited(self.blank, self._given(first)):
             name = describe(self.form, whole)
             cause = f"{name} is also in {first.rows[0].place()}, with other values."
             if heading := proposal.rows[0].differs_from(first.rows[0]):

@@ -61,7 +61,7 @@ def propose_fish(
     job.rosters[season].append(roster)
     job.after_storing.append(lambda done: roster.to_store(batch=done, season=season).save())
     return [
-        Proposal(season, Fish.form, values, [row], own_id=own_id)
+        Proposal(season, Fish.form, values, (row,), own_id=own_id)
         for (row, values), own_id in zip(fish, roster.ids, strict=True)
     ]
 

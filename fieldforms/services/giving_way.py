@@ -43,10 +43,13 @@ class Lookout:
 
 
 @contextmanager
-def giving_way() -> Iterator[Lookout]:
-    """Raises GaveWay if a transaction opened within keeps another writer waiting too long."""
+def giving_way(clock: Callable[[], float] = time.monotonic) -> Iterator[Lookout]:
+    """Raises GaveWay if a transaction opened within keeps another writer waiting too long.
+
+    On SQLite, `clock` measures the wait.
+    """
     connection.ensure_connection()
-    lookout = _SqliteLookout() if connection.vendor == "sqlite" else _PostgresLookout()
+    lookout = _SqliteLookout(clock) if connection.vendor == "sqlite" else _PostgresLookout()
     lookout.start()
     try:
         yield lookout
@@ -94,6 +97,10 @@ def _wait_aloud(connection: BaseDatabaseWrapper, **_: Any) -> None:
 
 
 class _SqliteLookout(Lookout):
+    def __init__(self, clock: Callable[[], float]) -> None:
+        super().__init__()
+        self._clock = clock
+
     def start(self) -> None:
         self._database: sqlite3.Connection = connection.connection
         self._knock_before: float | None = None
@@ -115,9 +122,9 @@ class _SqliteLookout(Lookout):
         if self._knock_before is None:
             self._knock_before = _last_knock()
         elif self._waited_since is not None:
-            self.gave_way = time.monotonic() - self._waited_since > SQLITE_PATIENCE_SECONDS
+            self.gave_way = self._clock() - self._waited_since > SQLITE_PATIENCE_SECONDS
         elif _last_knock() != self._knock_before:
-            self._waited_since = time.monotonic()
+            self._waited_since = self._clock()
         return self.gave_way
 
 

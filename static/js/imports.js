@@ -69,9 +69,7 @@ async function follow(card) {
       stage.textContent = `${done.toLocaleString("en")} of ${total.toLocaleString("en")} rows`;
     } else {
       bar.removeAttribute("value");
-      stage.textContent = total
-        ? "Reading…"
-        : "Waiting its turn behind any model fits and reports…";
+      stage.textContent = total ? "Reading…" : "Waiting its turn behind other imports and reports…";
     }
   } catch {
     stage.textContent = "The server is not answering. Trying again…";

@@ -19,9 +19,12 @@ from fieldforms.models import Season, State
 from fieldforms.navigation import Section, Tab, add_tab
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.roles import Need
+from fieldforms.services.projects import project_of
 from fieldforms.species import species_name
 
 FILTERS = ("years", "species", "site", "date_from", "date_to", "state")
+# What every kind of project is offered, before and after its own tables.
+FIRST, WHOLE = ("report", "season"), ("workbook", "package")
 
 
 @season_page(Need.MANAGE)
@@ -34,9 +37,14 @@ def downloads(request: HttpRequest, access: Access) -> HttpResponse:
         return redirect(access.url("downloads"))
     every = Results.of_seasons(seasons)
     used = [export for export in exports().values() if any(map(export.applies, every))]
-    entries = [_entry(export, access.season, asked) for export in used]
+    entries = {export.name: _entry(export, access.season, asked) for export in used}
+    first = [*FIRST, *project_of(access.station).exports, *WHOLE]
+    leading = [entries.pop(name) for name in first if name in entries]
     context = {
-        "shelves": [(s.value, [e for e in entries if e["export"].shelf == s]) for s in Shelf],
+        "leading": leading,
+        "shelves": [
+            (s.value, [e for e in entries.values() if e["export"].shelf == s]) for s in Shelf
+        ],
         "asked": asked,
         "species": [(s, species_name(s)) for s in SeasonSettings.of(access.season).species],
         "states": [*State.choices[1:], ("all", "All")],

@@ -69,7 +69,7 @@ def recoveries(
 ) -> tuple[list[Row], list[Problem]]:
     """The file's rows, and what must be mended before they may be sent."""
     settings, rows, problems = RmisSettings.of(season), [], []
-    imported = {
+    imported: dict[tuple[str, str, str], Mapping[str, Any]] = {
         identity(each["recovery_id"], each["recovery_date"], each["species"]): each
         for each in CwtRecovery.counting(season).order_by("entry_order").values()
     }

@@ -1,8 +1,9 @@
 """An agency's whole run year, across stations. RMIS removes whatever a submission leaves out."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from estimation.engine.tables import Row
 from estimation.publishing.labs import lists, rmis, rmis_format
@@ -133,7 +134,9 @@ def _heads_ever(seasons: list[Season]) -> set[tuple[str, str, str]]:
     }
 
 
-def _as_imported(stored: Row, season: Season, today: datetime.date, version: str) -> Row:
+def _as_imported(
+    stored: Mapping[str, Any], season: Season, today: datetime.date, version: str
+) -> Row:
     row = {name: stored[name] for name in CwtRecovery.form.fields} | {
         "record_code": "R",
         "submission_date": f"{today:%Y%m%d}",

@@ -21,7 +21,7 @@ from fieldforms.services.giving_way import GaveWay, giving_way
 # Room for the indexes of several hundred thousand records, which are written in no order.
 CACHE_KILOBYTES = 50_000
 MOST_SECONDS_FOR_A_PAUSE = 900
-LONGEST_SLEEP_SECONDS = 20
+LONGEST_SLEEP_SECONDS = 8
 
 
 def one_at_a_time() -> FileLock:
@@ -87,8 +87,11 @@ def _attached(path: Path) -> Iterator[None]:
 def _at_a_pause(store: Callable[[], None], waiting: Callable[[], None]) -> None:
     deadline, sleep = time.monotonic() + MOST_SECONDS_FOR_A_PAUSE, 1
     while time.monotonic() < deadline:
+        # On an overloaded machine even a modest import would give way for ever, so later tries
+        # count only the time in which this thread had a processor.
+        clock = time.monotonic if sleep < LONGEST_SLEEP_SECONDS else time.thread_time
         try:
-            with giving_way() as lookout, transaction.atomic():
+            with giving_way(clock) as lookout, transaction.atomic():
                 store()
                 lookout.stop()
             return
@@ -105,7 +108,7 @@ def _at_a_pause(store: Callable[[], None], waiting: Callable[[], None]) -> None:
     )
 
 
-def _execute(statement: str, *values: object) -> list[tuple[int, ...]]:
+def _execute(statement: str, *values: str) -> list[tuple[int, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(statement, values)
         return list(cursor.fetchall())

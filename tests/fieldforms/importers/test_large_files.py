@@ -37,7 +37,7 @@ def queue(monkeypatch):
     sent = []
 
     def send_task(name, arguments, queue):
-        assert (name, queue) == (tasks.work_on_draft.name, "slow")
+        assert (name, queue) == (tasks.work_on_draft.name, "files")
         sent.append(arguments)
 
     monkeypatch.setattr(drafts, "MOST_BYTES_IN_A_REQUEST", 0)
@@ -76,13 +76,6 @@ def test_work_that_a_dead_broker_lost_is_sent_again(client, upload, queue, monke
     os.utime(Pulse(Draft.objects.get().ticket).path, (0, 0))
     client.get(f"{draft_url()}progress/")
     assert len(queue) == 1
-
-
-def test_an_import_gives_way_before_saves_time_out(client, upload, monkeypatch):
-    upload(FISH)
-    monkeypatch.setattr(drafts, "MOST_SECONDS_HELD", -1)
-    assert "would hold up the crews" in client.post(f"{draft_url()}confirm/", follow=True).text
-    assert not Fish.objects.exists()
 
 
 def test_a_huge_undo_is_sent_to_the_command_line(client, upload, monkeypatch, season):

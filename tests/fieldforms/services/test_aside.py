@@ -9,14 +9,15 @@ import pytest
 import requests
 from django.db import connection, connections
 
+from config import celery_app
 from fieldforms.errors import Refused
-from fieldforms.importers import running, undoing
+from fieldforms.importers import drafts, running, undoing
 from fieldforms.importers.files import Upload
 from fieldforms.importers.layout import all_layouts
 from fieldforms.models import Flag, Season, Version
 from fieldforms.models.asl import Fish
 from fieldforms.models.counts import TowerCount
-from fieldforms.models.imports import Import
+from fieldforms.models.imports import Draft, Import
 from fieldforms.protocol.season import SeasonSettings
 from fieldforms.services import accounts
 from fieldforms.services.changes import COMMAND_LINE
@@ -156,6 +157,24 @@ def test_storing_gives_way_to_a_save_and_is_tried_again(tablet, season):
         assert import_fish(before_commit=stall_until_it_gives_way).stored
         saves[0].result()
     assert tags(tablet.pull()["records"]) == ["7", "101", "102"]
+
+
+def test_a_worker_previews_and_imports_while_the_slow_one_is_stuck(
+    server, season, biologist, monkeypatch
+):
+    monkeypatch.setattr(drafts, "MOST_BYTES_IN_A_REQUEST", 0)
+    celery_app.send_task("estimation.sweep", queue="slow")
+    slow = wait_for(lambda: server.child("slow"), "the slow worker")
+    slow.suspend()
+    try:
+        files = {"file": [Upload("fish.csv", FISH.encode())]}
+        layout = all_layouts()["fish"]
+        drafts.start_draft(season=season, user=biologist, layout=layout, files=files, options={})
+        draft = wait_for(Draft.objects.filter(work="").first, "the preview", timeout=180)
+        drafts.confirm_draft(draft=draft, skip_bad_rows=False)
+        wait_for(lambda: Fish.objects.count() == 2, "the import")
+    finally:
+        slow.resume()
 
 
 def busy_query():

@@ -181,7 +181,7 @@ def test_an_altered_package_is_refused_and_nothing_is_stored(tower_package, monk
         (counts, b",-1,", b",-7,", False, "tower-counts.csv” does not match its checksum"),
         (counts, b",-1,", b",-7,", True, "does not agree with the edit history"),
         (edits, b'""hour"": 3', b'""hour"": 33', True, "edits.csv, row 5 .*between 0 and 23"),
-        (edits, b"tower_count", b"weir_count", True, "row 2 .*weir_count"),
+        (edits, b"tower_count", b"no_such_form", True, "row 2 .*no_such_form"),
         ("season/settings.csv", b"max_gap_days,", b"max_gap_days,,", True, "settings.csv, line"),
         ("context/fits.json", b'"converged"', b'"splendid"', True, "fits.json cannot be read"),
         ("datapackage.json", b'version": 1', b'version": 2', True, "newer Upriver"),

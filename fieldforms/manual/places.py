@@ -9,7 +9,9 @@ _ROUTES_BY_PART = {
     "managers#look-into-one-day": "day",
     "biologists#past-years": "station-history",
     "managers#your-account": "login profile password-change token-revoke",
-    "biologists#set-up": "stations station-new station-setup station-edit site-new site-edit",
+    "biologists#set-up": (
+        "stations station-new station-kinds station-setup station-edit site-new site-edit"
+    ),
     "biologists#start-a-season": "season-new settings",
     "biologists#add-people": "accounts account-new account-change member-set",
     "biologists#enrol-the-tablets": "tablet-code tablet-revoke blank",

@@ -19,6 +19,7 @@ from django.urls import path, reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from fieldforms.manual.crews import tablet_guide
 from fieldforms.models import Membership
 from fieldforms.roles import Role
 
@@ -27,6 +28,7 @@ CONTENT_TYPES = {
     ".html": "text/html; charset=utf-8",
     ".js": "text/javascript; charset=utf-8",
     ".css": "text/css; charset=utf-8",
+    ".json": "application/json",
     ".webmanifest": "application/manifest+json",
     ".svg": "image/svg+xml",
     ".png": "image/png",
@@ -50,6 +52,7 @@ def current_release() -> Release:
 @lru_cache(maxsize=1)
 def _read_release(folder: Path, stamps: tuple[tuple[Path, int], ...]) -> Release:
     files = {file.relative_to(folder).as_posix(): file.read_bytes() for file, _ in stamps}
+    files["guide.json"] = tablet_guide()
     digest = hashlib.sha256()
     for name, content in files.items():
         digest.update(f"{name}\0{len(content)}\0".encode() + content)

@@ -163,6 +163,7 @@ function open(app) {
     h("a.button", { href: href("relay") }, icon("M4 4h16v12H10l-6 5z"), "Text or radio"),
     h("a.button", { href: href("season") }, icon("grid"), "Station and season"),
     h("a.button", { href: href("device") }, icon("tablet"), "This tablet"),
+    h("a.button", { href: href("guide") }, icon("help"), "Guide"),
   );
   return {
     element: h("div.page", h("div.welcome", clock, observer), notices, tiles, others, more, footer),

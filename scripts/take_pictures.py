@@ -19,7 +19,7 @@ from playwright.sync_api import Browser, Page, ViewportSize, expect, sync_playwr
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
 # Narrow, so that the text stays legible in the manual's column.
-OFFICE = ViewportSize(width=1000, height=900)
+OFFICE = ViewportSize(width=1000, height=935)
 TABLET = ViewportSize(width=820, height=1180)
 # A tablet's text is large, and its picture would otherwise fill the reader's screen.
 TABLET_SCALE = 0.65

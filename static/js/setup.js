@@ -52,4 +52,4 @@ const linked = document.getElementById(location.hash.slice(1));
 for (let fold = linked?.closest("details"); fold; fold = fold.parentElement?.closest("details")) {
   fold.open = true;
 }
-linked?.scrollIntoView({ block: "center" });
+linked?.scrollIntoView();

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
@@ -36,10 +37,15 @@ class PackageForm(forms.Form):
     )
 
 
-def import_package(request: HttpRequest, code: str = "") -> HttpResponse:
+def _importer(request: HttpRequest) -> User:
     user = signed_in_user(request)
     if not (user.is_superuser or user.memberships.filter(role=Role.BIOLOGIST).exists()):
         raise PermissionDenied("Only a biologist or an administrator can do this.")
+    return user
+
+
+def import_package(request: HttpRequest, code: str = "") -> HttpResponse:
+    user = _importer(request)
     queued: list[PackageUpload] = []
 
     def act(file: "UploadedFile[bytes]", code: str) -> None:
@@ -55,7 +61,7 @@ def import_package(request: HttpRequest, code: str = "") -> HttpResponse:
 
 
 def follow_upload(request: HttpRequest, upload_id: UUID) -> HttpResponse:
-    own = PackageUpload.objects.filter(user=signed_in_user(request)).defer("content")
+    own = PackageUpload.objects.filter(user=_importer(request)).defer("content")
     upload = get_object_or_404(own, pk=upload_id)
     if upload.season:
         messages.success(request, f"Imported. {upload.outcome}")

@@ -169,6 +169,8 @@ class MarkedSeason:
             yield "/" + re.sub(r"<(?:\w+:)?(\w+)>", lambda m, g=given: str(g[m[1]]), route)
 
     def _choices(self, route, name):
+        if route.startswith("help/"):
+            return ["dashboard" if "images" in route else "methods/tower"]
         if name == "id":
             ids = {"conflicts": self.conflict, "accounts": self.other.pk} | self.records
             return [next((ids[key] for key in ids if f"/{key}/" in route), self.token.pk)]

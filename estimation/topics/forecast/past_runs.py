@@ -79,7 +79,8 @@ def compute(context: Context) -> Output:
         for year, kept in sorted(context.others.items())
         if "kept_marks" in kept
     }
-    for species, runs in runs_before(season.station, season.year).items():
+    days = {year: kept["kept_days"] for year, kept in context.others.items() if "kept_days" in kept}
+    for species, runs in runs_before(season.station, season.year, days).items():
         if species in listed:
             pairs = [[year, list(run.items())] for year, run in runs.items()]
             marked = tuple(year for year in marks if species in marks[year])

@@ -53,18 +53,24 @@ def kept(station: Station, name: str, *, refresh: bool) -> Kept:
 
 def days(station: Station, *, refresh: bool = False) -> list[Part]:
     """`[estimate, method]` by date."""
-    methods = day_methods()
-    own = {
-        year: {
-            species: {
-                day.isoformat(): seen and [seen.fish, methods[seen.method].in_history]
-                for day, seen in values.items()
-            }
-            for species, values in output.read(KeptDays).items()
-        }
-        for year, output in summaries(station, "kept_days", refresh=refresh).items()
-    }
+    return days_with(station, summaries(station, "kept_days", refresh=refresh))
+
+
+def days_with(station: Station, kept_days: Mapping[int, Output]) -> list[Part]:
+    """The same, for an analysis, which has been given the seasons' summaries."""
+    own = {year: _as_imported(output) for year, output in kept_days.items()}
     return list(_by_day(station, SeriesKind.DAILY, own))
+
+
+def _as_imported(kept_days: Output) -> dict[str, dict[str, Any]]:
+    methods = day_methods()
+    return {
+        species: {
+            day.isoformat(): seen and [seen.fish, methods[seen.method].in_history]
+            for day, seen in values.items()
+        }
+        for species, values in kept_days.read(KeptDays).items()
+    }
 
 
 def counts(station: Station, *, refresh: bool = False) -> list[Part]:

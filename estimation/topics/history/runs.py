@@ -1,6 +1,7 @@
 """A season's observed runs and those before it, as the run-timing model and forecast take them."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
 
 from estimation.engine.registry import Output
@@ -23,10 +24,15 @@ def form_of(season: Season) -> Form | None:
     return replace(FORMS[settings.gap_model], **{k: v for k, v in chosen.items() if v})
 
 
-def runs_before(station: Station, year: int) -> dict[str, dict[int, dict[int, float]]]:
-    """By species. Later years are left out, so that a finished season's numbers stay put."""
+def runs_before(
+    station: Station, year: int, kept_days: Mapping[int, Output] | None = None
+) -> dict[str, dict[int, dict[int, float]]]:
+    """By species. Later years are left out, so that a finished season's numbers stay put.
+
+    The seasons' `kept_days` are read from the database unless they are given.
+    """
     days: dict[str, list[tuple[int, datetime.date, float]]] = {}
-    for part in past.days(station):
+    for part in past.days(station) if kept_days is None else past.days_with(station, kept_days):
         if part.year < year:
             days.setdefault(part.species, []).extend(
                 (part.year, datetime.date.fromisoformat(day), fish)

@@ -11,7 +11,7 @@ import numpy as np
 
 from estimation.methods.arrays import Floats
 from estimation.methods.daily import Candidate
-from estimation.methods.expansion import Design, Expansion
+from estimation.methods.expansion import HOURS, Design, Expansion
 
 # A day with one shift borrows the spread between shifts from this many of the nearest days.
 LENDING_DAYS = 10
@@ -48,8 +48,9 @@ def sampling_error(
     y, M, H = counts.reshape(by_shift), design.possible_periods, design.shifts
     shares = np.isfinite(y) * (1.0 if watched is None else watched.reshape(by_shift))
     m, h = expansion.shift_periods, expansion.complete_shifts
-    every_hour = np.isfinite(counts).reshape(len(y), 24, y.shape[2] // design.shift_hours)
-    s2 = np.where(every_hour.any(axis=2).all(axis=1)[:, None], expansion.shift_s2, _bridged_s2(y))
+    by_hour = np.isfinite(counts).reshape(len(y), HOURS, y.shape[2] // design.shift_hours)
+    every_hour = np.count_nonzero(by_hour.sum(axis=2), axis=1, keepdims=True) == HOURS
+    s2 = np.where(every_hour, expansion.shift_s2, _bridged_s2(y))
     if wolter_v5 and m.sum() >= len(V5_WEIGHTS):
         s2 = _v5_s2(y)
     with np.errstate(divide="ignore", invalid="ignore"):

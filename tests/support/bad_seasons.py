@@ -122,7 +122,7 @@ def adopted_total(season, counts):
     expanded = Output(
         {t: [_plain(r) for r in rows] for t, rows in tower.tables.items()}, tower.details
     )
-    days = daily.compute(Context(season, LATER, {"tower": expanded}))
+    days = daily.compute(Context(season, LATER, defaultdict(Output, tower=expanded)))
     (total,) = abundance.compute(Context(season, LATER, {"daily": days})).rows(abundance.SEASON)
     return total
 

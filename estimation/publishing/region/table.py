@@ -51,10 +51,15 @@ def rows_of(rivers: Sequence[River]) -> Iterator[Row]:
             "data_status": season.data_status,
             "of_river": river,
         }
-        for run in river.runs or [None]:
-            concerns = list(filter(None, [*river.concerns, run and run.concern]))
-            attention = {"concerns": concerns, "attention": "; ".join(concerns) or None}
-            yield shared | attention | (_of_run(run) if run else {})
+        if not river.runs:
+            yield shared | _attention(river.concerns)
+        for run in river.runs:
+            yield shared | _of_run(run) | _attention([*river.concerns, run.concern])
+
+
+def _attention(concerns: list[str]) -> Row:
+    said = [concern for concern in concerns if concern]
+    return {"concerns": said, "attention": "; ".join(said) or None}
 
 
 def _of_run(run: Run) -> Row:

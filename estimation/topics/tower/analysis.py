@@ -203,7 +203,7 @@ def _shift_rows(species: str, dates: list[str], expansion: Expansion) -> Iterato
             "date": dates[d],
             "species": species,
             "shift": i + 1,
-            "count": round(expansion.shift_count[d, i]) if periods else None,
+            "count": round(float(expansion.shift_count[d, i])) if periods else None,
             "periods": periods,
             "complete": expansion.shift_complete[d, i],
             "estimate": expansion.shift_estimate[d, i],

@@ -36,5 +36,5 @@ def test_a_biologist_prints_the_update_and_makes_the_station_public(
     assert fits(page)
     page.context.clear_cookies()
     page.goto("/public/alder/")
-    expect(page.locator("main")).to_contain_text("An estimated 936 fish")
+    expect(page.locator("main")).to_contain_text("At least 936 fish")
     assert fits(page)

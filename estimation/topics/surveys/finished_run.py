@@ -3,8 +3,14 @@
 It says nothing of a tower run that is still on, so that each count does not recompute other years.
 """
 
-from estimation.engine.details import as_details
+import datetime
+from dataclasses import replace
+from itertools import pairwise
+
+from estimation.engine.details import as_details, from_json
 from estimation.engine.registry import Analysis, Context, Output
+from estimation.methods.daily import Day, Method
+from estimation.methods.trust.passage import passage_doubts
 from estimation.topics.abundance.offers import Offer, Offers, wanted_source
 from estimation.topics.fish.loading import goal_size
 from estimation.topics.passage.tables import DAILY, source_of_total
@@ -80,4 +86,31 @@ def _whole_counts(daily: Output) -> list[Offer]:
     ]
 
 
-ANALYSIS = Analysis("finished_run", compute, reads=("daily", "mark_recapture"), order=60, version=2)
+def judged(output: Output) -> Output:
+    """A final season of the first release stored its daily total with no judgement of it."""
+    if all("doubts" in run for run in output.details.values()):
+        return output
+    runs = from_json(output.details, FinishedRuns)
+    for run in runs.values():
+        if doubts := passage_doubts(_as_days(run.days)):
+            run.days = {}
+            if run.source in DAILY_SOURCES:
+                run.doubts, run.calibrate = tuple(doubts), False
+    return replace(output, details=as_details(runs))
+
+
+def _as_days(pattern: dict[str, float]) -> list[Day]:
+    dates = sorted(datetime.date.fromisoformat(f"2000-{day}") for day in pattern)
+    # A run that went past New Year starts after the long break in these dates.
+    breaks = [later for earlier, later in pairwise(dates) if (later - earlier).days > 2]
+    if breaks:
+        dates = [d for d in dates if d >= breaks[0]] + [d for d in dates if d < breaks[0]]
+    return [
+        Day(dates[0] + datetime.timedelta(offset), Method.TOWER, pattern[f"{date:%m-%d}"])
+        for offset, date in enumerate(dates)
+    ]
+
+
+ANALYSIS = Analysis(
+    "finished_run", compute, reads=("daily", "mark_recapture"), order=60, version=2, upgrade=judged
+)

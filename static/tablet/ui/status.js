@@ -42,7 +42,7 @@ export function seasonNotice(app) {
   const { year, protocol } = app.setup;
   const { date } = app.now();
   const first = protocol.first_day ?? `${year}-01-01`;
-  const last = protocol.last_day ?? `${year}-12-31`;
+  const last = protocol.last_day ?? `${year + 1}-04-30`;
   if (first <= date && date <= last) return null;
   return notice(
     "warn",

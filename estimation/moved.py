@@ -244,6 +244,7 @@ MODULES: dict[str, list[str]] = {
 }
 # A released name that was changed, and the name that it has.
 NAMES: dict[str, str] = {
+    "config.backup.archive.Table": "config.backup.archive.ArchivedTable",
     "fieldforms.importers.table.Table": "fieldforms.importers.table.FileTable",
     "estimation.methods.experiment.recommend": "estimation.methods.recommending.recommend",
     "estimation.methods.experiment.STANDS_IN": "estimation.methods.recommending.STANDS_IN",

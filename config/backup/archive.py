@@ -27,7 +27,7 @@ _UNSUPPORTED = (NotImplementedError, RuntimeError)
 
 
 @dataclass(frozen=True)
-class Table:
+class ArchivedTable:
     model: str
     columns: list[str]
     rows: int
@@ -40,7 +40,7 @@ class Manifest:
     created_at: str
     # Each as "app.name".
     migrations: list[str]
-    tables: list[Table]
+    tables: list[ArchivedTable]
 
     @property
     def rows(self) -> int:
@@ -70,7 +70,7 @@ def _spell(value: object) -> str:
 
 def write_table(
     archive: zipfile.ZipFile, model: str, columns: list[str], rows: Iterable[Sequence[Any]]
-) -> Table:
+) -> ArchivedTable:
     encode = json.JSONEncoder(default=_spell, separators=(",", ":")).encode
     digest, count = hashlib.sha256(), 0
     with archive.open(_member(model), "w", force_zip64=True) as member:
@@ -79,7 +79,7 @@ def write_table(
             member.write(line)
             digest.update(line)
             count += 1
-    return Table(model, columns, count, digest.hexdigest())
+    return ArchivedTable(model, columns, count, digest.hexdigest())
 
 
 def write_manifest(archive: zipfile.ZipFile, manifest: Manifest) -> None:
@@ -102,10 +102,10 @@ class Backup:
                 upriver=content["upriver"],
                 created_at=content["created_at"],
                 migrations=[str(name) for name in content["migrations"]],
-                tables=[Table(**table) for table in content["tables"]],
+                tables=[ArchivedTable(**table) for table in content["tables"]],
             )
 
-    def rows(self, table: Table) -> Iterator[list[Any]]:
+    def rows(self, table: ArchivedTable) -> Iterator[list[Any]]:
         with _reading(self.name, table.model):
             yield from map(json.loads, self._lines(table))
 
@@ -115,7 +115,7 @@ class Backup:
                 for _ in self._lines(table):
                     pass
 
-    def _lines(self, table: Table) -> Iterator[bytes]:
+    def _lines(self, table: ArchivedTable) -> Iterator[bytes]:
         digest, count = hashlib.sha256(), 0
         with self._archive.open(_member(table.model)) as member:
             for line in member:

@@ -12,7 +12,7 @@ from django.core.management.color import no_style
 from django.db import DatabaseError, OperationalError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from config.backup.archive import Backup, Table
+from config.backup.archive import ArchivedTable, Backup
 from config.backup.schema import Model, Schema, fields_of
 from config.backup.writing import backup_folder, dated_name, save_backup
 from config.database import migration_lock
@@ -78,7 +78,7 @@ def restore(*, backup: Backup, replace: bool, say: Say) -> None:
             _execute("ANALYZE")
 
 
-def _typed_rows(backup: Backup, table: Table, model: Model) -> Iterator[list[Any]]:
+def _typed_rows(backup: Backup, table: ArchivedTable, model: Model) -> Iterator[list[Any]]:
     """Rows as the database driver takes them. No `save` runs, so no date is stamped anew."""
     by_name, database = fields_of(model), transaction.get_connection()
     fields = [by_name[column] for column in table.columns]
@@ -121,7 +121,7 @@ def _load(backup: Backup, schema: Schema, say: Say) -> None:
         _execute(statement)
 
 
-def _load_table(backup: Backup, table: Table, model: Model) -> None:
+def _load_table(backup: Backup, table: ArchivedTable, model: Model) -> None:
     quote, fields = connection.ops.quote_name, fields_of(model)
     name = quote(model._meta.db_table)
     columns = ", ".join(quote(str(fields[column].column)) for column in table.columns)

@@ -13,7 +13,7 @@ from django.db import Error, connection, models
 from django.utils import timezone
 
 from config import __version__
-from config.backup.archive import Manifest, Table, open_backup, write_manifest, write_table
+from config.backup.archive import ArchivedTable, Manifest, open_backup, write_manifest, write_table
 from config.backup.schema import Model, Schema, fields_of
 from fieldforms.errors import Refused
 
@@ -66,7 +66,7 @@ def write_backup(*, file: IO[bytes], progress: Progress | None = None) -> Manife
     return manifest
 
 
-def _copy(archive: zipfile.ZipFile, label: str, model: Model) -> Table:
+def _copy(archive: zipfile.ZipFile, label: str, model: Model) -> ArchivedTable:
     fields = fields_of(model)
     holds_files = any(isinstance(field, models.BinaryField) for field in fields.values())
     rows = model._base_manager.order_by("pk").values_list(*fields)

@@ -31,7 +31,7 @@ class Strength(IntEnum):
 
 
 @dataclass(frozen=True)
-class Fit:
+class LayoutFit:
     """The stronger fit wins, and then the one that reads more columns. A tie is the user's."""
 
     strength: Strength
@@ -81,7 +81,7 @@ class Sample:
 
     def fit(
         self, shape: Shape, typical: Iterable[str] = (), *, certain: bool = False
-    ) -> Fit | None:
+    ) -> LayoutFit | None:
         """Likely if the file has the shape and any of its `typical` columns."""
         table = self.table(shape)
         if table is None:
@@ -92,7 +92,7 @@ class Sample:
         return fit_of(table, shape, Strength.LIKELY if is_typical else Strength.POSSIBLE)
 
 
-def fit_of(table: FileTable, shape: Shape, strength: Strength, why: str = "") -> Fit:
+def fit_of(table: FileTable, shape: Shape, strength: Strength, why: str = "") -> LayoutFit:
     """Unless told why, it names the headings that the layout would read."""
     unread = set(unread_columns(table, shape))
     own = table.headings[: table.width]
@@ -100,4 +100,4 @@ def fit_of(table: FileTable, shape: Shape, strength: Strength, why: str = "") ->
     named = ", ".join(text[:40] for text in read[:MOST_HEADINGS_NAMED])
     if len(read) > MOST_HEADINGS_NAMED:
         named += f" and {len(read) - MOST_HEADINGS_NAMED} more"
-    return Fit(strength, why or f"it has the column{pluralize(read)} {named}", len(read))
+    return LayoutFit(strength, why or f"it has the column{pluralize(read)} {named}", len(read))

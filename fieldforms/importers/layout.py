@@ -9,7 +9,7 @@ from uuid import UUID
 from fieldforms.definitions import Field, Form, Values
 from fieldforms.discovery import import_modules
 from fieldforms.importers import spellings
-from fieldforms.importers.fitting import Fit, Sample
+from fieldforms.importers.fitting import LayoutFit, Sample
 from fieldforms.importers.job import Job
 from fieldforms.importers.table import ColumnKey, Row
 from fieldforms.importers.vocabulary import read_species
@@ -179,7 +179,7 @@ class Layout:
     # Made from a form's definition. A layout written under the same name takes its place.
     from_form: bool = False
     # How well a file fits it, for `import auto`. None means not at all.
-    fit: Callable[[Sample], Fit | None] = lambda sample: None
+    fit: Callable[[Sample], LayoutFit | None] = lambda sample: None
     # False where `--species` would mean nothing.
     by_species: bool = True
 

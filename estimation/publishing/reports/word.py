@@ -148,7 +148,9 @@ def _table(file: Any, grid: Grid, width: float) -> None:
         row = table.add_row()
         marks = ("cantSplit", "tblHeader") if index == 0 else ("cantSplit",)
         row._tr.get_or_add_trPr().extend(map(_element, marks))
-        edges = ["top"] * (index == 0) + ["bottom"] * (index in (0, len(lines) - 1))
+        edges = ["bottom"] if index == len(lines) - 1 else []
+        if index == 0:
+            edges = ["top", "bottom"]
         for cell, (text, numeric) in zip(row.cells, texts, strict=True):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = styles[numeric]

@@ -10,7 +10,7 @@ from fieldforms.fish_kinds import serial_key
 from fieldforms.importers.cells import Cells
 from fieldforms.importers.fish_ages import HEADINGS, Ages
 from fieldforms.importers.fish_columns import SHAPE as FISH
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.form_tables import by_serial
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, add_layout
@@ -85,7 +85,7 @@ def read(job: Job) -> Iterator[Proposal]:
         yield Proposal(season, Fish.form, reading, [row], record_id=fish_id)
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     """A sheet that also has sexes or lengths is one of fish."""
     table, fish = sample.table(SHAPE), sample.table(FISH)
     if table is None or (fish and fish.columns.keys() & {"sex", "length", "tag"}):

@@ -7,7 +7,7 @@ from typing import Any
 
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload, check_size, is_workbook, open_zip
-from fieldforms.importers.fitting import Fit, Sample, Strength
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength
 from fieldforms.importers.grids import tidy
 from fieldforms.importers.guesses import Found
 from fieldforms.importers.job import Job
@@ -45,7 +45,7 @@ OWN_OPTIONS = (
 class Match:
     upload: Upload
     layout: Layout
-    fit: Fit
+    fit: LayoutFit
     options: Mapping[str, Any]
     remembered: Mapping[str, Any]
 
@@ -85,7 +85,7 @@ def _match(job: Job, upload: Upload) -> Match:
         if name not in layouts:
             raise Refused({"read_as": f"{shown(name)} is not one of: {', '.join(layouts)}."})
         why = "you chose it" if given.get("read_as") else "you chose it for such a file before"
-        fit = layouts[name].fit(sample) or Fit(Strength.POSSIBLE, why)
+        fit = layouts[name].fit(sample) or LayoutFit(Strength.POSSIBLE, why)
         return Match(upload, layouts[name], replace(fit, why=why), options, remembered)
     fits = {name: found for name, layout in layouts.items() if (found := layout.fit(sample))}
     top = max(map(_rank, fits.values()), default=None)
@@ -100,7 +100,7 @@ def _match(job: Job, upload: Upload) -> Match:
     return Match(upload, layouts[best[0]], fits[best[0]], options, remembered)
 
 
-def _rank(fit: Fit) -> tuple[int, int]:
+def _rank(fit: LayoutFit) -> tuple[int, int]:
     return fit.strength, fit.columns_read
 
 

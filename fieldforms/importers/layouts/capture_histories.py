@@ -15,7 +15,7 @@ from fieldforms.importers.fish_cells import MARKED, code, in_cell
 from fieldforms.importers.fish_columns import SHAPE as FISH
 from fieldforms.importers.fish_lengths import UnitUnknown, length_scale
 from fieldforms.importers.fish_rows import MOST_FISH, FishReader, proposals
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, add_layout
 from fieldforms.importers.layouts.forms import OTHER_YEARS
@@ -143,7 +143,7 @@ def _ask_for_frequencies(table: FileTable) -> None:
             )
 
 
-def fit_histories(sample: Sample) -> Fit | None:
+def fit_histories(sample: Sample) -> LayoutFit | None:
     table = sample.table(HISTORIES)
     if table is None or not _find_histories(table):
         return None

@@ -14,7 +14,7 @@ from fieldforms.importers.counts import reading, records
 from fieldforms.importers.counts.days import HOW_READ, Day, Rows
 from fieldforms.importers.counts.headings import SHAPE, read_heading
 from fieldforms.importers.counts.rows import FISH
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.layouts.forms import OTHER_YEARS
@@ -116,7 +116,7 @@ def _commonest_first(days: SeasonDays) -> list[str]:
     return [species for species, _ in fish.most_common(MOST_SPECIES)]
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     table = sample.table(SHAPE)
     if table is None:
         return None

@@ -8,7 +8,7 @@ from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
 from fieldforms.importers.fish_columns import FIELDS, MEASURES, SHAPE, preferring
 from fieldforms.importers.fish_rows import FREQUENCY, HOW_READ, FishReader, proposals
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.form_tables import FormTable, is_export
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
@@ -78,7 +78,7 @@ def _read_table(job: Job, upload: Upload, table: FileTable) -> Iterator[Proposal
     yield from proposed
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     table = sample.table(SHAPE)
     if table is None or is_export(table):
         return fit_export(Fish.form, sample)

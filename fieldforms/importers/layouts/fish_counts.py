@@ -10,7 +10,7 @@ from fieldforms.importers.counts.rows import FISH
 from fieldforms.importers.counts.words import UNDOCUMENTED
 from fieldforms.importers.files import Upload, decode
 from fieldforms.importers.fish_cells import code
-from fieldforms.importers.fitting import Fit, Sample, Strength
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -94,10 +94,10 @@ def read(job: Job) -> Iterable[Proposal]:
     return ()
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     top = sample.text[:2000].upper()
     if top.lstrip().startswith("{") and '"COLUMNS"' in top and "FISHCOUNT" in top:
-        return Fit(Strength.CERTAIN, "it is the JSON of ADF&G's Fish Counts")
+        return LayoutFit(Strength.CERTAIN, "it is the JSON of ADF&G's Fish Counts")
     table = sample.table(SHAPE)
     is_download = table is not None and table.has("count location") and table.has("fish count")
     return sample.fit(SHAPE, certain=True) if is_download else None

@@ -5,7 +5,7 @@ from functools import partial
 
 from fieldforms.definitions import FORMS, Form
 from fieldforms.errors import Refused
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.form_columns import count_fields, flat_fields
 from fieldforms.importers.form_shapes import COUNTING_FORMS, FormShape
 from fieldforms.importers.form_tables import FormTable, is_export
@@ -46,7 +46,7 @@ def read(form: Form, job: Job) -> Iterator[Proposal]:
         yield from reader.read(job.table(upload, reader.shape))
 
 
-def fit_export(form: Form, sample: Sample) -> Fit | None:
+def fit_export(form: Form, sample: Sample) -> LayoutFit | None:
     """For a table that Upriver wrote: an export, or a template."""
     shape = FormShape(form, sample.station, sample.options).shape
     table = sample.table(shape)
@@ -60,7 +60,7 @@ def fit_export(form: Form, sample: Sample) -> Fit | None:
     return None if list(unread_columns(table, shape)) else fit_of(table, shape, Strength.CERTAIN)
 
 
-def fit(form: Form, sample: Sample) -> Fit | None:
+def fit(form: Form, sample: Sample) -> LayoutFit | None:
     columns = FormShape(form, sample.station, sample.options)
     table = sample.table(columns.shape)
     if table is None:

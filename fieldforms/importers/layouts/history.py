@@ -16,7 +16,7 @@ from fieldforms.importers.counts.days import DayKey
 from fieldforms.importers.counts.rows import FISH, check_title
 from fieldforms.importers.counts.words import UNDOCUMENTED
 from fieldforms.importers.fish_cells import code
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -190,7 +190,7 @@ def _add_day(
     days.add_sum(rows, cell, [sum(fish for fish, _, _ in used), used[0][1]])
 
 
-def fit_estimates(sample: Sample) -> Fit | None:
+def fit_estimates(sample: Sample) -> LayoutFit | None:
     """Other files of daily counts become seasons, unless their name says that they are history."""
     table = sample.table(ESTIMATES)
     if table and len(table.positions("daily")) > 1:
@@ -210,7 +210,7 @@ def _is_named_as_history(sample: Sample) -> bool:
     return not {"history", "historic"}.isdisjoint(words_in(sample.upload.name))
 
 
-def fit_counts(sample: Sample) -> Fit | None:
+def fit_counts(sample: Sample) -> LayoutFit | None:
     shape = Shape(COUNTS, also_reads=lambda heading: species_code(heading) in CATALOGUE)
     table = sample.table(shape)
     if table and any(map(shape.also_reads, table.headings)) and _is_named_as_history(sample):

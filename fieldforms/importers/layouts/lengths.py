@@ -8,7 +8,7 @@ from fieldforms.fish_kinds import LENGTH, SEX, YEAR
 from fieldforms.importers.fish_cells import SEXES, UNKNOWN_SEXES
 from fieldforms.importers.fish_columns import SHAPE as FISH
 from fieldforms.importers.fish_lengths import LENGTHS, length_scale, millimetres
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -71,7 +71,7 @@ def read_lengths(job: Job) -> Iterable[Proposal]:
     return ()
 
 
-def fit_lengths(sample: Sample) -> Fit | None:
+def fit_lengths(sample: Sample) -> LayoutFit | None:
     """Only a file with no more of each fish than this layout keeps."""
     table, fish = sample.table(SAMPLES), sample.table(FISH)
     if table is None or fish is None or fish.columns.keys() & {"date", "age", "tag", "event"}:

@@ -8,7 +8,7 @@ from functools import partial
 from fieldforms.definitions import Values
 from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.form_columns import flat_fields
 from fieldforms.importers.form_shapes import FormShape
 from fieldforms.importers.form_tables import FormTable, is_export
@@ -92,7 +92,7 @@ def read(job: Job) -> Iterator[Proposal]:
         yield from reader.read(table)
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     shape = _widened(FormShape(FORM, sample.station, sample.options).shape)
     table = sample.table(shape.excusing(["year"]))
     if table is None or not table.columns.keys() & {"escapement", "index_count"}:

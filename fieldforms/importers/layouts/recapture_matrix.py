@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fieldforms.errors import Refused
 from fieldforms.importers.fish_cells import code, in_cell
 from fieldforms.importers.fish_rows import proposals
-from fieldforms.importers.fitting import Fit, Sample, Strength
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Proposal, add_layout
 from fieldforms.importers.layouts.capture_histories import COUNT, Capture, captures_of
@@ -131,12 +131,12 @@ def read_matrix(job: Job) -> Iterator[Proposal]:
     return proposals(job, upload, Matrix(job, table).captures())
 
 
-def fit_matrix(sample: Sample) -> Fit | None:
+def fit_matrix(sample: Sample) -> LayoutFit | None:
     table = sample.table(MATRIX)
     if table is None or _foot(table)[0] is None:
         return None
     why = "it has a column of the fish marked and a row of the fish examined"
-    return Fit(Strength.CERTAIN, why, table.width)
+    return LayoutFit(Strength.CERTAIN, why, table.width)
 
 
 add_layout(

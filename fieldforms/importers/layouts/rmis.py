@@ -46,8 +46,13 @@ RELEASES = Shape(
         *(
             Column(name, required=False)
             for name in (
-                *("record_code", "first_release_date", "last_release_date", "rearing_type"),
-                *("release_location_code", "release_location_name", "comments"),
+                "record_code",
+                "first_release_date",
+                "last_release_date",
+                "rearing_type",
+                "release_location_code",
+                "release_location_name",
+                "comments",
                 *(f"{group}{part}" for group in GROUPS for part in ("", "_count")),
             )
         ),

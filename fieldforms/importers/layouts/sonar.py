@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload, check_size, is_workbook, open_zip
-from fieldforms.importers.fitting import Fit, Sample, Strength
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength
 from fieldforms.importers.job import Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.report import WARNING
@@ -146,11 +146,11 @@ def _warn_of_gaps(job: Job, recording: Recording, block: int) -> None:
         _warn(job, "With targets that have no length, and so are not counted", recording)
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     if program := program_of(sample.text):
-        return Fit(Strength.CERTAIN, f"it is laid out as {program} writes its marks")
+        return LayoutFit(Strength.CERTAIN, f"it is laid out as {program} writes its marks")
     if sample.upload.is_zip and not is_workbook(sample.upload):
-        return Fit(Strength.POSSIBLE, "it is a zip, as only sonar files may be")
+        return LayoutFit(Strength.POSSIBLE, "it is a zip, as only sonar files may be")
     return sample.fit(COMPILED, certain=True)
 
 

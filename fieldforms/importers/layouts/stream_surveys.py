@@ -11,7 +11,7 @@ from fieldforms.errors import Refused
 from fieldforms.fish_kinds import YEAR
 from fieldforms.importers.cells import code_in
 from fieldforms.importers.fish_cells import code, in_cell
-from fieldforms.importers.fitting import Fit, Sample, Strength, fit_of
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength, fit_of
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, Scope, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -158,7 +158,7 @@ class Streams:
         return site.code
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     table = sample.table(SHAPE)
     return fit_of(table, SHAPE, Strength.CERTAIN) if table and table.has("stream number") else None
 

@@ -9,7 +9,7 @@ from typing import Any
 from fieldforms.definitions import Field, Values
 from fieldforms.errors import Refused
 from fieldforms.importers.files import Upload
-from fieldforms.importers.fitting import Fit, Sample, Strength
+from fieldforms.importers.fitting import LayoutFit, Sample, Strength
 from fieldforms.importers.job import SET_UP, Job
 from fieldforms.importers.layout import FileInput, Layout, Option, Proposal, add_layout
 from fieldforms.importers.reader import Column, Shape
@@ -275,7 +275,7 @@ def read(job: Job) -> Iterator[Proposal]:
     return Hours(job, season, site, [Sheet(job, season, upload) for upload in uploads]).proposals()
 
 
-def fit(sample: Sample) -> Fit | None:
+def fit(sample: Sample) -> LayoutFit | None:
     """Sheets of clarity and of each species are alike, and are told apart by name or title."""
     table = sample.table(Shape(COLUMNS))
     if table is None or sum(map(_is_period, table.headings)) < 2:
@@ -284,13 +284,15 @@ def fit(sample: Sample) -> Fit | None:
     titles = " ".join(cell for cells in table.above for cell in cells)
     for name in (sample.upload.sheet or sample.hints.sheet or "", sample.upload.name, titles):
         if "clarity" in words_in(name):
-            return Fit(Strength.CERTAIN, f"{why}, and is named for clarity", table.width, "clarity")
+            return LayoutFit(
+                Strength.CERTAIN, f"{why}, and is named for clarity", table.width, "clarity"
+            )
         if len(named := species_mentioned(name)) == 1 and not sample.options.get("species"):
             code = named.pop()
-            return Fit(
+            return LayoutFit(
                 Strength.CERTAIN, f"{why}, and is named for {code}", table.width, "counts", code
             )
-    return Fit(Strength.CERTAIN, why, table.width, "counts")
+    return LayoutFit(Strength.CERTAIN, why, table.width, "counts")
 
 
 def _as_net_counts(values: Values) -> Values:

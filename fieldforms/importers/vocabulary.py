@@ -170,6 +170,11 @@ def species_named(text: str) -> str | None:
     return _SPECIES.get("".join(each for each in words_in(text) if each not in _BESIDE_A_NAME))
 
 
+def usual_code(code: str) -> str:
+    """The code that files are read to: `northern_pike` is `pike`. A run, `fall_chum`, is kept."""
+    return _SPECIES.get(heading_key(code), code)
+
+
 def are_species(cells: Iterable[str]) -> bool:
     """Whether the cells are all names of species. A column of tag colours has some of those."""
     words = {word(cell) for cell in cells if not is_missing(cell)}

@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 
 from fieldforms.access import administrator_page, season_url, signed_in_user, station_setup_page
+from fieldforms.importers.vocabulary import usual_code
 from fieldforms.models import Station
 from fieldforms.projects import EVERY_KIND, KINDS, Project
 from fieldforms.protocol.groups import all_settings
@@ -88,9 +89,11 @@ class NewProjectForm(stations.NewStationForm, KindsForm):
 
     def clean_species(self) -> list[str]:
         try:
-            return SpeciesList().clean(self.cleaned_data["species"])
+            typed = SpeciesList().clean(self.cleaned_data["species"])
         except ValueError as error:
             raise forms.ValidationError(str(error)) from None
+        # Under another name, the station's fish would be imported as a second species.
+        return list(dict.fromkeys(map(usual_code, typed)))
 
     def clean_goal_upper(self) -> int | None:
         lower = self.cleaned_data.get("goal_lower")

@@ -72,6 +72,19 @@ def test_a_new_station_keeps_its_species_in_order_and_only_what_its_kind_was_ask
     }
 
 
+@pytest.mark.parametrize(
+    ("typed", "codes"),
+    [
+        (["Northern pike"], ["pike"]),
+        (["Arctic grayling", "Grayling", "Kings"], ["grayling", "chinook"]),
+        (["Summer chum", "Fall chum"], ["summer_chum", "fall_chum"]),
+    ],
+)
+def test_a_new_station_names_its_species_as_imports_do(start, typed, codes):
+    start(kinds="weir", species=typed, goal_lower=900)
+    assert Season.objects.get().protocol == {"species": codes, "goals": {codes[0]: [900, None]}}
+
+
 def test_a_year_before_the_first_keeps_the_answers_but_not_the_goal(start):
     start(kinds="tower", goal_lower=900, period_minutes=10)
     earlier = stations.create_season(station=Station.objects.get(), year=2019)

@@ -49,8 +49,14 @@ def recommend(
             f"Both events were selective by {' and by '.join(selective)} (case IV), which calls "
             f"for stratifying by {selective[0]}."
         )
-    elif size.case or sex.case:
+    elif size.case and sex.case:
         reasons.append("The selectivity tests do not call for stratifying by size or sex.")
+    elif size.case or sex.case:
+        tested, untested = ("size", "sex") if size.case else ("sex", "size")
+        reasons.append(
+            f"The selectivity tests do not call for stratifying by {tested}. "
+            f"Selectivity by {untested} could not be judged."
+        )
     stratified = [f"darroch{suffix}", "darroch"] if pooling_fails else []
     wanted = [*stratified, f"chapman{suffix}"]
     # Where pooling fails, a wide interval is truer than Chapman's narrow one about a biased value.

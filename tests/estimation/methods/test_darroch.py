@@ -102,6 +102,13 @@ def test_a_failed_assumption_is_a_doubt_unless_a_sound_estimate_agrees():
     assert "selective by size" in doubts({"mixing": Verdict(p=0.5)}, SELECTIVE)
 
 
+def test_a_selectivity_test_that_could_not_be_made_is_not_said_to_pass():
+    passing = consistency_tests([200, 200], [[20, 20], [20, 20]], [300, 300])
+    tests = {"consistency": passing, "size": Selectivity({}, None), "sex": ALIKE, "alpha": 0.1}
+    _, reasons = recommend({"chapman": CHAPMAN_1991}, **tests)
+    assert reasons[-1].endswith("stratifying by sex. Selectivity by size could not be judged.")
+
+
 def test_where_pooling_fails_the_bounded_fit_is_recommended_and_doubted():
     counts = ([300, 200], [[40, 10], [8, 6]], [60, 600])
     fits = {"chapman": CHAPMAN_1991, "darroch": fit_of(*counts)}

@@ -8,6 +8,7 @@ from typing import Any
 from fieldforms.importers.layout import READING_OPTIONS, SELECTING_OPTIONS, Layout
 from fieldforms.importers.page_forms import CREATE
 from fieldforms.importers.preview_form import IGNORED, READ_AS, ROWS
+from fieldforms.kinds import Choice
 
 _ARGUMENT = r"""(?:'[^']*'(?:"'"'[^']*')*|[^\s;,]*[^\s;,.])"""
 # What may follow a flag that is given no value.
@@ -20,6 +21,7 @@ def in_page_words(message: str, layout: Layout) -> str:
     if "--" not in message:
         return message
     labels = {option.flag: option.label for option in layout.all_options} | {"--create": CREATE}
+    menus = {each.flag: each.kind for each in layout.all_options if isinstance(each.kind, Choice)}
 
     def field(found: re.Match[str]) -> str:
         flag, value, has_alternatives = found[1], _unquoted(found[2] or ""), bool(found[3])
@@ -36,7 +38,9 @@ def in_page_words(message: str, layout: Layout) -> str:
             return f"“{ROWS}” (or “{labels[flag]}”)"
         place = f"“{labels[flag]}” under {'More options' if flag in _SELDOM_NEEDED else 'Options'}"
         is_telling = value and not value.isupper() and not has_alternatives
-        return f"{place} ({value})" if is_telling else place
+        if flag in menus:
+            value = menus[flag].labels.get(value, value)
+        return f"{place}, set to “{value}”" if is_telling else place
 
     return _FLAG.sub(field, message).replace(" with nothing after it", "")
 

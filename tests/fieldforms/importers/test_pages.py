@@ -3,6 +3,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
 from fieldforms.importers import files
+from fieldforms.importers.layout import all_layouts
+from fieldforms.importers.page_words import in_page_words
 from fieldforms.models.asl import Fish
 from fieldforms.models.counts import TowerCount
 from fieldforms.models.imports import Draft, DraftFile
@@ -47,6 +49,11 @@ def test_an_entry_made_since_the_preview_brings_a_new_preview(client, upload, en
 def test_a_refusal_names_the_pages_field_and_not_the_commands_flag(upload):
     page = upload(SHEET.replace("14-Jul", "7/8/25")).text
     assert "Say which with “Date order” under More options." in page
+
+
+def test_advice_names_a_menus_choice_as_the_menu_does():
+    said = in_page_words("Add --other-years import.", all_layouts()["counts"])
+    assert said.endswith("under Options, set to “Import into their own seasons”.")
 
 
 def test_an_import_leads_on_to_its_estimates(client, upload):

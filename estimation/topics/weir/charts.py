@@ -32,7 +32,8 @@ def weir_chart() -> Any:
     colour = colour_by_kind(COLOURS.items())
 
     def line(dataset: str, unit: str, side: Any) -> Any:
-        axis = alt.Axis(orient=side, grid=False, tickCount=4, minExtent=20)
+        if_read = alt.ExprRef(f"length(data('{dataset}')) ? 1 : 0")
+        axis = alt.Axis(orient=side, grid=False, tickCount=4, minExtent=20, titleOpacity=if_read)
         reading = alt.Y("value:Q", title=unit, scale=alt.Scale(zero=False), axis=axis)
         marks = layer(dataset).mark_line(point=alt.OverlayMarkDef(size=10), aria=False)
         return marks.encode(date_axis("at"), reading, colour)

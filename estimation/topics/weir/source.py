@@ -98,7 +98,7 @@ SOURCE = Source(
     effort_chart=EffortChart(
         "weir",
         "The weir and the water",
-        "Days on which every fish was counted, with the river's level and temperature.",
+        "Days on which every fish was counted, with any water levels and temperatures.",
         "Days that were a census, with water level and temperature",
     ),
     stopping_rule=_stopping_rule,

@@ -13,12 +13,12 @@ from fieldforms.errors import Refused
 from fieldforms.importers.files import Grid, Upload
 from fieldforms.importers.guesses import Found, Guess, guess_columns
 from fieldforms.importers.reader import Shape, Unmatched, grid_table, match_columns, read_table
-from fieldforms.importers.report import Report
+from fieldforms.importers.report import WARNING, Report
 from fieldforms.importers.rosters import Roster
 from fieldforms.importers.selecting import Selection
 from fieldforms.importers.table import BadRow, FileTable, Hints, Row, heading_key
 from fieldforms.importers.unread import account_for_columns
-from fieldforms.importers.vocabulary import MEANINGS
+from fieldforms.importers.vocabulary import MEANINGS, usual_code
 from fieldforms.kinds import shown
 from fieldforms.models import Membership, Season, Site, SiteKind, Station
 from fieldforms.models.imports import Import
@@ -30,6 +30,7 @@ from fieldforms.services.protocols import add_species, change_protocol
 
 T = TypeVar("T")
 ROWS_BETWEEN_PROGRESS = 2000
+TWO_NAMES = "One species under two names, which are estimated apart"
 SET_UP = "Set up for this import"
 Files = Mapping[str, Sequence[Upload]]
 
@@ -219,6 +220,10 @@ class Job:
             self.may_create(f"{shown(unlisted[0])} is not a species of {season} ({names}).")
             add_species(season=season, actor=self.actor, species=unlisted)
             self.report.note(SET_UP, f"The species {', '.join(unlisted)} in {season}")
+            for own in listed:
+                if (usual := usual_code(own)) in unlisted:
+                    item = f"{season} lists {own}, and these records are stored as {usual}"
+                    self.report.note(TWO_NAMES, item, WARNING)
 
     def may_replace_species(self, season: Season) -> bool:
         """Whether the season is new, and lists the default species only for want of others."""

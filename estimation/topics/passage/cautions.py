@@ -35,7 +35,8 @@ def _what_it_holds(results: Results, species: str, rows: list[Row], total: Row) 
     if beyond := details.beyond_ends.get(species):
         said.append(
             "Some fish were passing on the first or last days, so the run may be longer than the "
-            f"season. Up to about {number(beyond)} fish may have passed outside it."
+            f"season. Up to about {number(beyond)} fish may have passed outside it, which the "
+            "running totals by day leave out."
         )
     for each in details.adjustments.get(species, ()):
         verb = "includes" if each.fish > 0 else "leaves out"

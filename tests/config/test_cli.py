@@ -11,7 +11,10 @@ def test_commands_that_start_together_create_the_database_once(installation):
     with ThreadPoolExecutor() as pool:
         runs = list(pool.map(lambda _: installation.run(*COUNT_USERS), range(2)))
     assert [run.stdout for run in runs] == ["0\n", "0\n"]
-    assert sorted(run.stderr for run in runs) == ["", "Creating the database...\n"]
+    creator, other = sorted((run.stderr for run in runs), key=lambda said: "Creating" not in said)
+    waiting = "Waiting for another command to update the database...\n"
+    assert creator.removeprefix(waiting) == "Creating the database...\n"
+    assert other in ("", waiting)
 
 
 @pytest.mark.one_stack

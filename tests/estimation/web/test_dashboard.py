@@ -38,7 +38,7 @@ def test_an_empty_dashboard_offers_each_role_its_next_step(client, season, biolo
     for user, offered in ((biologist, True), (manager, False)):
         client.force_login(user)
         page = words(client.get(HOME))
-        assert ("Open the tablet app" in page, "Import spreadsheets" in page) == (offered, offered)
+        assert ("Tablet app" in page, "Import files" in page) == (offered, offered)
 
 
 def test_the_dashboard_says_where_the_run_stands(client, manager, run):

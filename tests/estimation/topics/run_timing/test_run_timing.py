@@ -109,7 +109,7 @@ def test_a_forecast_says_what_a_late_start_leaves_out(river, computed, client, m
     assert "It leaves out the fish before" not in words(client.get(HOME))
 
 
-def test_history_that_is_split_at_new_year_gets_a_warning(station, tmp_path):
+def test_history_that_goes_on_past_new_year_is_said_to_be_one_season(station, tmp_path):
     file, days = tmp_path / "history.csv", ("2020-12-31", "2021-01-01")
 
     def report(heading, ending):
@@ -121,8 +121,8 @@ def test_history_that_is_split_at_new_year_gets_a_warning(station, tmp_path):
         call_command("import", *arguments, stdout=said, stderr=said)
         return said.getvalue()
 
-    assert "split at New Year" in report("", "")
-    assert "split at New Year" not in report(",year", ",2020")
+    assert "kept as one season" in report("", "")
+    assert "kept as one season" not in report(",year", ",2020")
 
 
 def test_the_dashboard_forecast_admits_ignorance_early_and_follows_the_counts(

@@ -121,8 +121,8 @@ def test_history_that_goes_on_past_new_year_is_said_to_be_one_season(station, tm
         call_command("import", *arguments, stdout=said, stderr=said)
         return said.getvalue()
 
-    assert "kept as one season" in report("", "")
-    assert "kept as one season" not in report(",year", ",2020")
+    for said in (report("", ""), report(",year", ",2020")):
+        assert "2021-01-01 is part of the 2020 season" in said
 
 
 def test_the_dashboard_forecast_admits_ignorance_early_and_follows_the_counts(

@@ -140,7 +140,8 @@ def test_a_released_draft_opens_and_does_not_take_another_days_fish(tablet):
     at(tablet, "03:25:00")
     page.evaluate(STORE_RELEASED_DRAFT)
     page.reload()
-    tablet.hands.tap(page.get_by_role("link", name="Open", exact=True))
+    # The page is still being drawn, and a click waits for the link to stand still.
+    page.get_by_role("link", name="Open", exact=True).click()
     expect(page.get_by_text("This tally is for 09:00, Sat, Jul 12")).to_be_visible()
     tablet.hands.tap(tablet.button("Chinook Up"), times=3)
     touch(tablet, "Save 09:00", "03:00, Mon, Jul 14")
